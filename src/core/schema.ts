@@ -1,0 +1,49 @@
+import type { z } from "zod";
+import { UsageError } from "./errors.js";
+
+function editDistance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 1; i <= a.length; i++) {
+    const next = [i];
+    for (let j = 1; j <= b.length; j++) {
+      next[j] = Math.min(row[j] + 1, next[j - 1] + 1, row[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
+    }
+    row = next;
+  }
+  return row[b.length];
+}
+
+/** A remedy for an unknown name: the near miss if there is one, else the choices. */
+export function suggest(name: string, known: readonly string[]): string {
+  const distances = known.map((candidate) => editDistance(name.toLowerCase(), candidate.toLowerCase()));
+  const least = Math.min(...distances);
+  if (least <= Math.max(2, name.length / 3)) return `Did you mean ${known[distances.indexOf(least)]}?`;
+  return known.length > 0 ? `The choices are ${known.join(", ")}.` : "It takes none.";
+}
+
+/** Checks options that come from outside. `owner` names them in messages, as in "parse option". */
+export function checkOptions<Schema extends z.ZodObject>(
+  schema: Schema,
+  input: unknown,
+  owner: string,
+): z.output<Schema> {
+  const result = schema.safeParse(input ?? {}, { reportInput: true });
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  if (issue.code === "unrecognized_keys" && issue.path.length === 0) {
+    const [key] = issue.keys;
+    const fix = suggest(key, Object.keys(schema.shape));
+    throw new UsageError({ code: "option/unknown", problem: `there is no ${owner} ${key}`, fix });
+  }
+  const [key] = issue.path;
+  const description = typeof key === "string" ? (schema.shape[key] as z.ZodType | undefined)?.description : undefined;
+  const reason = issue.message.replace(/^Invalid (input|option): /, "").replace(/^./, (first) => first.toLowerCase());
+  throw new UsageError({
+    code: "option/invalid",
+    problem:
+      key === undefined
+        ? `invalid ${owner}s: ${reason}`
+        : `${owner} ${issue.path.join(".")} cannot be ${JSON.stringify(issue.input) ?? "left out"}: ${reason}`,
+    fix: description ? `${String(key)}: ${description}.` : "Change the value.",
+  });
+}

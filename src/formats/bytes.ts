@@ -1,0 +1,95 @@
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { faultOf, ParseError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
+
+/** A file's contents as stored, and what to call it in messages. */
+export interface NamedBytes {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+/** A path, or contents that are already in memory. */
+export type Source = string | Uint8Array | NamedBytes;
+
+const COMPRESSION_ENDING = /\.(gz|gzip|zst)$/i;
+const FORMAT_ENDING = /\.(cif|mmcif|pdbx|bcif)$/i;
+
+export function hasStructureEnding(name: string): boolean {
+  return FORMAT_ENDING.test(name.replace(COMPRESSION_ENDING, ""));
+}
+
+/** The file's name less its folder, compression ending and format ending. */
+export function stemOf(path: string): string {
+  return basename(path).replace(COMPRESSION_ENDING, "").replace(FORMAT_ENDING, "");
+}
+
+export function readSource(source: Source): NamedBytes {
+  if (source instanceof Uint8Array) return { name: "(bytes)", bytes: source };
+  if (typeof source !== "string") return source;
+  try {
+    return { name: source, bytes: readFileSync(source) };
+  } catch (error) {
+    throw new ParseError(faultOf(error, { file: source }), { cause: error });
+  }
+}
+
+function tooLarge(file: string): ParseError {
+  const problem = `the contents take more than ${LIMITS.unpackedBytes / 2 ** 30} GiB`;
+  return new ParseError({
+    code: "limit/unpacked-size",
+    file,
+    problem,
+    fix: "Give the asymmetric unit, not an expanded assembly.",
+  });
+}
+
+function gunzip({ name: file, bytes }: NamedBytes): Uint8Array {
+  // The trailer's size lets one buffer take the whole output. It is only a hint: it wraps at 4 GiB, and a cut file has none.
+  const stated = bytes.length < 18 ? 0 : Buffer.from(bytes.subarray(-4)).readUInt32LE();
+  const chunkSize = Math.max(65536, Math.min(stated + 1, 32 * bytes.length, LIMITS.unpackedBytes));
+  try {
+    return gunzipSync(bytes, { chunkSize, maxOutputLength: LIMITS.unpackedBytes });
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === "ERR_BUFFER_TOO_LARGE") throw tooLarge(file);
+    const problem = code === "Z_BUF_ERROR" ? "the gzip data is cut off" : `the gzip data is damaged (${message})`;
+    throw new ParseError(
+      { code: "file/gzip", file, problem, fix: "Download or copy the file again." },
+      { cause: error },
+    );
+  }
+}
+
+function startsWith(bytes: Uint8Array, ...magic: number[]): boolean {
+  return magic.every((byte, at) => bytes[at] === byte);
+}
+
+/** UTF-16 shows by its byte-order mark or, in text that opens with ASCII, by its zero bytes. */
+function utf16Order(bytes: Uint8Array): string | null {
+  if (startsWith(bytes, 0xff, 0xfe) || (bytes[0] > 0 && bytes[1] === 0 && bytes[2] > 0 && bytes[3] === 0))
+    return "utf-16le";
+  if (startsWith(bytes, 0xfe, 0xff) || (bytes[0] === 0 && bytes[1] > 0 && bytes[2] === 0 && bytes[3] > 0))
+    return "utf-16be";
+  return null;
+}
+
+/** The one place where bytes come in: undoes gzip, found by content, and turns marked text into plain UTF-8. */
+export function unpack({ name, bytes: stored }: NamedBytes): Uint8Array {
+  let bytes = stored;
+  // Some browsers and servers compress a .gz file a second time.
+  for (let layer = 0; layer < 2 && startsWith(bytes, 0x1f, 0x8b); layer++) bytes = gunzip({ name, bytes });
+  if (bytes.length > LIMITS.unpackedBytes) throw tooLarge(name);
+  if (startsWith(bytes, 0x28, 0xb5, 0x2f, 0xfd)) {
+    throw new ParseError({
+      code: "file/zstd",
+      file: name,
+      problem: "zstd files cannot be read",
+      fix: "Unpack it, or use gzip.",
+    });
+  }
+  const order = utf16Order(bytes);
+  if (order) return Buffer.from(new TextDecoder(order).decode(bytes));
+  return startsWith(bytes, 0xef, 0xbb, 0xbf) ? bytes.subarray(3) : bytes;
+}

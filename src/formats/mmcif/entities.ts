@@ -1,0 +1,103 @@
+import { getOrCreate } from "../../core/collections.js";
+import { textAt } from "../../core/column.js";
+import type { CifBlock } from "../cif/document.js";
+import type { Entity, Sequence, StructureFile } from "../structure-file.js";
+import { column, splitList } from "./columns.js";
+
+function readSequences(block: CifBlock): Map<string, Pick<Entity, "sequence" | "isHeterogeneous">> {
+  const table = block.categories.get("entity_poly_seq");
+  if (!table) return new Map();
+  const [entities, numbers, names, hetero] = [
+    table.strings("entity_id"),
+    table.numbers("num"),
+    table.strings("mon_id"),
+    table.strings("hetero"),
+  ];
+  const rowsOf = new Map<string, number[]>();
+  for (let row = 0, rows: number[] = []; row < entities.length; row++) {
+    if (!Number.isInteger(numbers[row]) || names[row] === "") {
+      const problem = "an _entity_poly_seq row lacks its num or mon_id";
+      throw table.fail(row, undefined, {
+        code: "mmcif/missing-value",
+        problem,
+        fix: "Fill it in, or remove the table.",
+      });
+    }
+    if (entities[row] !== entities[row - 1]) rows = getOrCreate(rowsOf, entities[row], () => []);
+    rows.push(row);
+  }
+  return new Map(
+    [...rowsOf].map(([entity, all]) => {
+      const rows = all
+        .sort((a, b) => numbers[a] - numbers[b])
+        .filter((row, at) => at === 0 || numbers[row] !== numbers[all[at - 1]]);
+      const sequence: Sequence = { numbers: rows.map((row) => numbers[row] | 0), names: rows.map((row) => names[row]) };
+      return [
+        entity,
+        { sequence, isHeterogeneous: all.some((row) => hetero[row] !== "" && "yY".includes(hetero[row][0])) },
+      ];
+    }),
+  );
+}
+
+export function readEntities(block: CifBlock): Map<string, Entity> {
+  const entities = new Map<string, Entity>();
+  const [types, ec] = [column(block, "entity", "type"), column(block, "entity", "pdbx_ec")];
+  const hasEc = block.categories.get("entity")?.has("pdbx_ec");
+  for (const [row, id] of column(block, "entity", "id").entries()) {
+    const type = types[row].toLowerCase();
+    entities.set(id, { type, isPolymer: type === "polymer", ecNumbers: hasEc ? splitList(ec[row]) : undefined });
+  }
+  const [polymerTypes, letters, canonical] = ["type", "pdbx_seq_one_letter_code", "pdbx_seq_one_letter_code_can"].map(
+    (name) => column(block, "entity_poly", name),
+  );
+  for (const [row, id] of column(block, "entity_poly", "entity_id").entries()) {
+    const type = polymerTypes[row].toLowerCase() || "polymer";
+    // Before 2020 the archive called some glycans polymers.
+    const isSugar = type.startsWith("polysaccharide");
+    entities.set(id, {
+      ...entities.get(id),
+      type: isSugar ? "branched" : type,
+      isPolymer: !isSugar,
+      letters: letters[row].replace(/\s/g, "") || undefined,
+      canonicalLetters: canonical[row].replace(/\s/g, "") || undefined,
+    });
+  }
+  for (const [id, facts] of readSequences(block)) {
+    const entity = entities.get(id) ?? { type: "polymer", isPolymer: true };
+    if (entity.isPolymer) entities.set(id, { ...entity, ...facts });
+  }
+  return entities;
+}
+
+export function readChainEntities(block: CifBlock): Map<string, string> {
+  const entities = column(block, "struct_asym", "entity_id");
+  return new Map(column(block, "struct_asym", "id").map((chain, row) => [chain, entities[row]]));
+}
+
+/** The table is decoded on the first call. */
+export function authorNumbering(block: CifBlock): StructureFile["authorNumber"] {
+  const table = block.categories.get("pdbx_poly_seq_scheme");
+  if (!table || !["asym_id", "seq_id", "pdb_seq_num", "pdb_ins_code"].every((name) => table.has(name)))
+    return () => undefined;
+  const open = (): StructureFile["authorNumber"] => {
+    const [chains, numbers, insCodes] = ["asym_id", "pdb_seq_num", "pdb_ins_code"].map((name) => table.text(name));
+    const labels = table.numbers("seq_id");
+    return (chainId, labelSeqId) => {
+      // A chain's rows rise by one or stay level, so a residue is no nearer than its number says.
+      const chain = chains.values.indexOf(chainId);
+      let row = chains.codes.indexOf(chain);
+      if (row < 0) return undefined;
+      for (row += Math.max(0, labelSeqId - labels[row]); chains.codes[row] === chain && labels[row] < labelSeqId; )
+        row++;
+      return chains.codes[row] === chain && labels[row] === labelSeqId
+        ? [textAt(numbers, row), textAt(insCodes, row)]
+        : undefined;
+    };
+  };
+  let find: StructureFile["authorNumber"] | undefined;
+  return (chainId, labelSeqId) => {
+    find ??= open();
+    return find(chainId, labelSeqId);
+  };
+}

@@ -1,0 +1,76 @@
+import { ParseError } from "../../core/errors.js";
+import type { NamedBytes } from "../bytes.js";
+import type { CifBlock, CifDocument } from "../cif/document.js";
+import { readCif } from "../cif/read.js";
+import type { StructureFile } from "../structure-file.js";
+import { readOperators, readRecipes } from "./assemblies.js";
+import { readModels } from "./atom-site.js";
+import { readComponentTables } from "./components.js";
+import { readConnections } from "./connections.js";
+import { authorNumbering, readChainEntities, readEntities } from "./entities.js";
+import { readLigandInfo, readMetadata, readTable } from "./metadata.js";
+
+/**
+ * Text that is cut at the end of a row is still valid CIF, and its lost atoms would pass for unresolved ones. The
+ * archive closes every category with a `#` line, so its files show the cut.
+ */
+function checkWhole(file: string, document: CifDocument, block: CifBlock): string[] {
+  if (block !== document.blocks.at(-1) || !block.categories.has("pdbx_database_status")) return [];
+  const line = document.unclosedAtLine;
+  if (line === undefined) return [];
+  const last = [...block.categories.keys()].at(-1);
+  const problem = `the file stops inside _${last}, without the # line that closes the other categories`;
+  if (last !== "atom_site") return [`${problem}; it may be cut short`];
+  throw new ParseError({
+    code: "mmcif/cut-off",
+    file,
+    line,
+    problem,
+    fix: "It is cut short; download it again. If it is whole, end it with a # line.",
+  });
+}
+
+function noAtoms(file: string, { blocks }: CifDocument): ParseError {
+  const has = (name: string): boolean => blocks.some(({ categories }) => categories.has(name));
+  const fix = has("ihm_sphere_obj_site")
+    ? "This is a coarse-grained integrative model; give an atomic one."
+    : has("refln")
+      ? "This is a structure-factor file; give the coordinate file."
+      : "Give a coordinate file; if this is one, it may be cut short.";
+  return new ParseError({ code: "mmcif/no-atoms", file, problem: "there are no _atom_site rows", fix });
+}
+
+/** Reads the first data block that has atoms. */
+export function readMmcif(source: NamedBytes): StructureFile {
+  const document = readCif(source);
+  const withAtoms = document.blocks.filter(({ categories }) => categories.get("atom_site")?.rowCount);
+  const [block] = withAtoms;
+  const site = block?.categories.get("atom_site");
+  if (!site) throw noAtoms(source.name, document);
+  const warnings = checkWhole(source.name, document, block);
+  if (withAtoms.length > 1)
+    warnings.push(`${withAtoms.length} data blocks have atoms; only data_${block.name} is read`);
+  const models = readModels(site);
+  const msaPaths = Object.entries(readTable(block, "msa_paths_by_chain_id") ?? {});
+  return {
+    name: source.name,
+    modelCount: models.length,
+    model: (index, extraFields) => models[index](extraFields),
+    entities: readEntities(block),
+    chainEntities: readChainEntities(block),
+    authorNumber: authorNumbering(block),
+    connections: (kinds) => readConnections(block, kinds),
+    components: readComponentTables(block),
+    recipes: readRecipes(block),
+    operators: () => readOperators(block),
+    metadata: readMetadata(block, source.name),
+    ligandInfo: readLigandInfo(block),
+    extraInfo: {
+      assembly_gen_category: readTable(block, "pdbx_struct_assembly_gen"),
+      struct_oper_category: readTable(block, "pdbx_struct_oper_list"),
+    },
+    msaPaths: new Map(msaPaths.flatMap(([chain, [path]]) => (path ? [[chain, path]] : []))),
+    block,
+    warnings,
+  };
+}

@@ -1,0 +1,119 @@
+// What a structure file says, whatever its format. Readers make this; `parse` cleans it.
+import type { Motion } from "../geometry/motion.js";
+import type { AtomArray } from "../structure/atom-array.js";
+import type { CifBlock } from "./cif/document.js";
+import type { ComponentTables } from "./mmcif/components.js";
+
+/** In the `label_seq_id` column, a residue without a number. */
+export const NO_NUMBER = -(2 ** 31);
+
+/** A polymer's whole sequence, by rising number. Of several residues at one number, the first stands. */
+export interface Sequence {
+  readonly numbers: readonly number[];
+  readonly names: readonly string[];
+}
+
+export interface Entity {
+  /** `entity_poly.type`, else `entity.type`, in lower case. */
+  readonly type: string;
+  readonly isPolymer: boolean;
+  readonly ecNumbers?: readonly string[];
+  readonly sequence?: Sequence;
+  readonly isHeterogeneous?: boolean;
+  readonly canonicalLetters?: string;
+  readonly letters?: string;
+}
+
+/** Missing values are "". */
+export interface ConnectionEnd {
+  readonly chainId: string;
+  readonly resName: string;
+  readonly labelSeqId: string;
+  readonly authSeqId: string;
+  /** null where the file has no such column, so that any value matches. */
+  readonly insCode: string | null;
+  readonly atomName: string;
+  readonly altId: string | null;
+}
+
+/** A `struct_conn` row. */
+export interface Connection {
+  /** Lower case: `covale`, `disulf`, `metalc`, … */
+  readonly kind: string;
+  readonly ends: readonly [ConnectionEnd, ConnectionEnd];
+  /** One end lies in a symmetry mate. */
+  readonly crossesSymmetry: boolean;
+  /** Å, or NaN. */
+  readonly distance: number;
+  /** UNKNOWN if the file does not say. */
+  readonly bondType: number;
+  readonly role: string;
+}
+
+/** A `pdbx_struct_assembly_gen` row. */
+export interface AssemblyRecipe {
+  readonly assemblyId: string;
+  readonly expression: string;
+  readonly chainIds: readonly string[];
+  line(): number | undefined;
+}
+
+/** null where the file does not say. */
+export interface Metadata {
+  /** Lower case. */
+  readonly id: string;
+  readonly method: string | null;
+  /** YYYY-MM-DD */
+  readonly deposition_date: string | null;
+  readonly release_date: string | null;
+  /** Å */
+  readonly resolution: number | null;
+  readonly extra_metadata: string | null;
+  readonly crystallization_details: { readonly pH: readonly [min: number, max: number] | null };
+}
+
+export interface LigandInfo {
+  readonly ligand_of_interest: readonly string[];
+  readonly has_ligand_of_interest: boolean;
+}
+
+export type Table = Readonly<Record<string, readonly string[]>>;
+
+export interface ExtraInfo {
+  readonly assembly_gen_category: Table | null;
+  readonly struct_oper_category: Table | null;
+}
+
+/** An `atom_site` column to read beside the usual ones. */
+export interface ExtraField {
+  readonly name: string;
+  readonly dtype: "str" | "int" | "float" | "bool";
+  /** For atoms that the file does not give a value. */
+  readonly default?: string | number | boolean;
+}
+
+export interface StructureFile {
+  /** For messages. */
+  readonly name: string;
+  readonly modelCount: number;
+  /**
+   * One model's rows in file order, without bonds. In place of `res_id` and `ins_code` they have `label_seq_id` and the
+   * author's ids. An `element` that the file does not give is "".
+   */
+  model(index: number, extraFields: readonly ExtraField[]): AtomArray;
+  readonly entities: ReadonlyMap<string, Entity>;
+  /** Chain id to entity id, for atoms that do not name their entity. */
+  readonly chainEntities: ReadonlyMap<string, string>;
+  /** The author's number and insertion code of a polymer residue that has no atoms. */
+  authorNumber(chainId: string, labelSeqId: number): readonly [number: string, insCode: string] | undefined;
+  connections(kinds: readonly string[]): Connection[];
+  readonly components: ComponentTables;
+  readonly recipes: readonly AssemblyRecipe[];
+  operators(): ReadonlyMap<string, Motion>;
+  readonly metadata: Metadata;
+  readonly ligandInfo: LigandInfo;
+  readonly extraInfo: ExtraInfo;
+  readonly msaPaths: ReadonlyMap<string, string>;
+  readonly block: CifBlock;
+  readonly warnings: readonly string[];
+}

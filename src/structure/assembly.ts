@@ -1,0 +1,151 @@
+import { getOrCreate, groupBy } from "../core/collections.js";
+import { textColumn, textToStrings } from "../core/column.js";
+import { TransformError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
+import { rowsOfSegments, segmentIndex } from "../core/segments.js";
+import { type Motion, movePoints } from "../geometry/motion.js";
+import { type AtomArray, ColumnView } from "./atom-array.js";
+import { type Bonds, BondsBuilder } from "./bonds.js";
+import { chainResidueStarts } from "./residues.js";
+import { AtomArrayStack } from "./stack.js";
+
+/** Copies that share one `Operator` object lie in the same frame, and keep the bonds between their chains. */
+export interface Operator {
+  /** The `transformation_id`. */
+  readonly id: string;
+  readonly motion: Motion;
+}
+
+/** One chain of the asymmetric unit under one operator. */
+export interface ChainCopy {
+  readonly chainId: string;
+  readonly operator: Operator;
+  /** The copy's `molecule_iid`; −1 if the atoms have no `molecule_id`. */
+  readonly moleculeIid: number;
+}
+
+/** A copy whose chain has atoms, and that chain's index among them. */
+export interface PlacedCopy extends ChainCopy {
+  readonly chain: number;
+}
+
+/** `B,C` under operator 2 is `B_2,C_2`. */
+export function instanceId(id: string, operator: Operator): string {
+  return `${id.replaceAll(",", `_${operator.id},`)}_${operator.id}`;
+}
+
+/** Finds each copy's chain among the atoms. Copies of chains that cleaning has removed are left out. */
+export function placeCopies(atoms: AtomArray, copies: readonly ChainCopy[]): PlacedCopy[] {
+  const ids = textToStrings(atoms.perChain("chain_id"));
+  // A file may hold an expanded assembly already. There a copy is the chain that has its transformation.
+  const frames = atoms.has("transformation_id") ? textToStrings(atoms.perChain("transformation_id")) : null;
+  const chains = new Map(ids.map((id, chain) => [frames ? `${id} ${frames[chain]}` : id, chain]));
+  return copies.flatMap(({ chainId, operator, moleculeIid }) => {
+    const chain = chains.get(frames ? `${chainId} ${operator.id}` : chainId);
+    return chain === undefined ? [] : [{ chainId, operator, moleculeIid, chain }];
+  });
+}
+
+function copyBonds(atoms: AtomArray, copies: readonly PlacedCopy[], offsets: Int32Array): Bonds {
+  const { chainIndex, chainStarts } = atoms;
+  const { pairs, types, count } = atoms.bonds;
+  // Bonds sorted by the chain of their first atom.
+  const firstBond = new Int32Array(atoms.chainCount + 2);
+  for (let bond = 0; bond < count; bond++) firstBond[chainIndex[pairs[2 * bond]] + 2]++;
+  for (let at = 2; at < firstBond.length; at++) firstBond[at] += firstBond[at - 1];
+  const sorted = new Int32Array(count);
+  for (let bond = 0; bond < count; bond++) sorted[firstBond[chainIndex[pairs[2 * bond]] + 1]++] = bond;
+
+  const shifts = new Map<Operator, Map<number, number>>();
+  for (const [at, { operator, chain }] of copies.entries()) {
+    getOrCreate(shifts, operator, () => new Map<number, number>()).set(chain, offsets[at] - chainStarts[chain]);
+  }
+  const builder = new BondsBuilder(copies.reduce((sum, { chain }) => sum + firstBond[chain + 1] - firstBond[chain], 0));
+  for (const shiftOf of shifts.values()) {
+    for (const [chain, shift] of shiftOf) {
+      for (let at = firstBond[chain], end = chainStarts[chain + 1]; at < firstBond[chain + 1]; at++) {
+        const bond = sorted[at];
+        const other = pairs[2 * bond + 1];
+        const otherShift = other < end ? shift : shiftOf.get(chainIndex[other]);
+        if (otherShift !== undefined) builder.add(pairs[2 * bond] + shift, other + otherShift, types[bond]);
+      }
+    }
+  }
+  return builder.finish();
+}
+
+function countAtoms({ chainStarts }: AtomArray, copies: readonly PlacedCopy[]): number {
+  return copies.reduce((sum, { chain }) => sum + chainStarts[chain + 1] - chainStarts[chain], 0);
+}
+
+/** The atoms of the copies, in their order, with `transformation_id` and the instance ids added. */
+export function expandCopies(atoms: AtomArray, chosen: readonly ChainCopy[]): AtomArray {
+  const copies = placeCopies(atoms, chosen);
+  const total = countAtoms(atoms, copies);
+  if (total > LIMITS.assemblyAtoms) {
+    const problem = `the assembly has ${total} atoms, and at most ${LIMITS.assemblyAtoms} can be expanded`;
+    throw new TransformError({ code: "limit/assembly-atoms", problem, fix: "Crop it, or set build_assembly=null." });
+  }
+  const { chainStarts, residueStarts } = atoms;
+  const firstResidue = chainResidueStarts(atoms);
+  const chains = copies.map(({ chain }) => chain);
+  const coord = new Float32Array(3 * total);
+  const offsets = new Int32Array(copies.length + 1);
+  const residues = rowsOfSegments(firstResidue, chains);
+  const starts = new Int32Array(residues.length + 1);
+  for (let at = 0; at < residues.length; at++)
+    starts[at + 1] = starts[at] + residueStarts[residues[at] + 1] - residueStarts[residues[at]];
+  for (const [at, { chain, operator }] of copies.entries()) {
+    movePoints(operator.motion, atoms.coord, chainStarts[chain], chainStarts[chain + 1], coord, offsets[at]);
+    offsets[at + 1] = offsets[at] + chainStarts[chain + 1] - chainStarts[chain];
+  }
+
+  const copyOfAtom = segmentIndex(offsets);
+  const perCopy = (idOf: (copy: PlacedCopy) => string) => new ColumnView(textColumn(copies.map(idOf)), copyOfAtom);
+  const hasIds = atoms.has("pn_unit_id");
+  return atoms
+    .take(rowsOfSegments(chainStarts, chains), coord, copyBonds(atoms, copies, offsets))
+    .with({
+      transformation_id: perCopy(({ operator }) => operator.id),
+      chain_iid: hasIds ? perCopy(({ chainId, operator }) => instanceId(chainId, operator)) : undefined,
+      pn_unit_iid: hasIds
+        ? perCopy(({ chain, operator }) => instanceId(atoms.at("pn_unit_id", chainStarts[chain]), operator))
+        : undefined,
+      molecule_iid: hasIds
+        ? new ColumnView(
+            Int32Array.from(copies, (copy) => copy.moleculeIid),
+            copyOfAtom,
+          )
+        : undefined,
+    })
+    .knowing(starts, offsets);
+}
+
+/** The copies of each unit, by `pn_unit_iid`. */
+export function copiesByUnit(atoms: AtomArray, copies: readonly PlacedCopy[]): Map<string, PlacedCopy[]> {
+  const units = textToStrings(atoms.perChain("pn_unit_id"));
+  return groupBy(copies, ({ chain, operator }) => instanceId(units[chain], operator));
+}
+
+/** A biological assembly, held as the asymmetric unit and a list of copies. It costs nothing until it is expanded. */
+export class Assembly {
+  constructor(
+    readonly id: string,
+    readonly asymUnit: AtomArrayStack,
+    readonly copies: readonly ChainCopy[],
+  ) {}
+
+  get atomCount(): number {
+    return countAtoms(this.asymUnit.atoms, placeCopies(this.asymUnit.atoms, this.copies));
+  }
+
+  /** Every atom of one model, by its index from 0. */
+  expand(model = 0): AtomArray {
+    return expandCopies(this.asymUnit.model(model), this.copies);
+  }
+
+  expandStack(): AtomArrayStack {
+    const later = this.asymUnit.coords.slice(1).map((_, at) => this.expand(at + 1).coord);
+    return new AtomArrayStack(this.expand(), later);
+  }
+}
