@@ -1,0 +1,99 @@
+import { memoize } from "../core/collections.js";
+import type { Coordinates } from "../geometry/motion.js";
+import { type Adjacency, BOND_ORDER, type Bonds } from "../structure/bonds.js";
+import { atomicNumber, Element } from "./elements.js";
+
+/** Bits of `Component.flags`. */
+export const AtomFlag = { AROMATIC: 1, LEAVING: 2, BACKBONE: 4, N_TERMINAL: 8, C_TERMINAL: 16, R: 32, S: 64 } as const;
+
+/** What the dictionary says of a component as a whole. An absent value is "". */
+export interface ComponentFacts {
+  readonly id: string;
+  readonly name: string;
+  /** Upper case, as in `L-PEPTIDE LINKING`. */
+  readonly type: string;
+  readonly formula: string;
+  /** Its one-letter code; several letters for a fused chromophore. */
+  readonly letters: string;
+  /** The standard residue or residues that it derives from. */
+  readonly parent: string;
+  /** `REL`, or `OBS` for an obsolete one. */
+  readonly status: string;
+  readonly replacedBy: string;
+  /** YYYY-MM-DD */
+  readonly modified: string;
+}
+
+/** One residue or ligand as a free molecule, hydrogens and leaving atoms included. The lists have one entry an atom. */
+export interface Component extends ComponentFacts {
+  readonly atomNames: readonly string[];
+  readonly altNames: readonly string[];
+  readonly elements: readonly string[];
+  readonly charges: Readonly<Int8Array>;
+  readonly flags: Readonly<Uint8Array>;
+  readonly bonds: Bonds;
+  /** For each bond 0, or 1 for E, or 2 for Z. */
+  readonly bondStereo: Readonly<Uint8Array>;
+  /** Computed coordinates; NaN where absent. */
+  readonly ideal: Coordinates;
+  /** Coordinates from an experiment; NaN where absent. */
+  readonly model: Coordinates;
+}
+
+/** Facts that follow from a component's graph. */
+export interface Topology {
+  readonly byName: ReadonlyMap<string, number>;
+  readonly byAltName: ReadonlyMap<string, number>;
+  readonly atomicNumbers: Readonly<Int8Array>;
+  readonly adjacency: Adjacency;
+  readonly hydrogenCounts: Readonly<Int8Array>;
+  /** The sum of each atom's bond orders. */
+  readonly valences: Readonly<Int8Array>;
+}
+
+export const topologyOf: (component: Component) => Topology = memoize((component) => {
+  const { atomNames, altNames, elements, bonds } = component;
+  const atomicNumbers = new Int8Array(elements.map(atomicNumber));
+  const [hydrogenCounts, valences] = [new Int8Array(atomNames.length), new Int8Array(atomNames.length)];
+  for (let end = 0; end < bonds.pairs.length; end++) {
+    const atom = bonds.pairs[end];
+    valences[atom] += BOND_ORDER[bonds.types[end >> 1]];
+    if (atomicNumbers[bonds.pairs[end ^ 1]] === Element.H) hydrogenCounts[atom]++;
+  }
+  return {
+    byName: new Map(atomNames.map((name, atom) => [name, atom])),
+    byAltName: new Map(altNames.map((name, atom) => [name, atom])),
+    atomicNumbers,
+    adjacency: bonds.adjacency(atomNames.length),
+    hydrogenCounts,
+    valences,
+  };
+});
+
+export type ComponentClass = "peptide" | "rna" | "dna" | "carbohydrate" | "ligand";
+
+/** The family of a `chem_comp.type`. */
+export function classOfType(type: string): ComponentClass {
+  if (type.includes("PEPTIDE")) return "peptide";
+  if (type.includes("RNA")) return "rna";
+  if (type.includes("DNA")) return "dna";
+  return type.includes("SACCHARIDE") ? "carbohydrate" : "ligand";
+}
+
+export function neighborsIn({ starts, atoms }: Adjacency, atom: number): Readonly<Int32Array> {
+  return atoms.subarray(starts[atom], starts[atom + 1]);
+}
+
+/** The atoms that can be reached from `start` without passing `barrier`, `start` first. */
+export function reachable(adjacency: Adjacency, start: number, barrier: number): number[] {
+  const seen = new Set([barrier, start]);
+  const found = [start];
+  for (const atom of found) {
+    for (let at = adjacency.starts[atom]; at < adjacency.starts[atom + 1]; at++) {
+      const next = adjacency.atoms[at];
+      if (!seen.has(next)) found.push(next);
+      seen.add(next);
+    }
+  }
+  return found;
+}

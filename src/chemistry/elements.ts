@@ -1,0 +1,50 @@
+import { words } from "./residue-names.js";
+
+/** Upper case, by atomic number; 0 is the unknown element. */
+const SYMBOLS =
+  words(`X H HE LI BE B C N O F NE NA MG AL SI P S CL AR K CA SC TI V CR MN FE CO NI CU ZN GA GE AS SE BR KR
+  RB SR Y ZR NB MO TC RU RH PD AG CD IN SN SB TE I XE CS BA LA CE PR ND PM SM EU GD TB DY HO ER TM YB LU HF TA W RE OS
+  IR PT AU HG TL PB BI PO AT RN FR RA AC TH PA U NP PU AM CM BK CF ES FM MD NO LR RF DB SG BH HS MT DS RG CN NH FL MC
+  LV TS OG`);
+
+const NUMBERS = new Map([...SYMBOLS.map((symbol, number) => [symbol, number] as const), ["D", 1], ["T", 1], ["H2", 1]]);
+
+export const Element = {
+  H: 1,
+  B: 5,
+  C: 6,
+  N: 7,
+  O: 8,
+  F: 9,
+  SI: 14,
+  P: 15,
+  S: 16,
+  CL: 17,
+  AS: 33,
+  SE: 34,
+  BR: 35,
+  TE: 52,
+  I: 53,
+} as const;
+
+/** Of an upper-case symbol. Hydrogen's isotopes have 1, and anything unknown 0. */
+export function atomicNumber(symbol: string): number {
+  return NUMBERS.get(symbol) ?? 0;
+}
+
+// Every element up to lawrencium that is not named here is a metal.
+const NOT_METALS = new Set(words("X H HE B C N O F NE SI P S CL AR GE AS SE BR KR SB TE I XE PO AT RN"));
+
+/** By atomic number. */
+export const IS_METAL: Readonly<Uint8Array> = Uint8Array.from(SYMBOLS, (symbol, number) =>
+  Number(number <= 103 && !NOT_METALS.has(symbol)),
+);
+
+/** The longest bond, in ångströms, that is believable between two elements. */
+export function longestBond(a: number, b: number): number {
+  const low = Math.min(a, b);
+  const high = Math.max(a, b);
+  if (low !== Element.H && (low < Element.C || (low > Element.O && low !== Element.P && low !== Element.S))) return 3.6;
+  if (high === Element.H || (high >= Element.C && high <= Element.O)) return 1.7;
+  return high === Element.P || high === Element.S ? 2.4 : 3.6;
+}

@@ -1,0 +1,98 @@
+import { memoize } from "../core/collections.js";
+import { DisjointSets } from "../core/disjoint-sets.js";
+import type { Coordinates } from "../geometry/motion.js";
+import { dihedral, handedness } from "../geometry/points.js";
+import { BOND_ORDER, BondType, isAromaticBond } from "../structure/bonds.js";
+import { Element, IS_METAL } from "./elements.js";
+import { type Edge, refineClasses } from "./graph-classes.js";
+import { isUnsaturated, neighborsOf, ringSizes, type Skeleton } from "./skeleton.js";
+
+/** Below this triple product of unit bond vectors a centre is flat. An ideal tetrahedron has 0.77. */
+const FLAT = 0.05;
+
+function canBeTetrahedral(skeleton: Skeleton, atom: number): boolean {
+  const [neighbors, element] = [neighborsOf(skeleton, atom), skeleton.elements[atom]];
+  const substituents = neighbors.length + skeleton.hydrogenCounts[atom];
+  if (neighbors.length < 3 || substituents > 4 || IS_METAL[element] || isUnsaturated(skeleton, atom)) return false;
+  if (substituents === 4 || element === Element.P || element === Element.AS) return true;
+  if (element === Element.S || element === Element.SE) {
+    return skeleton.charges[atom] === 1 || neighbors.reduce((sum, { type }) => sum + BOND_ORDER[type], 0) === 4;
+  }
+  if (element !== Element.N || neighbors.some((other) => isUnsaturated(skeleton, other.atom))) return false;
+  // An amine inverts freely, unless a three-membered ring or a bridge holds it.
+  const sizes = ringSizes(skeleton);
+  if (neighbors.some(({ bond }) => sizes[bond] === 3)) return true;
+  const ringBonds = (other: number): number =>
+    neighborsOf(skeleton, other).filter(({ bond }) => sizes[bond] > 0).length;
+  return ringBonds(atom) === 3 && neighbors.every((other) => ringBonds(other.atom) === 2);
+}
+
+/**
+ * Atoms whose mirror image is another molecule: those with unlike substituents, and those that are cis or trans to
+ * another such atom in their ring system, as in a 1,4-disubstituted cyclohexane.
+ */
+export const stereocentres: (skeleton: Skeleton) => readonly number[] = memoize((skeleton) => {
+  const { elements, hydrogenCounts, bonds } = skeleton;
+  const candidates = [...elements.keys()].filter((atom) => canBeTetrahedral(skeleton, atom));
+  if (candidates.length === 0) return [];
+  const edges = [...bonds].map(([a, b, type]): Edge => {
+    const label = `${isAromaticBond(type) ? BondType.AROMATIC : type}`;
+    return [a, b, label, label];
+  });
+  const classes = refineClasses(
+    Array.from(elements, (element, atom) => `${element} ${hydrogenCounts[atom]}`),
+    edges,
+  );
+  const sizes = ringSizes(skeleton);
+  const systems = new DisjointSets(elements.length);
+  for (const [bond, [a, b]] of [...bonds].entries()) if (sizes[bond] > 0) systems.join(a, b);
+
+  /** The neighbours that have a twin. */
+  const twins = (atom: number) =>
+    neighborsOf(skeleton, atom).filter((one, _, all) =>
+      all.some((other) => other !== one && classes[other.atom] === classes[one.atom]),
+    );
+  const ringCentres = candidates.filter(
+    (atom) => twins(atom).length === 2 && twins(atom).every(({ bond }) => sizes[bond] > 0),
+  );
+  const hasPartner = (atom: number): boolean =>
+    ringCentres.some((other) => other !== atom && systems.find(other) === systems.find(atom));
+  return candidates.filter((atom) => twins(atom).length === 0 || (ringCentres.includes(atom) && hasPartner(atom)));
+});
+
+export interface ChiralRow {
+  /** The centre, then three of its neighbours. */
+  readonly atoms: readonly [number, number, number, number];
+  /** Of the dihedral through them. */
+  readonly sign: 1 | -1;
+}
+
+/** The rows of AtomWorks' chirality feature, sorted, with their signs in `coord`. */
+export function chiralRows(skeleton: Skeleton, coord: Coordinates): ChiralRow[] {
+  const { elements } = skeleton;
+  return stereocentres(skeleton).flatMap((centre) => {
+    const around = neighborsOf(skeleton, centre).map(({ atom }) => atom);
+    const [i, j, k, l] = around;
+    // The oxygens of a phosphate or sulfonyl differ only in where the formula puts the protons.
+    const isOxyacid =
+      (elements[centre] === Element.P || elements[centre] === Element.S) &&
+      around.filter((atom) => elements[atom] === Element.O).length >= 2;
+    if (isOxyacid || !(Math.abs(handedness(coord, centre, i, j, k)) >= FLAT)) return [];
+    const triples =
+      around.length === 3
+        ? [
+            [i, j, k],
+            [i, k, j],
+            [j, k, i],
+          ]
+        : [
+            [i, j, k],
+            [i, j, l],
+            [i, k, l],
+            [j, k, l],
+          ];
+    return triples.map(
+      ([a, b, c]): ChiralRow => ({ atoms: [centre, a, b, c], sign: dihedral(coord, centre, a, b, c) > 0 ? 1 : -1 }),
+    );
+  });
+}
