@@ -1,0 +1,98 @@
+// Step 20: each assembly as a list of chain copies. No atom is moved here.
+import { compareText, getOrCreate, groupBy, listSome } from "../core/collections.js";
+import { textAt, textToStrings } from "../core/column.js";
+import type { AssemblyRecipe } from "../formats/structure-file.js";
+import { composeMotions, IDENTITY, type Motion } from "../geometry/motion.js";
+import { Assembly, type Operator, type PlacedCopy } from "../structure/assembly.js";
+import type { AtomArray } from "../structure/atom-array.js";
+import type { AtomArrayStack } from "../structure/stack.js";
+import type { ParseContext } from "./context.js";
+import { expandExpression } from "./operators.js";
+import { dropOverlappingLigands } from "./symmetry-centres.js";
+
+/** The structure as it stands in the file. */
+function identityCopies(atoms: AtomArray): PlacedCopy[] {
+  const frames = atoms.has("transformation_id") ? atoms.perChain("transformation_id") : null;
+  const operators = new Map<string, Operator>();
+  return textToStrings(atoms.perChain("chain_id")).map((chainId, chain) => {
+    const id = frames ? textAt(frames, chain) : "1";
+    return { chainId, chain, operator: getOrCreate(operators, id, () => ({ id, motion: IDENTITY })), moleculeIid: -1 };
+  });
+}
+
+function copiesFromRecipes(
+  atoms: AtomArray,
+  recipes: readonly AssemblyRecipe[],
+  motions: ReadonlyMap<string, Motion>,
+  context: ParseContext,
+): PlacedCopy[] {
+  const chainIds = textToStrings(atoms.perChain("chain_id"));
+  const [operators, takenIds, copies] = [
+    new Map<string, { operator: Operator; chains: Set<number> }>(),
+    new Set<string>(),
+    [] as PlacedCopy[],
+  ];
+  for (const recipe of recipes) {
+    const listed = new Set(recipe.chainIds);
+    const chains = [...chainIds.keys()].filter((chain) => listed.has(chainIds[chain]));
+    const motionOf = (id: string): Motion => {
+      const motion = motions.get(id);
+      if (motion && !motion.some(Number.isNaN)) return motion;
+      const problem = `assembly ${recipe.assemblyId} uses the operator ${id}, which _pdbx_struct_oper_list ${motion ? "does not give in full" : "lacks"}`;
+      throw context.fail("unknown-operator", problem, "Add it, or set build_assembly=null.", recipe.line());
+    };
+    for (const product of expandExpression(recipe, context)) {
+      const frame = getOrCreate(operators, product.join(" "), () => {
+        // Joined ids can collide, as 1·11 and 11·1 do. The later product then keeps its parts apart.
+        const id = takenIds.has(product.join("")) ? product.join("x") : product.join("");
+        takenIds.add(id);
+        return { operator: { id, motion: product.map(motionOf).reduce(composeMotions) }, chains: new Set<number>() };
+      });
+      for (const chain of chains) {
+        if (!frame.chains.has(chain))
+          copies.push({ chainId: chainIds[chain], chain, operator: frame.operator, moleculeIid: -1 });
+        frame.chains.add(chain);
+      }
+    }
+  }
+  return copies;
+}
+
+/** Ranks each molecule in each frame by the two ids joined, as AtomWorks does, but keeps those apart that join alike. */
+function numberMolecules(atoms: AtomArray, copies: readonly PlacedCopy[]): readonly PlacedCopy[] {
+  if (!atoms.has("molecule_id")) return copies;
+  const molecules = atoms.perChain("molecule_id");
+  const keys = copies.map(({ chain, operator }) => `${molecules[chain]}${operator.id} ${molecules[chain]}`);
+  const ranks = new Map([...new Set(keys)].sort(compareText).map((key, rank) => [key, rank]));
+  return copies.map(({ chainId, chain, operator }, at) => ({
+    chainId,
+    chain,
+    operator,
+    moleculeIid: ranks.get(keys[at]) ?? -1,
+  }));
+}
+
+export function buildAssemblies(asymUnit: AtomArrayStack, context: ParseContext): Map<string, Assembly> {
+  const { atoms } = asymUnit;
+  const { build_assembly: wanted, fix_ligands_at_symmetry_centers } = context.settings;
+  if (wanted === null || wanted === "none") return new Map();
+  const motions = context.file.operators();
+  const isExpanded = atoms.has("transformation_id") || motions.size === 0;
+  const recipes = groupBy(isExpanded ? [] : context.file.recipes, ({ assemblyId }) => assemblyId);
+  const known = recipes.size > 0 ? [...recipes.keys()] : ["1"];
+  const ids = wanted === "all" ? known : wanted === "first" ? known.slice(0, 1) : [wanted].flat();
+  return new Map(
+    ids.map((id) => {
+      if (!known.includes(id))
+        throw context.fail(
+          "unknown-assembly",
+          `there is no assembly ${id}`,
+          `Set build_assembly to all, first or one of ${listSome(known)}.`,
+        );
+      const rows = recipes.get(id);
+      const copies = rows ? copiesFromRecipes(atoms, rows, motions, context) : identityCopies(atoms);
+      const kept = fix_ligands_at_symmetry_centers ? dropOverlappingLigands(atoms, copies) : copies;
+      return [id, new Assembly(id, asymUnit, numberMolecules(atoms, kept))];
+    }),
+  );
+}

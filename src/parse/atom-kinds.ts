@@ -1,0 +1,77 @@
+import { AtomFlag, type Component, topologyOf } from "../chemistry/component.js";
+import { atomicNumber } from "../chemistry/elements.js";
+import { getOrCreate } from "../core/collections.js";
+import { type Column, type Rows, textColumn } from "../core/column.js";
+import { type Columns, ColumnView } from "../structure/atom-array.js";
+import { NO_SLOT } from "./names.js";
+
+/**
+ * The distinct sorts of atom in an entry: a few hundred, where it has many thousand atoms. What a template says of an
+ * atom is stored once for its kind, and each atom holds only the kind's number.
+ */
+export class AtomKinds {
+  readonly names: string[] = [];
+  readonly elements: string[] = [];
+  readonly slots: number[] = [];
+  readonly charges: number[] = [];
+  readonly #flags: number[] = [];
+  readonly #hydrogens: number[] = [];
+  readonly #firstKind = new Map<Component, number>();
+  readonly #variants = new Map<string, number>();
+
+  #add(name: string, element: string, slot: number, charge: number, flags: number, hydrogens: number): number {
+    this.elements.push(element);
+    this.slots.push(slot);
+    this.charges.push(charge);
+    this.#flags.push(flags);
+    this.#hydrogens.push(hydrogens);
+    return this.names.push(name) - 1;
+  }
+
+  /** The kind of a template's first atom. The others follow in order. */
+  ofTemplate(template: Component): number {
+    return getOrCreate(this.#firstKind, template, () => {
+      const [first, { hydrogenCounts }] = [this.names.length, topologyOf(template)];
+      for (const [slot, name] of template.atomNames.entries()) {
+        this.#add(
+          name,
+          template.elements[slot],
+          slot,
+          template.charges[slot],
+          template.flags[slot],
+          hydrogenCounts[slot],
+        );
+      }
+      return first;
+    });
+  }
+
+  /** A kind like `base` with another name or element; with a `base` of −1, one that no template has. */
+  variant(base: number, name: string, element: string): number {
+    return getOrCreate(this.#variants, `${base} ${element} ${name}`, () =>
+      this.#add(
+        name,
+        element,
+        this.slots[base] ?? NO_SLOT,
+        this.charges[base] ?? 0,
+        this.#flags[base] ?? 0,
+        this.#hydrogens[base] ?? 0,
+      ),
+    );
+  }
+
+  columns(kinds: Rows, countsHydrogens: boolean): Columns {
+    const view = <C extends Column>(table: C): ColumnView<C> => new ColumnView(table, kinds);
+    const flagged = (flag: number): Uint8Array =>
+      new Uint8Array(this.#flags.map((flags) => Number((flags & flag) !== 0)));
+    return {
+      atom_name: view(textColumn(this.names)),
+      element: view(textColumn(this.elements)),
+      atomic_number: view(new Int8Array(this.elements.map(atomicNumber))),
+      stereo: view(textColumn(this.#flags.map((flags) => (flags & AtomFlag.R ? "R" : flags & AtomFlag.S ? "S" : "N")))),
+      is_aromatic: view(flagged(AtomFlag.AROMATIC)),
+      is_backbone_atom: view(flagged(AtomFlag.BACKBONE)),
+      nhyd: countsHydrogens ? view(new Int8Array(this.#hydrogens)) : undefined,
+    };
+  }
+}

@@ -1,0 +1,128 @@
+// Step 19: units and molecules, and which chains, units and molecules are copies of each other.
+import { type Edge, graphSignature } from "../chemistry/graph-classes.js";
+import { compareText, groupBy } from "../core/collections.js";
+import { Dictionary, textAt, textColumn, textToStrings } from "../core/column.js";
+import { DisjointSets } from "../core/disjoint-sets.js";
+import type { AtomArray } from "../structure/atom-array.js";
+import { chainResidueStarts, linksBetween, overChains } from "../structure/residues.js";
+import type { Templates } from "./templates.js";
+
+type Pair = readonly [a: number, b: number];
+
+/** Numbers the distinct signatures from 0, as they appear when their owners are sorted by id. */
+function rankEntities(signatures: readonly string[], ids: readonly string[]): Int32Array {
+  const entities = new Dictionary();
+  for (const owner of [...ids.keys()].sort((a, b) => compareText(ids[a], ids[b]))) entities.code(signatures[owner]);
+  return Int32Array.from(signatures, (signature) => entities.code(signature));
+}
+
+/** A polymer is its sequence and cross-links; anything else is its graph of residues. */
+function chainSignatures(atoms: AtomArray, links: readonly Pair[], templates: Templates): string[] {
+  const [resNames, firstResidue, isPolymer] = [
+    atoms.perResidue("res_name"),
+    chainResidueStarts(atoms),
+    atoms.perChain("is_polymer"),
+  ];
+  const [residueOf, names] = [atoms.residueIndex, new Dictionary()];
+  const linksOf = groupBy(links, ([a]) => atoms.chainIndex[a]);
+  // One code, such as UNL, may stand for different molecules, which only their atoms tell apart.
+  const isUndefined = resNames.values.map((name) => templates.outsideCcd.get(name) === null);
+  const atomsOf = (residue: number): string => {
+    const [from, to] = [atoms.residueStarts[residue], atoms.residueStarts[residue + 1]];
+    return textToStrings(
+      atoms.gather(
+        "element",
+        Int32Array.from({ length: to - from }, (_, at) => from + at),
+      ),
+    )
+      .sort(compareText)
+      .join(" ");
+  };
+  return Array.from(isPolymer, (polymer, chain) => {
+    const first = firstResidue[chain];
+    const codes = resNames.codes.subarray(first, firstResidue[chain + 1]);
+    // As in AtomWorks, it is the residues that count here, not the atoms by which they are linked.
+    const edges = (linksOf.get(chain) ?? []).map(
+      ([a, b]): Edge => [residueOf[a] - first, residueOf[b] - first, "", ""],
+    );
+    if (polymer) return `polymer ${codes.join()} ${edges.map(([a, b]) => `${a}-${b}`).sort(compareText)}`;
+    return graphSignature(
+      Array.from(codes, (code, at) => (isUndefined[code] ? `${code} ${atomsOf(first + at)}` : `${code}`)),
+      edges,
+      names,
+    );
+  });
+}
+
+/** Linked chains form groups. Gives each chain its group's id, which is its chains' ids, and its group's entity. */
+function groupChains(
+  atoms: AtomArray,
+  links: readonly Pair[],
+  chainEntities: Int32Array,
+): { ids: string[]; entities: Int32Array } {
+  const [chainOf, chainIds, sets] = [atoms.chainIndex, atoms.perChain("chain_id"), new DisjointSets(atoms.chainCount)];
+  for (const [a, b] of links) sets.join(chainOf[a], chainOf[b]);
+  const roots = Array.from(chainEntities, (_, chain) => sets.find(chain));
+  const linksOf = groupBy(links, ([a]) => roots[chainOf[a]]);
+  const endOf = (atom: number): string => {
+    const position = atoms.residueIndex[atom] - atoms.residueIndex[atoms.chainStarts[chainOf[atom]]];
+    return `${position} ${atoms.at("res_name", atom)} ${atoms.at("atom_name", atom)}`;
+  };
+  const [names, ids, signatures]: [Dictionary, string[], string[]] = [new Dictionary(), [], []];
+  for (const [root, members] of groupBy(roots.keys(), (chain) => roots[chain])) {
+    const edges = (linksOf.get(root) ?? []).map(
+      ([a, b]): Edge => [members.indexOf(chainOf[a]), members.indexOf(chainOf[b]), endOf(a), endOf(b)],
+    );
+    ids[root] = members
+      .map((chain) => textAt(chainIds, chain))
+      .sort(compareText)
+      .join(",");
+    signatures[root] = graphSignature(
+      members.map((chain) => `${chainEntities[chain]}`),
+      edges,
+      names,
+    );
+  }
+  const perChain = roots.map((root) => ids[root]);
+  return {
+    ids: perChain,
+    entities: rankEntities(
+      roots.map((root) => signatures[root]),
+      perChain,
+    ),
+  };
+}
+
+/** Adds `pn_unit_id`, `molecule_id` and the three entity columns. */
+export function addIds(atoms: AtomArray, templates: Templates): AtomArray {
+  const [{ pairs }, residueOf, chainOf, isPolymer] = [
+    atoms.bonds,
+    atoms.residueIndex,
+    atoms.chainIndex,
+    atoms.perChain("is_polymer"),
+  ];
+  const [within, between]: Pair[][] = [[], []];
+  for (const bond of linksBetween(atoms, residueOf)) {
+    const a = pairs[2 * bond];
+    const b = pairs[2 * bond + 1];
+    if (chainOf[a] !== chainOf[b]) between.push([a, b]);
+    else if (!isPolymer[chainOf[a]] || residueOf[b] - residueOf[a] > 1) within.push([a, b]);
+  }
+  const chainEntities = rankEntities(
+    chainSignatures(atoms, within, templates),
+    textToStrings(atoms.perChain("chain_id")),
+  );
+  const units = groupChains(
+    atoms,
+    between.filter(([a, b]) => !isPolymer[chainOf[a]] && !isPolymer[chainOf[b]]),
+    chainEntities,
+  );
+  const molecules = groupChains(atoms, between, chainEntities);
+  return atoms.with({
+    pn_unit_id: overChains(atoms, textColumn(units.ids)),
+    molecule_id: overChains(atoms, rankEntities(molecules.ids, molecules.ids)),
+    chain_entity: overChains(atoms, chainEntities),
+    pn_unit_entity: overChains(atoms, units.entities),
+    molecule_entity: overChains(atoms, molecules.entities),
+  });
+}

@@ -1,0 +1,180 @@
+// Step 10, second half: every residue gets all its template's atoms, in the template's order.
+import { type Component, neighborsIn, topologyOf } from "../chemistry/component.js";
+import { Element } from "../chemistry/elements.js";
+import { memoize } from "../core/collections.js";
+import { gather, gatherOrFill, maskToRows, textAt } from "../core/column.js";
+import { segmentIndex } from "../core/segments.js";
+import { gatherPoints } from "../geometry/points.js";
+import { AtomArray, ColumnView } from "../structure/atom-array.js";
+import { describeResidue } from "../structure/residues.js";
+import { AtomKinds } from "./atom-kinds.js";
+import type { ParseContext } from "./context.js";
+import { hydrogenParent } from "./hydrogens.js";
+import type { AllResidues } from "./missing-residues.js";
+import { type Matched, NO_SLOT } from "./names.js";
+import { extraFieldsOf } from "./options.js";
+
+/** What an added atom holds in the columns that come from the file. */
+const UNOBSERVED: Readonly<Record<string, string | number>> = {
+  occupancy: 0,
+  b_factor: Number.NaN,
+  label_alt_id: ".",
+  atom_id: -1,
+  charge: 0,
+};
+
+const heavySlots = memoize((template: Component) =>
+  maskToRows(Uint8Array.from(topologyOf(template).atomicNumbers, (number) => Number(number !== Element.H))),
+);
+const allSlots = memoize((template: Component) => Int32Array.from(template.atomNames.keys()));
+
+/** Lays the atoms out: for each new atom, its kind and the observed row that it comes from, or −1. */
+class Layout {
+  readonly kinds = new AtomKinds();
+  readonly kindOf: Int32Array;
+  readonly sourceOf: Int32Array;
+  length = 0;
+  /** For the residue at hand, the observed row in each slot. */
+  #rowInSlot = new Int32Array(64);
+
+  constructor(
+    private readonly matched: Matched,
+    private readonly context: ParseContext,
+    capacity: number,
+  ) {
+    this.kindOf = new Int32Array(capacity);
+    this.sourceOf = new Int32Array(capacity);
+  }
+
+  #push(kind: number, source: number): void {
+    this.kindOf[this.length] = kind;
+    this.sourceOf[this.length++] = source;
+  }
+
+  #duplicate(atom: number): Error {
+    const { atoms } = this.matched;
+    const problem = `${describeResidue(atoms, atom)} has two atoms that are both ${atoms.at("atom_name", atom)}`;
+    return this.context.fail(
+      "duplicate-atom",
+      problem,
+      "Give them different names or altloc tags, or number the residues apart.",
+    );
+  }
+
+  /** A hydrogen under another name, such as D or H1, takes the place of one that its parent atom is missing. */
+  #freeHydrogenSlot(template: Component, hydrogen: number): number {
+    const { atoms, slots } = this.matched;
+    const { adjacency, atomicNumbers } = topologyOf(template);
+    const parent = slots[hydrogenParent(atoms, hydrogen)] ?? NO_SLOT;
+    if (parent === NO_SLOT) return NO_SLOT;
+    return (
+      neighborsIn(adjacency, parent).find((slot) => atomicNumbers[slot] === Element.H && this.#rowInSlot[slot] < 0) ??
+      NO_SLOT
+    );
+  }
+
+  /** Rows `from` up to `to` are the residue's observed atoms. */
+  add(template: Component, wanted: Int32Array, from: number, to: number): void {
+    const { atoms, slots } = this.matched;
+    const size = template.atomNames.length;
+    if (this.#rowInSlot.length < size) this.#rowInSlot = new Int32Array(size);
+    const rowInSlot = this.#rowInSlot;
+    for (let slot = 0; slot < size; slot++) rowInSlot[slot] = -1;
+    const unknown: number[] = [];
+    for (let atom = from; atom < to; atom++) {
+      if (slots[atom] === NO_SLOT) unknown.push(atom);
+      else if (rowInSlot[slots[atom]] >= 0) throw this.#duplicate(atom);
+      else rowInSlot[slots[atom]] = atom;
+    }
+    const extras =
+      unknown.length === 0
+        ? unknown
+        : unknown.filter((atom) => {
+            const slot =
+              atoms.at("atomic_number", atom) === Element.H ? this.#freeHydrogenSlot(template, atom) : NO_SLOT;
+            if (slot !== NO_SLOT) rowInSlot[slot] = atom;
+            return slot === NO_SLOT;
+          });
+    const [first, elements] = [this.kinds.ofTemplate(template), atoms.get("element")];
+    for (let at = 0; at < wanted.length; at++) {
+      const slot = wanted[at];
+      const row = rowInSlot[slot];
+      if (row < 0 || (slots[row] === slot && textAt(elements, row) === template.elements[slot]))
+        this.#push(first + slot, row);
+      else {
+        const name = slots[row] === slot ? template.atomNames[slot] : atoms.at("atom_name", row);
+        this.#push(this.kinds.variant(first + slot, name, textAt(elements, row)), row);
+      }
+    }
+    for (const atom of extras) this.addAsObserved(atom, atom + 1);
+  }
+
+  addAsObserved(from: number, to: number): void {
+    const [names, elements] = [this.matched.atoms.get("atom_name"), this.matched.atoms.get("element")];
+    const seen = new Set<number>();
+    for (let atom = from; atom < to; atom++) {
+      if (seen.has(names.codes[atom])) throw this.#duplicate(atom);
+      seen.add(names.codes[atom]);
+      this.#push(this.kinds.variant(-1, textAt(names, atom), textAt(elements, atom)), atom);
+    }
+  }
+}
+
+export function addMissingAtoms(matched: Matched, residues: AllResidues, context: ParseContext): Matched {
+  const { atoms } = matched;
+  const removesHydrogens = context.settings.hydrogen_policy === "remove";
+  const wanted = residues.templates.map((template) => template && (removesHydrogens ? heavySlots : allSlots)(template));
+  let capacity = atoms.length;
+  for (const slots of wanted) capacity += slots?.length ?? 0;
+  const layout = new Layout(matched, context, capacity);
+  const starts = new Int32Array(wanted.length + 1);
+  for (let residue = 0; residue < wanted.length; residue++) {
+    const source = residues.observed[residue];
+    const from = source < 0 ? 0 : atoms.residueStarts[source];
+    const to = source < 0 ? 0 : atoms.residueStarts[source + 1];
+    const template = residues.templates[residue];
+    const slots = wanted[residue];
+    if (template && slots) layout.add(template, slots, from, to);
+    else layout.addAsObserved(from, to);
+    starts[residue + 1] = layout.length;
+    if (layout.length === starts[residue]) {
+      throw context.fail(
+        "empty-residue",
+        `the component ${template?.id} has no atoms to add`,
+        "Set add_missing_atoms=false.",
+      );
+    }
+  }
+
+  const [kinds, sources, residueIndex] = [
+    layout.kindOf.subarray(0, layout.length),
+    layout.sourceOf.subarray(0, layout.length),
+    segmentIndex(starts),
+  ];
+  const fills = {
+    ...UNOBSERVED,
+    ...Object.fromEntries(extraFieldsOf(context.settings).map((field) => [field.name, field.default ?? ""])),
+  };
+  const fromFile = Object.entries(fills).filter(([name]) => atoms.has(name));
+  const columns = Object.fromEntries(
+    fromFile.map(([name, fill]) => [
+      name,
+      gatherOrFill(atoms.get(name), sources, typeof fill === "boolean" ? Number(fill) : fill),
+    ]),
+  );
+  const charge = columns.charge as Int8Array;
+  const templateCharges = new Int8Array(layout.kinds.charges);
+  for (let atom = 0; atom < charge.length; atom++) if (charge[atom] === 0) charge[atom] = templateCharges[kinds[atom]];
+  const completed = new AtomArray(gatherPoints(atoms.coord, sources), {
+    ...Object.fromEntries(
+      Object.entries(residues.columns).map(([name, column]) => [name, new ColumnView(column, residueIndex)]),
+    ),
+    ...layout.kinds.columns(kinds, removesHydrogens),
+    ...columns,
+  });
+  return {
+    atoms: completed.knowing(starts, gather(starts, residues.chainStarts)),
+    templates: residues.templates,
+    slots: gather(new Int32Array(layout.kinds.slots), kinds),
+  };
+}

@@ -1,0 +1,97 @@
+// Step 10, first half: the list of residues, with those that were never observed in their places.
+import type { Component } from "../chemistry/component.js";
+import { NON_HETERO_RESIDUES } from "../chemistry/residue-names.js";
+import { type Column, gatherOrFill, replaceText, type TextColumn, textAt } from "../core/column.js";
+import { firstRows } from "../core/segments.js";
+import { NO_NUMBER } from "../formats/structure-file.js";
+import { chainResidueStarts } from "../structure/residues.js";
+import { type Chains, walkSequence } from "./chains.js";
+import type { ParseContext } from "./context.js";
+import type { Matched } from "./names.js";
+import type { Templates } from "./templates.js";
+
+const CHAIN_COLUMNS = ["chain_id", "transformation_id", "chain_type", "is_polymer", "auth_asym_id", "label_entity_id"];
+
+export interface AllResidues {
+  /** For each residue its index among the observed ones, or −1. */
+  readonly observed: Int32Array;
+  readonly templates: (Component | null)[];
+  /** The first residue of each chain, then their count. */
+  readonly chainStarts: Int32Array;
+  /** One value a residue. */
+  readonly columns: Readonly<Record<string, Column>>;
+}
+
+export function addMissingResidues(
+  matched: Matched,
+  chains: Chains,
+  library: Templates,
+  context: ParseContext,
+): AllResidues {
+  const { atoms } = matched;
+  const [ids, firstResidue, observedIds] = [
+    atoms.perChain("chain_id"),
+    chainResidueStarts(atoms),
+    atoms.perResidue("res_id"),
+  ];
+  const [sources, donors, chainStarts]: number[][] = [[], [], [0]];
+  const templates: (Component | null)[] = [];
+  const added: { at: number; number: number; template: Component; author: readonly [string, string] }[] = [];
+  for (let chain = 0; chain < atoms.chainCount; chain++) {
+    const id = textAt(ids, chain);
+    const sequence = chains.get(id)?.sequence;
+    walkSequence(sequence, observedIds, firstResidue[chain], firstResidue[chain + 1], (residue, row) => {
+      sources.push(residue);
+      donors.push(residue < 0 ? atoms.chainStarts[chain] : atoms.residueStarts[residue]);
+      if (residue >= 0 || !sequence) {
+        templates.push(matched.templates[residue]);
+        return;
+      }
+      const [number, template] = [sequence.numbers[row], library.get(sequence.names[row])];
+      if (!template) {
+        const problem = `the unobserved residue ${id}/${sequence.names[row]}/${number} is not in the CCD of ${library.ccd.date}`;
+        throw context.fail(
+          "unknown-residue",
+          problem,
+          "Define the component under ccd_mirror_path, or set add_missing_atoms=false.",
+        );
+      }
+      added.push({
+        at: templates.push(template) - 1,
+        number,
+        template,
+        author: context.file.authorNumber(id, number) ?? ["", ""],
+      });
+    });
+    chainStarts.push(sources.length);
+  }
+
+  const observed = new Int32Array(sources);
+  const spread = (name: string, fill: string | number): Column =>
+    gatherOrFill(atoms.gather(name, firstRows(atoms.residueStarts)), observed, fill);
+  const text = (name: string, textOf: (residue: (typeof added)[number]) => string): TextColumn =>
+    replaceText(
+      spread(name, "") as TextColumn,
+      added.map((residue) => [residue.at, textOf(residue)]),
+    );
+  const [resIds, hetero] = [spread("res_id", 0) as Int32Array, spread("hetero", 0) as Uint8Array];
+  for (const { at, number, template } of added) {
+    resIds[at] = number;
+    hetero[at] = Number(!NON_HETERO_RESIDUES.has(template.id));
+  }
+  const donorRows = new Int32Array(donors);
+  const columns = {
+    ...Object.fromEntries(
+      CHAIN_COLUMNS.filter((name) => atoms.has(name)).map((name) => [name, atoms.gather(name, donorRows)]),
+    ),
+    res_id: resIds,
+    ins_code: text("ins_code", () => ""),
+    res_name: text("res_name", ({ template }) => template.id),
+    hetero,
+    chem_comp_type: text("chem_comp_type", ({ template }) => library.typeOf(template.id)),
+    label_seq_id: spread("label_seq_id", NO_NUMBER),
+    auth_seq_id: text("auth_seq_id", ({ author }) => author[0]),
+    pdbx_PDB_ins_code: text("pdbx_PDB_ins_code", ({ author }) => author[1]),
+  };
+  return { observed, templates, chainStarts: new Int32Array(chainStarts), columns };
+}

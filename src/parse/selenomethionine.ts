@@ -1,0 +1,51 @@
+// Step 8: MSE becomes MET. No atom moves.
+import { mapText, replaceText, textAt } from "../core/column.js";
+import type { ConnectionEnd } from "../formats/structure-file.js";
+import type { AtomArray } from "../structure/atom-array.js";
+import type { Chains } from "./chains.js";
+
+const rename = (name: string): string => (name === "MSE" ? "MET" : name);
+
+export function convertSelenomethionine(atoms: AtomArray, chains: Chains): { atoms: AtomArray; chains: Chains } {
+  const renamedChains = new Map(
+    [...chains].map(([id, chain]) => {
+      const { sequence } = chain;
+      return [
+        id,
+        sequence?.names.includes("MSE")
+          ? { ...chain, sequence: { ...sequence, names: sequence.names.map(rename) } }
+          : chain,
+      ];
+    }),
+  );
+  const residues = atoms.perResidue("res_name");
+  const mse = residues.values.indexOf("MSE");
+  if (mse < 0) return { atoms, chains: renamedChains };
+  const [atomNames, hetero, seleniums] = [atoms.get("atom_name"), atoms.get("hetero").slice(), [] as number[]];
+  for (let residue = residues.codes.indexOf(mse); residue >= 0; residue = residues.codes.indexOf(mse, residue + 1)) {
+    for (let atom = atoms.residueStarts[residue]; atom < atoms.residueStarts[residue + 1]; atom++) {
+      hetero[atom] = 0;
+      if (["SE", "SED"].includes(textAt(atomNames, atom).toUpperCase())) seleniums.push(atom);
+    }
+  }
+  const converted = atoms.with({
+    res_name: mapText(atoms.get("res_name"), rename),
+    atom_name: replaceText(
+      atomNames,
+      seleniums.map((atom) => [atom, "SD"]),
+    ),
+    element: replaceText(
+      atoms.get("element"),
+      seleniums.map((atom) => [atom, "S"]),
+    ),
+    hetero,
+  });
+  return { atoms: converted.knowing(atoms.residueStarts, atoms.chainStarts), chains: renamedChains };
+}
+
+/** The same renaming, for a `struct_conn` partner. */
+export function convertEnd(end: ConnectionEnd): ConnectionEnd {
+  return end.resName === "MSE"
+    ? { ...end, resName: "MET", atomName: end.atomName === "SE" ? "SD" : end.atomName }
+    : end;
+}

@@ -1,0 +1,152 @@
+// Step 3: the atoms and bonds that each component should have. The file's own definition comes before the dictionary's.
+import type { Ccd } from "../chemistry/ccd/dictionary.js";
+import { bondsByName, componentFromTables, FLAG_COLUMNS } from "../chemistry/ccd/from-cif.js";
+import { AtomFlag, type Component, topologyOf } from "../chemistry/component.js";
+import { atomicNumber, Element } from "../chemistry/elements.js";
+import { UNKNOWN_LIGAND } from "../chemistry/residue-names.js";
+import { getOrCreate, listSome } from "../core/collections.js";
+import { gather } from "../core/column.js";
+import { type NamedBond, readNamedBonds } from "../formats/mmcif/components.js";
+import { gatherPoints } from "../geometry/points.js";
+import type { AtomArray } from "../structure/atom-array.js";
+import type { ParseContext } from "./context.js";
+
+const ALWAYS_FROM_CCD = AtomFlag.R | AtomFlag.S | AtomFlag.BACKBONE | AtomFlag.N_TERMINAL | AtomFlag.C_TERMINAL;
+
+function namedBondsOf({ atomNames, bonds, bondStereo }: Component): NamedBond[] {
+  return [...bonds].map(([a, b, type], bond) => ({
+    names: [atomNames[a], atomNames[b]],
+    type,
+    stereo: bondStereo[bond],
+  }));
+}
+
+export class Templates {
+  readonly #templates = new Map<string, Component | null>();
+  /** Components that the dictionary does not describe: the file's definition, or null where there is none. */
+  readonly outsideCcd = new Map<string, Component | null>();
+
+  constructor(
+    readonly ccd: Ccd,
+    private readonly context: ParseContext,
+  ) {}
+
+  get(name: string): Component | null {
+    return getOrCreate(this.#templates, name, () => this.#resolve(name));
+  }
+
+  /** The template of each residue. */
+  ofResidues(atoms: AtomArray): (Component | null)[] {
+    const { codes, values } = atoms.perResidue("res_name");
+    const byCode: (Component | null | undefined)[] = new Array(values.length);
+    const templates: (Component | null)[] = new Array(codes.length);
+    for (let residue = 0; residue < codes.length; residue++) {
+      byCode[codes[residue]] ??= this.get(values[codes[residue]]);
+      templates[residue] = byCode[codes[residue]] ?? null;
+    }
+    return templates;
+  }
+
+  /** The file's bonds of a component that has no template. */
+  looseBonds(name: string): NamedBond[] {
+    return readNamedBonds(this.context.file.components.bonds.get(name));
+  }
+
+  /** `chem_comp.type` in upper case. `hasAtom` tells the observed atoms, for a component that nothing defines. */
+  typeOf(name: string, hasAtom: (atomName: string) => boolean = () => false): string {
+    const stated = (): string | undefined =>
+      this.context.file.components.facts.get(name)?.strings("type")?.[0].toUpperCase();
+    const known = this.get(name)?.type || stated();
+    if (known) return known;
+    if (["N", "CA", "C"].every(hasAtom)) return "L-PEPTIDE LINKING";
+    if (["O3'", "P"].every(hasAtom)) return hasAtom("O2'") ? "RNA LINKING" : "DNA LINKING";
+    return "NON-POLYMER";
+  }
+
+  #resolve(name: string): Component | null {
+    const tables = this.context.file.components;
+    const known = name === UNKNOWN_LIGAND ? null : this.ccd.get(name);
+    const atomCount = tables.atoms.get(name)?.rows.length ?? 0;
+    const isDefined = atomCount === 1 || (atomCount > 1 && tables.bonds.has(name));
+    if (known && !isDefined) {
+      if (!tables.bonds.has(name)) return known;
+      return { ...known, ...bondsByName(known.atomNames, [...namedBondsOf(known), ...this.looseBonds(name)]) };
+    }
+    if (known && this.#repeats(known)) return known;
+    const own = isDefined ? componentFromTables(tables, name) : null;
+    const merged = own && known && this.#merge(own, known);
+    if (!merged) this.outsideCcd.set(name, own);
+    return merged ?? own;
+  }
+
+  /** Archive files repeat the dictionary's definitions. Sharing its objects also shares what has been derived from them. */
+  #repeats(known: Component): boolean {
+    const { atoms, bonds, facts } = this.context.file.components;
+    const rows = atoms.get(known.id);
+    const same = <Value>(found: readonly Value[] | undefined, expected: (atom: number) => Value): boolean =>
+      found?.every((value, atom) => value === expected(atom)) ?? true;
+    if (rows?.rows.length !== known.atomNames.length) return false;
+    const { pairs, types } = known.bonds;
+    const listed = readNamedBonds(bonds.get(known.id));
+    const isBond = ({ names: [a, b], type }: NamedBond, bond: number): boolean => {
+      const [low, high] = [known.atomNames[pairs[2 * bond]], known.atomNames[pairs[2 * bond + 1]]];
+      return type === types[bond] && ((a === low && b === high) || (a === high && b === low));
+    };
+    return (
+      same(rows.strings("atom_id"), (atom) => known.atomNames[atom]) &&
+      same(rows.strings("type_symbol"), (atom) => known.elements[atom]) &&
+      same(rows.numbers("charge"), (atom) => known.charges[atom]) &&
+      same(rows.strings("pdbx_aromatic_flag"), (atom) => (known.flags[atom] & AtomFlag.AROMATIC ? "Y" : "N")) &&
+      same(rows.strings("pdbx_leaving_atom_flag"), (atom) => (known.flags[atom] & AtomFlag.LEAVING ? "Y" : "N")) &&
+      (facts.get(known.id)?.strings("type")?.[0].toUpperCase() || known.type) === known.type &&
+      listed.length === types.length &&
+      listed.every(isBond)
+    );
+  }
+
+  /** The file's atoms and bonds in the dictionary's order, with what the file leaves out; null if they are different molecules. */
+  #merge(own: Component, known: Component): Component | null {
+    const policy = this.context.settings.cif_ccd_on_mismatch;
+    const { byName, byAltName } = topologyOf(known);
+    const compared = own.atomNames.filter(
+      (_, atom) => policy === "error" || atomicNumber(own.elements[atom]) !== Element.H,
+    );
+    const index = [byName, byAltName].find((names) => compared.every((name) => names.has(name)));
+    if (!index) {
+      if (policy === "ignore") return null;
+      const strange = listSome(compared.filter((name) => !byName.has(name)));
+      const fix = "If it is another molecule under this code, set cif_ccd_on_mismatch=ignore.";
+      throw this.context.fail(
+        "component-mismatch",
+        `the file defines ${own.id} with atoms that the CCD's ${own.id} lacks: ${strange}`,
+        fix,
+      );
+    }
+    const rank = (atom: number): number => index.get(own.atomNames[atom]) ?? known.atomNames.length + atom;
+    const order = Int32Array.from(own.atomNames.keys()).sort((a, b) => rank(a) - rank(b));
+    const twins = order.map((atom) => index.get(own.atomNames[atom]) ?? -1);
+    const rows = this.context.file.components.atoms.get(own.id);
+    const borrowed = FLAG_COLUMNS.reduce(
+      (all, [flag, column]) => (rows?.strings(column) ? all : all | flag),
+      ALWAYS_FROM_CCD,
+    );
+    const atomNames = Array.from(order, (atom) => own.atomNames[atom]);
+    return {
+      ...known,
+      type: own.type || known.type,
+      atomNames,
+      altNames: atomNames,
+      elements: Array.from(order, (atom) => own.elements[atom]),
+      charges: rows?.numbers("charge")
+        ? gather(own.charges, order)
+        : Int8Array.from(twins, (twin) => known.charges[twin] ?? 0),
+      flags: Uint8Array.from(
+        order,
+        (atom, at) => (own.flags[atom] & ~borrowed) | ((known.flags[twins[at]] ?? 0) & borrowed),
+      ),
+      ...bondsByName(atomNames, namedBondsOf(own)),
+      ideal: gatherPoints(known.ideal, twins),
+      model: gatherPoints(known.model, twins),
+    };
+  }
+}
