@@ -1,0 +1,105 @@
+import { z } from "zod";
+import type { Ccd } from "../../chemistry/ccd/dictionary.js";
+import { AtomFlag, type Component, classOfType } from "../../chemistry/component.js";
+import { letterOf } from "../../chemistry/letters.js";
+import {
+  AF3_EXCLUDED_LIGANDS,
+  AMINO_ACIDS,
+  DEOXYRIBONUCLEOTIDES,
+  RIBONUCLEOTIDES,
+  UNKNOWN_RESIDUE,
+} from "../../chemistry/residue-names.js";
+import { skeletonOf } from "../../chemistry/skeleton.js";
+import { codesWhere, replaceText, textAt } from "../../core/column.js";
+import { idSchema } from "../../parse/options.js";
+import type { AtomArray } from "../../structure/atom-array.js";
+import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
+import { dropAtoms, overResidues } from "../../structure/residues.js";
+import { defineTransform } from "../transform.js";
+import { keepUnits, requireAtoms, residueUnits } from "../units.js";
+import { flagResidues } from "./atomize.js";
+
+/** What a polymer residue may become: its standard parent, else the unknown residue of its kind of chain. */
+function substitutesFor(name: string, chainType: number, ccd: Ccd): Component[] {
+  if (!isProteinChain(chainType) && !isNucleicChain(chainType)) return [];
+  const component = ccd.get(name);
+  const isDna =
+    chainType === ChainType.DNA ||
+    (chainType === ChainType.DNA_RNA_HYBRID && classOfType(component?.type ?? "") === "dna");
+  const [standard, unknown] = isProteinChain(chainType)
+    ? [AMINO_ACIDS, UNKNOWN_RESIDUE.protein]
+    : isDna
+      ? [DEOXYRIBONUCLEOTIDES, UNKNOWN_RESIDUE.dna]
+      : [RIBONUCLEOTIDES, UNKNOWN_RESIDUE.rna];
+  const parents = standard.filter((code) => ccd.get(code)?.letters === letterOf(component, chainType));
+  return [...parents, unknown].flatMap((code) => ccd.get(code) ?? []);
+}
+
+function replacePolymerResidues(atoms: AtomArray, residues: readonly number[], ccd: Ccd): AtomArray {
+  const [resNames, names, starts] = [atoms.perResidue("res_name"), atoms.get("atom_name"), atoms.residueStarts];
+  const [renamed, atomized, dropped]: [[number, Component][], number[], number[]] = [[], [], []];
+  for (const residue of residues) {
+    const present = Array.from(
+      names.codes.subarray(starts[residue], starts[residue + 1]),
+      (code) => names.values[code],
+    );
+    const fits = (target: Component): boolean =>
+      skeletonOf(target).slots.every(
+        (slot) => target.flags[slot] & AtomFlag.LEAVING || present.includes(target.atomNames[slot]),
+      );
+    const target = substitutesFor(textAt(resNames, residue), atoms.at("chain_type", starts[residue]), ccd).find(fits);
+    if (!target || target.id === textAt(resNames, residue)) atomized.push(residue);
+    else {
+      renamed.push([residue, target]);
+      dropped.push(...present.flatMap((name, at) => (target.atomNames.includes(name) ? [] : [starts[residue] + at])));
+    }
+  }
+  const replaced = flagResidues(atoms, "atomize", atomized).with({
+    res_name: overResidues(
+      atoms,
+      replaceText(
+        resNames,
+        renamed.map(([residue, { id }]) => [residue, id]),
+      ),
+    ),
+    chem_comp_type: overResidues(
+      atoms,
+      replaceText(
+        atoms.perResidue("chem_comp_type"),
+        renamed.map(([residue, { type }]) => [residue, type]),
+      ),
+    ),
+  });
+  return dropAtoms(replaced.knowing(starts, atoms.chainStarts), dropped);
+}
+
+export const HandleUndesiredResTokens = defineTransform({
+  name: "HandleUndesiredResTokens",
+  args: z.strictObject({ undesired_res_tokens: z.array(idSchema).default([...AF3_EXCLUDED_LIGANDS]) }),
+  needs: ["atoms", "components"],
+  gives: ["atoms"],
+  before: ["#tokenized", "#cropped", "#featurized"],
+  apply: ({ atoms, components }, { undesired_res_tokens }) => {
+    const [names, isPolymer, units] = [
+      atoms.perResidue("res_name"),
+      atoms.perResidue("is_polymer"),
+      residueUnits(atoms),
+    ];
+    const isListed = codesWhere(names, (name) => undesired_res_tokens.includes(name));
+    const [inPolymers, doomedUnits] = [[] as number[], new Set<number>()];
+    for (let residue = 0; residue < isPolymer.length; residue++) {
+      if (!isListed[names.codes[residue]]) continue;
+      if (isPolymer[residue]) inPolymers.push(residue);
+      else doomedUnits.add(units.codes[residue]);
+    }
+    const replaced = inPolymers.length > 0 ? replacePolymerResidues(atoms, inPolymers, components.ccd) : atoms;
+    const kept = keepUnits(replaced, units, (code) => !doomedUnits.has(code));
+    return {
+      atoms: requireAtoms(
+        kept,
+        "every unit holds an excluded ligand",
+        "Leave the entry out, or change undesired_res_names.",
+      ),
+    };
+  },
+});

@@ -1,0 +1,100 @@
+import { AtomloomError, faultOf, TransformError, UsageError } from "../core/errors.js";
+import type { Rng } from "../core/random.js";
+import { type Example, START, type Start, type Values } from "./example.js";
+import type { AnyTransform, Transform } from "./transform.js";
+
+/** `unknown` if a step may come next, else a type whose name says why not, for the compiler's message. */
+type InOrder<Has, Needs, Before> = [Exclude<Needs, Has>] extends [never]
+  ? [Extract<Before, Has>] extends [never]
+    ? unknown
+    : { mustComeBefore: Extract<Before, Has> }
+  : { needsAnEarlierStepToGive: Exclude<Needs, Has> };
+
+function checkOrder(input: readonly string[], steps: readonly AnyTransform[]): void {
+  const certain = new Set(input);
+  const giver = new Map<string, string>();
+  for (const { name, needs, gives, before, mayGive = [] } of steps) {
+    const [missing, early] = [needs.find((field) => !certain.has(field)), before.find((field) => giver.has(field))];
+    if (missing !== undefined) {
+      const later = steps.find((step) => step.gives.includes(missing));
+      const fix = later ? `Put ${later.name} before it.` : "Add a step that gives it.";
+      throw new UsageError({
+        code: "pipeline/order",
+        problem: `${name} needs ${missing}, which no earlier step gives`,
+        fix,
+      });
+    }
+    if (early !== undefined) {
+      const problem = `${name} cannot come after ${giver.get(early)}, which gives ${early}`;
+      throw new UsageError({ code: "pipeline/order", problem, fix: `Put it before ${giver.get(early)}.` });
+    }
+    for (const field of gives) certain.add(field);
+    for (const field of [...gives, ...mayGive]) if (!giver.has(field)) giver.set(field, name);
+  }
+}
+
+/** Runs one step, and names it in whatever it throws. */
+export function applyStep(step: AnyTransform, example: object, rng: Rng): object {
+  try {
+    return step.apply(example as never, rng);
+  } catch (error) {
+    if (error instanceof AtomloomError && error.fault.step !== undefined) throw error;
+    throw new TransformError(faultOf(error, { step: step.name }), { cause: error });
+  }
+}
+
+/**
+ * Steps in order. Each draws from a generator keyed by its name, and by how many steps of that name came before, so
+ * adding a step leaves the others' draws alone. A wrong order is a compile error, and a `UsageError` when it is built.
+ */
+export class Compose<Input extends string, Gives extends string, Before extends string = never>
+  implements Transform<Input, Gives, Before>
+{
+  readonly name = "Compose";
+  readonly gives: readonly Gives[];
+  readonly before: readonly Before[];
+  readonly mayGive: readonly string[];
+  readonly #labels: readonly string[];
+
+  private constructor(
+    readonly needs: readonly Input[],
+    readonly steps: readonly AnyTransform[],
+  ) {
+    checkOrder(needs, steps);
+    this.gives = [...new Set(steps.flatMap((step) => step.gives))] as Gives[];
+    this.before = [...new Set(steps.flatMap((step) => step.before))] as Before[];
+    this.mayGive = steps.flatMap((step) => step.mayGive ?? []);
+    this.#labels = steps.map(
+      ({ name }, at) => `${name} ${steps.slice(0, at).filter((step) => step.name === name).length}`,
+    );
+  }
+
+  /** An empty pipeline for the examples of `exampleFromEntry`. */
+  static start(): Compose<Start, never> {
+    return new Compose(START, []);
+  }
+
+  /** An empty pipeline for examples that have these names, as a branch of a route is. */
+  static needing<const Input extends string>(...names: Input[]): Compose<Input, never> {
+    return new Compose(names, []);
+  }
+
+  /** For steps that are only known at run time. */
+  static of(steps: readonly AnyTransform[]): Compose<Start, never> {
+    return new Compose(START, steps);
+  }
+
+  add<StepNeeds extends string, StepGives extends string, StepBefore extends string>(
+    step: Transform<StepNeeds, StepGives, StepBefore> & InOrder<Input | Gives, NoInfer<StepNeeds>, NoInfer<StepBefore>>,
+  ): Compose<Input, Gives | StepGives, Before | StepBefore> {
+    return new Compose(this.needs, [...this.steps, step]);
+  }
+
+  /** The example with everything that the steps added. */
+  readonly apply = (input: Example<Input>, rng: Rng): Example<Input | Gives> & Values<Gives> => {
+    const example: object = { ...input };
+    for (const [at, step] of this.steps.entries())
+      Object.assign(example, applyStep(step, example, rng.fork(this.#labels[at])));
+    return example as Example<Input | Gives> & Values<Gives>;
+  };
+}

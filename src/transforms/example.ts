@@ -1,0 +1,111 @@
+import type { ReferenceMolecule } from "../chemistry/reference.js";
+import { listSome } from "../core/collections.js";
+import type { Rows } from "../core/column.js";
+import { TransformError } from "../core/errors.js";
+import { rowsOfSegments } from "../core/segments.js";
+import type { Tensor } from "../core/tensor.js";
+import type { Coordinates } from "../geometry/motion.js";
+import type { ChainInfo } from "../parse/chain-info.js";
+import type { Components, Entry } from "../parse/entry.js";
+import { type ChainCopy, placeCopies } from "../structure/assembly.js";
+import type { AtomArray } from "../structure/atom-array.js";
+
+export interface Crop {
+  readonly method: "contiguous" | "spatial";
+  /** The atoms before the crop, and which of them were kept. */
+  readonly uncropped: AtomArray;
+  readonly rows: Rows;
+}
+
+/** What the steps of a pipeline hand on. A field that holds a `Tensor` becomes a key of the example's file. */
+export interface Fields {
+  readonly exampleId: string;
+  /** The assembly's distinct chains until `ExpandAssembly`, and their copies after it. */
+  readonly atoms: AtomArray;
+  /** The copies that are still to be made; null once `atoms` holds them. */
+  readonly copies: readonly ChainCopy[] | null;
+  readonly chainInfo: Readonly<Record<string, ChainInfo>>;
+  readonly components: Components;
+  /** The `pn_unit_iid`s that a crop should lie on; null for anywhere. */
+  readonly queryUnits: readonly string[] | null;
+  readonly extraInfo: Readonly<Record<string, unknown>>;
+  /** Strings that go into the file's metadata. */
+  readonly metadata: Readonly<Record<string, string>>;
+  readonly crop: Crop;
+  /** For each residue. */
+  readonly references: readonly ReferenceMolecule[];
+  /** [atoms, 3]: the coordinates to be noised, as unresolved atoms are given places. */
+  readonly placedCoord: Coordinates;
+}
+
+/**
+ * Names that start with `@` say that `atoms` has an annotation, and names that start with `#` that a stage has run.
+ * They order the steps and hold no value.
+ */
+export type Marker = `@${string}` | `#${string}`;
+
+type ValueOf<Name extends string> = Name extends keyof Fields
+  ? Fields[Name]
+  : Name extends `${string}.${string}`
+    ? Tensor
+    : unknown;
+
+/** The values of some names. A name with a dot holds a tensor. */
+export type Values<Names extends string> = { readonly [Name in Exclude<Names, Marker>]: ValueOf<Name> };
+
+/** An example that is known to have `Names`. */
+export type Example<Names extends string = never> = Values<Names> & Partial<Fields>;
+
+/** What every example has from the start. */
+export const START = [
+  "exampleId",
+  "atoms",
+  "copies",
+  "chainInfo",
+  "components",
+  "queryUnits",
+  "extraInfo",
+  "metadata",
+] as const;
+export type Start = (typeof START)[number];
+
+export interface ExampleOptions {
+  /** The entry's first assembly unless given. */
+  readonly assemblyId?: string;
+  readonly exampleId?: string;
+  readonly queryUnits?: readonly string[];
+  readonly extraInfo?: Readonly<Record<string, unknown>>;
+  readonly metadata?: Readonly<Record<string, string>>;
+}
+
+/** The input of a pipeline: the first model of one assembly, not yet expanded. */
+export function exampleFromEntry(entry: Entry, options: ExampleOptions = {}): Example<Start> {
+  const known = [...entry.assemblies.keys()];
+  const assembly = entry.assemblies.get(options.assemblyId ?? known[0]);
+  if (!assembly) {
+    const fix = known.length > 0 ? `The entry has ${listSome(known)}.` : "Parse with build_assembly=first.";
+    throw new TransformError({
+      code: "example/no-assembly",
+      problem: `there is no assembly${options.assemblyId ? ` ${options.assemblyId}` : ""}`,
+      fix,
+    });
+  }
+  const { atoms } = entry.asymUnit;
+  const chains = Int32Array.from(new Set(placeCopies(atoms, assembly.copies).map(({ chain }) => chain))).sort();
+  return {
+    exampleId: options.exampleId ?? entry.metadata.id,
+    atoms: chains.length === atoms.chainCount ? atoms : atoms.select(rowsOfSegments(atoms.chainStarts, chains)).atoms,
+    copies: assembly.copies,
+    chainInfo: entry.chainInfo,
+    components: entry.components,
+    queryUnits: options.queryUnits ?? null,
+    extraInfo: options.extraInfo ?? {},
+    metadata: {
+      pdb_id: entry.metadata.id,
+      assembly_id: assembly.id,
+      ccd_hash: entry.components.ccd.hash,
+      warnings: JSON.stringify(entry.warnings),
+      ...options.metadata,
+    },
+  };
+}

@@ -1,0 +1,113 @@
+import { findAutomorphisms } from "../../chemistry/automorphisms.js";
+import { BoundedCache, compareText, groupBy } from "../../core/collections.js";
+import { gather, type Rows } from "../../core/column.js";
+import { rowsOfSegments } from "../../core/segments.js";
+import { Tensor } from "../../core/tensor.js";
+import type { AtomArray } from "../../structure/atom-array.js";
+import { type Adjacency, BondsBuilder } from "../../structure/bonds.js";
+import { defineTransform } from "../transform.js";
+
+/** Each residue of a unit that is all polymer, in order; then each other unit whole, by id. As lists of residues. */
+function groupResidues(atoms: AtomArray): number[][] {
+  const [units, isPolymer] = [atoms.perResidue("pn_unit_iid"), atoms.perResidue("is_polymer")];
+  const isMixed = new Uint8Array(units.values.length);
+  for (let residue = 0; residue < isPolymer.length; residue++)
+    if (!isPolymer[residue]) isMixed[units.codes[residue]] = 1;
+  const [single, mixed]: [number[][], number[]] = [[], []];
+  for (let residue = 0; residue < isPolymer.length; residue++) {
+    if (isMixed[units.codes[residue]]) mixed.push(residue);
+    else single.push([residue]);
+  }
+  const whole = [...groupBy(mixed, (residue) => units.values[units.codes[residue]])].sort(([a], [b]) =>
+    compareText(a, b),
+  );
+  return [...single, ...whole.map(([, residues]) => residues)];
+}
+
+// Nearly every group is one of a few dozen, so results are kept under a spelling of the group's graph.
+const known = new BoundedCache<string, Int32Array>(1024);
+
+class Groups {
+  readonly #adjacency: Adjacency;
+  /** Each atom's group and its place in it. */
+  readonly #group: Int32Array;
+  readonly #place: Int32Array;
+
+  constructor(
+    private readonly atoms: AtomArray,
+    private readonly rows: Rows,
+  ) {
+    this.#adjacency = atoms.bonds.adjacency(atoms.length);
+    this.#group = new Int32Array(atoms.length).fill(-1);
+    this.#place = new Int32Array(atoms.length);
+  }
+
+  /** Of the atoms `rows[from]` up to `rows[to]`, as places among them. */
+  permutations(from: number, to: number): Int32Array {
+    const { atoms, rows } = this;
+    const { starts, atoms: neighbors, bonds } = this.#adjacency;
+    const [elements, isPolymer] = [atoms.get("atomic_number"), atoms.get("is_polymer")];
+    for (let at = from; at < to; at++) {
+      this.#group[rows[at]] = from;
+      this.#place[rows[at]] = at - from;
+    }
+    // Per atom: element, degree and mark. Then per bond: two places and the type.
+    const words = [to - from];
+    for (let at = from, mark = 0; at < to; at++) {
+      const atom = rows[at];
+      // Atoms of a polymer residue swap only within it.
+      if (at === from || atoms.residueIndex[atom] !== atoms.residueIndex[rows[at - 1]]) mark++;
+      words.push(elements[atom], starts[atom + 1] - starts[atom], isPolymer[atom] ? mark : 0);
+    }
+    for (let at = from; at < to; at++) {
+      for (let edge = starts[rows[at]]; edge < starts[rows[at] + 1]; edge++) {
+        const other = neighbors[edge];
+        if (other > rows[at] && this.#group[other] === from)
+          words.push(at - from, this.#place[other], atoms.bonds.types[bonds[edge]]);
+      }
+    }
+    const key = words.length < 4096 ? String.fromCharCode(...words) : words.join();
+    return known.get(key, () => solve(words));
+  }
+}
+
+function solve([count, ...words]: readonly number[]): Int32Array {
+  const column = (offset: number): Int32Array =>
+    Int32Array.from({ length: count }, (_, atom) => words[3 * atom + offset]);
+  const builder = new BondsBuilder();
+  for (let at = 3 * count; at < words.length; at += 3) builder.add(words[at], words[at + 1], words[at + 2]);
+  const bonds = builder.finish();
+  return findAutomorphisms({
+    elements: new Int8Array(column(0)),
+    degrees: column(1),
+    marks: column(2),
+    bonds,
+    adjacency: bonds.adjacency(count),
+  });
+}
+
+/** `shapes` is [groups, 2]: each group's permutations and atoms. `rows` holds their atom indices, one group after another. */
+export const FindAutomorphismsWithNetworkX = defineTransform({
+  name: "FindAutomorphismsWithNetworkX",
+  needs: ["atoms", "#expanded"],
+  gives: ["automorphisms.shapes", "automorphisms.rows", "#featurized"],
+  apply: ({ atoms }) => {
+    const [groups, starts] = [groupResidues(atoms), atoms.residueStarts];
+    const rows = rowsOfSegments(starts, groups.flat());
+    const finder = new Groups(atoms, rows);
+    const [shapes, places] = [Tensor.zeros("I32", [groups.length, 2]), [] as number[]];
+    for (let group = 0, from = 0; group < groups.length; group++) {
+      let size = 0;
+      for (const residue of groups[group]) size += starts[residue + 1] - starts[residue];
+      const permutations = finder.permutations(from, from + size);
+      for (let at = 0; at < permutations.length; at++) places.push(from + permutations[at]);
+      shapes.data[2 * group] = permutations.length / size;
+      shapes.data[2 * group + 1] = size;
+      from += size;
+    }
+    return {
+      "automorphisms.shapes": shapes,
+      "automorphisms.rows": Tensor.vector("I32", gather(rows, new Int32Array(places))),
+    };
+  },
+});

@@ -1,0 +1,71 @@
+// The diffusion input needs a position for every atom. The ground truth is never moved.
+import type { Coordinates } from "../../geometry/motion.js";
+import type { AtomArray } from "../../structure/atom-array.js";
+import { chainTokenStarts, tokensOf } from "../tokens.js";
+import { defineTransform } from "../transform.js";
+
+/** For each token, whether any of its atoms is resolved. */
+function resolvedTokens(atoms: AtomArray): Uint8Array {
+  const [{ starts, count }, occupancy] = [tokensOf(atoms), atoms.get("occupancy")];
+  const resolved = new Uint8Array(count);
+  for (let token = 0; token < count; token++) {
+    for (let atom = starts[token]; atom < starts[token + 1]; atom++) if (occupancy[atom] > 0) resolved[token] = 1;
+  }
+  return resolved;
+}
+
+function placeOnOwnToken(atoms: AtomArray, from: Coordinates): Coordinates {
+  const [{ starts, centres, representatives, count }, occupancy, coord] = [
+    tokensOf(atoms),
+    atoms.get("occupancy"),
+    from.slice(),
+  ];
+  for (let token = 0; token < count; token++) {
+    const host = occupancy[representatives[token]] > 0 ? representatives[token] : centres[token];
+    for (let atom = starts[token]; atom < starts[token + 1]; atom++) {
+      if (!(occupancy[atom] > 0)) coord.copyWithin(3 * atom, 3 * host, 3 * host + 3);
+    }
+  }
+  return coord;
+}
+
+/** A residue token's unresolved atoms go to its representative if that is resolved, else to its centre. */
+export const PlaceUnresolvedTokenAtomsOnRepresentativeAtom = defineTransform({
+  name: "PlaceUnresolvedTokenAtomsOnRepresentativeAtom",
+  needs: ["atoms", "#expanded", "#tokenized"],
+  gives: ["placedCoord", "#featurized"],
+  apply: ({ atoms, placedCoord }) => ({ placedCoord: placeOnOwnToken(atoms, placedCoord ?? atoms.coord) }),
+});
+
+function placeOnNearestToken(atoms: AtomArray, from: Coordinates): Coordinates {
+  const [{ starts, representatives }, chainStarts, resolved, coord] = [
+    tokensOf(atoms),
+    chainTokenStarts(atoms),
+    resolvedTokens(atoms),
+    from.slice(),
+  ];
+  for (let chain = 0; chain < atoms.chainCount; chain++) {
+    const end = chainStarts[chain + 1];
+    for (let token = chainStarts[chain], earlier = -1, later = token; token < end; token++) {
+      if (resolved[token]) {
+        earlier = token;
+        continue;
+      }
+      while (later < end && (later <= token || !resolved[later])) later++;
+      const host = later < end && (earlier < 0 || later - token < token - earlier) ? later : earlier;
+      for (let atom = starts[token]; host >= 0 && atom < starts[token + 1]; atom++) {
+        coord.copyWithin(3 * atom, 3 * representatives[host], 3 * representatives[host] + 3);
+      }
+    }
+  }
+  for (let at = 0; at < coord.length; at++) if (Number.isNaN(coord[at])) coord[at] = 0;
+  return coord;
+}
+
+/** A wholly unresolved token goes to the nearest in its chain that is not, the earlier on a tie; with none, NaN becomes 0. */
+export const PlaceUnresolvedTokenOnClosestResolvedTokenInSequence = defineTransform({
+  name: "PlaceUnresolvedTokenOnClosestResolvedTokenInSequence",
+  needs: ["atoms", "placedCoord"],
+  gives: ["placedCoord", "#placed"],
+  apply: ({ atoms, placedCoord }) => ({ placedCoord: placeOnNearestToken(atoms, placedCoord) }),
+});

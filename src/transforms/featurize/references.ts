@@ -1,0 +1,76 @@
+// Sets each residue against its free molecule.
+import type { Component } from "../../chemistry/component.js";
+import { type ReferenceMolecule, referenceOf } from "../../chemistry/reference.js";
+import type { Skeleton } from "../../chemistry/skeleton.js";
+import { getOrCreate } from "../../core/collections.js";
+import { type Rows, textAt, textToStrings } from "../../core/column.js";
+import { rowsOfSegments } from "../../core/segments.js";
+import { gatherPoints } from "../../geometry/points.js";
+import type { Components } from "../../parse/entry.js";
+import type { AtomArray } from "../../structure/atom-array.js";
+
+/** A component that nothing defines is the residue's own atoms and bonds. */
+function componentFromResidue(atoms: AtomArray, residue: number): Component {
+  const own = atoms.select(rowsOfSegments(atoms.residueStarts, [residue])).atoms;
+  const [atomNames, unplaced] = [
+    textToStrings(own.get("atom_name")),
+    new Float32Array(3 * own.length).fill(Number.NaN),
+  ];
+  return {
+    ...{
+      id: own.at("res_name", 0),
+      type: own.at("chem_comp_type", 0),
+      name: "",
+      formula: "",
+      letters: "",
+      parent: "",
+      status: "",
+      replacedBy: "",
+      modified: "",
+    },
+    atomNames,
+    altNames: atomNames,
+    elements: textToStrings(own.get("element")),
+    charges: own.get("charge"),
+    flags: new Uint8Array(own.length),
+    bonds: own.bonds,
+    bondStereo: new Uint8Array(own.bonds.count),
+    ideal: unplaced,
+    model: unplaced,
+  };
+}
+
+/** For each of the skeleton's atoms, the residue's atom of that name, or −1. */
+function residueAtomsOf(skeleton: Skeleton, atoms: AtomArray, residue: number): Rows {
+  const [rows, names] = [new Int32Array(skeleton.slots.length).fill(-1), atoms.get("atom_name")];
+  for (let atom = atoms.residueStarts[residue]; atom < atoms.residueStarts[residue + 1]; atom++) {
+    const slot = skeleton.byName.get(textAt(names, atom));
+    if (slot !== undefined) rows[slot] = atom;
+  }
+  return rows;
+}
+
+export function referencesOf(atoms: AtomArray, { ccd, outsideCcd }: Components): ReferenceMolecule[] {
+  const names = atoms.perResidue("res_name");
+  const defined = new Map<number, Component | null>();
+  return Array.from(names.codes, (code, residue) => {
+    const name = names.values[code];
+    const component = getOrCreate(defined, code, () =>
+      outsideCcd.has(name) ? (outsideCcd.get(name) ?? null) : ccd.get(name),
+    );
+    return referenceOf(component ?? componentFromResidue(atoms, residue), (skeleton) =>
+      gatherPoints(atoms.coord, residueAtomsOf(skeleton, atoms, residue)),
+    );
+  });
+}
+
+/** For each atom, its index in its residue's skeleton, or −1. */
+export function skeletonSlots(atoms: AtomArray, references: readonly ReferenceMolecule[]): Int32Array {
+  const [names, starts, slots] = [atoms.get("atom_name"), atoms.residueStarts, new Int32Array(atoms.length)];
+  for (let residue = 0; residue < references.length; residue++) {
+    const { byName } = references[residue].skeleton;
+    for (let atom = starts[residue]; atom < starts[residue + 1]; atom++)
+      slots[atom] = byName.get(textAt(names, atom)) ?? -1;
+  }
+  return slots;
+}

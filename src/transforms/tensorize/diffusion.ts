@@ -1,0 +1,95 @@
+// The diffusion batch. The steps store one copy of the coordinates and the keys of their draws; `expand` makes the draws.
+import { z } from "zod";
+import { maskToRows } from "../../core/column.js";
+import type { RandomKey } from "../../core/random.js";
+import { Tensor } from "../../core/tensor.js";
+import { type Coordinates, MOTION_DRAWS, movePoints, randomMotion } from "../../geometry/motion.js";
+import { centroid, gatherPoints, relativeTo } from "../../geometry/points.js";
+import { normals } from "../../kernels/normals.js";
+import { defineTransform } from "../transform.js";
+import { pointsTensor, resolvedMask } from "./aggregate.js";
+
+function keyTensor(key: RandomKey): Tensor {
+  return Tensor.vector("I64", BigInt64Array.from(key, BigInt));
+}
+
+export const BatchStructuresForDiffusionNoising = defineTransform({
+  name: "BatchStructuresForDiffusionNoising",
+  args: z.strictObject({ batch_size: z.int().min(1).default(48) }),
+  needs: ["placedCoord", "metadata", "#placed"],
+  gives: ["diffusion.coord", "metadata"],
+  apply: ({ placedCoord, metadata }, { batch_size }) => ({
+    "diffusion.coord": pointsTensor(placedCoord),
+    metadata: { ...metadata, diffusion_batch_size: String(batch_size) },
+  }),
+});
+
+/** Subtracts the mean of the resolved atoms. Each copy will get a uniform rotation and a shift of N(0, scale²) on each axis. */
+export const CenterRandomAugmentation = defineTransform({
+  name: "CenterRandomAugmentation",
+  args: z.strictObject({ scale: z.number().min(0).default(1) }),
+  needs: ["atoms", "diffusion.coord", "metadata"],
+  gives: ["diffusion.coord", "diffusion.augmentation_key", "metadata"],
+  apply: (example, { scale }, rng) => {
+    const coord = example["diffusion.coord"].data as Float32Array;
+    return {
+      "diffusion.coord": pointsTensor(
+        relativeTo(coord, centroid(gatherPoints(coord, maskToRows(resolvedMask(example.atoms))))),
+      ),
+      "diffusion.augmentation_key": keyTensor(rng.key),
+      metadata: { ...example.metadata, augmentation_scale: String(scale) },
+    };
+  },
+});
+
+export const SampleEDMNoise = defineTransform({
+  name: "SampleEDMNoise",
+  args: z.strictObject({ sigma_data: z.number().positive().default(16) }),
+  needs: ["diffusion.coord", "metadata"],
+  gives: ["diffusion.noise_key", "metadata"],
+  apply: ({ metadata }, { sigma_data }, rng) => ({
+    "diffusion.noise_key": keyTensor(rng.key),
+    metadata: { ...metadata, sigma_data: String(sigma_data) },
+  }),
+});
+
+/** [copies, atoms, 3]. With no key the copies are not moved. */
+export function augmentedCopies(
+  coord: Coordinates,
+  copies: number,
+  key: RandomKey | null,
+  scale: number,
+  pass: number,
+): Tensor {
+  const count = coord.length / 3;
+  const [batch, motion] = [Tensor.zeros("F32", [copies, count, 3]), new Float64Array(12)];
+  const draws = key && normals(key, 0, pass, MOTION_DRAWS * copies);
+  for (let copy = 0; copy < copies; copy++) {
+    if (draws)
+      movePoints(randomMotion(draws, MOTION_DRAWS * copy, scale, motion), coord, 0, count, batch.data, copy * count);
+    else batch.data.set(coord, copy * coord.length);
+  }
+  return batch;
+}
+
+/** Noise levels t = σ·exp(−1.2 + 1.5·N(0, 1)) and noise t·N(0, 1), as in section 3.7.1 of the AlphaFold 3 supplement. */
+export function edmNoise(
+  atomCount: number,
+  copies: number,
+  key: RandomKey,
+  sigmaData: number,
+  pass: number,
+): { t: Tensor; noise: Tensor } {
+  const levels = normals(key, 0, pass, copies).map((draw) => sigmaData * Math.exp(-1.2 + 1.5 * draw));
+  const noise = Tensor.zeros("F32", [copies, atomCount, 3]);
+  for (let copy = 0; copy < copies; copy++) {
+    const [draws, level, offset, { data }] = [
+      normals(key, 1 + copy, pass, 3 * atomCount),
+      levels[copy],
+      3 * atomCount * copy,
+      noise,
+    ];
+    for (let at = 0; at < draws.length; at++) data[offset + at] = level * draws[at];
+  }
+  return { t: Tensor.vector("F32", levels), noise };
+}
