@@ -1,0 +1,89 @@
+// What `parse` and `featurize` share: inputs to tasks, and results to lines and an exit code.
+import { existsSync, statSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { groupBy, listSome } from "../core/collections.js";
+import { describeFault, UsageError } from "../core/errors.js";
+import { makeFolder, removeTemporaries } from "../core/files.js";
+import { listStructures, mirrorPath } from "../datasets/folder.js";
+import { stemOf } from "../formats/bytes.js";
+import type { FileResult, FileTask } from "../run/file-task.js";
+import { type Job, runInOrder } from "../run/pool.js";
+import { counted, EXIT, print, printJson, tell, tidyOnSignal } from "./output.js";
+
+export function tellSkipped(folder: string, skipped: readonly string[]): void {
+  if (skipped.length > 0)
+    tell(
+      `note: ${folder}: passed over ${counted(skipped.length, "file")} with no mmCIF ending: ${listSome(skipped, 3)}`,
+    );
+}
+
+function findInputs(paths: readonly string[]): string[] {
+  if (paths.length === 0)
+    throw new UsageError({
+      code: "usage/no-input",
+      problem: "there is no input",
+      fix: "Give a file, a folder or a PDB id.",
+    });
+  const files = paths.flatMap((path) => {
+    if (!existsSync(path)) return [mirrorPath(path, process.env.PDB_MIRROR_PATH) ?? path];
+    if (!statSync(path).isDirectory()) return [path];
+    const { names, skipped } = listStructures(path);
+    tellSkipped(path, skipped);
+    return names.map((name) => join(path, name));
+  });
+  return [...groupBy(files, (file) => resolve(file)).values()].map(([file]) => file);
+}
+
+/** One task for each input. With `out`, the folder is made and each output is named after its input. */
+export function planTasks(paths: readonly string[], out: string | undefined, ending: string): FileTask[] {
+  const inputs = findInputs(paths);
+  if (out === undefined) return inputs.map((input) => ({ input, output: null }));
+  for (const [stem, [first, second]] of groupBy(inputs, stemOf)) {
+    if (second === undefined) continue;
+    const problem = `${first} and ${second} would both be written to ${stem}${ending}`;
+    throw new UsageError({
+      code: "usage/same-output",
+      problem,
+      fix: "Rename one, or run them into different folders.",
+    });
+  }
+  makeFolder(out);
+  removeTemporaries(out);
+  tidyOnSignal(out);
+  return inputs.map((input) => ({ input, output: join(out, stemOf(input) + ending) }));
+}
+
+export async function runTasks<Context, Summary>(
+  job: Job<Context, FileTask, FileResult<Summary>>,
+  context: Context,
+  tasks: readonly FileTask[],
+  { workers, json }: { workers?: number; json?: boolean },
+  describe: (summary: Summary, task: FileTask) => string,
+): Promise<void> {
+  const [results, failures]: object[][] = [[], []];
+  for await (const result of runInOrder(job, context, tasks, { workers, lead: 64 })) {
+    const { input, output } = result;
+    if ("fault" in result) {
+      const isId = result.fault.code === "io/enoent" && mirrorPath(input, ".") !== null;
+      const fault = isId
+        ? { ...result.fault, fix: "To give PDB ids, set PDB_MIRROR_PATH to a mirror of the archive." }
+        : result.fault;
+      tell(`error: ${fault.file === input ? "" : `${input}: `}${describeFault(fault)}`);
+      failures.push({
+        input,
+        line: fault.line ?? null,
+        step: fault.step ?? null,
+        code: fault.code,
+        cause: fault.problem,
+        remedy: fault.fix,
+      });
+      continue;
+    }
+    for (const warning of result.warnings) tell(`warning: ${input}: ${warning}`);
+    if (json) results.push({ input, output, ...result.summary, warnings: result.warnings });
+    else print(describe(result.summary, result));
+  }
+  if (json) printJson({ results, failures });
+  if (failures.length > 0 && tasks.length > 1) tell(`${failures.length} of ${tasks.length} inputs failed`);
+  process.exitCode = failures.length > 0 ? EXIT.failed : EXIT.done;
+}

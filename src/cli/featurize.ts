@@ -1,0 +1,53 @@
+import type { Command } from "commander";
+import { openCcd } from "../chemistry/ccd/dictionary.js";
+import { loadExampleConfig } from "../config/build-config.js";
+import { mergeTrees } from "../config/yaml.js";
+import { af3Schema } from "../pipelines/af3-options.js";
+import { job } from "../run/featurize-job.js";
+import { describeWords, jsonOption, layoutOption, seedOption, splitArguments, workersOption } from "./arguments.js";
+import { planTasks, runTasks } from "./each-file.js";
+import { counted } from "./output.js";
+
+interface Flags {
+  out: string;
+  pipeline?: string;
+  layout?: string;
+  workers?: number;
+  seed?: number;
+  json?: boolean;
+}
+
+async function run(all: string[], flags: Flags): Promise<void> {
+  const { paths, words } = splitArguments(all);
+  const config = loadExampleConfig(
+    mergeTrees(words, { seed: flags.seed, layout: flags.layout, _target_: flags.pipeline }),
+  );
+  openCcd(config.parse.ccd_mirror_path);
+  await runTasks(
+    job,
+    config,
+    planTasks(paths, flags.out, ".safetensors"),
+    flags,
+    ({ tokens, atoms, crop }, { output }) => {
+      return `${output}: ${counted(tokens, "token")}, ${counted(atoms, "atom")}, ${crop === "none" ? "no" : crop} crop`;
+    },
+  );
+}
+
+export function register(program: Command): void {
+  program
+    .command("featurize")
+    .summary("make one training example from each structure file")
+    .description(
+      "Writes one .safetensors example for each input. Words are the pipeline's arguments; parse.KEY=VALUE sets a parse option.",
+    )
+    .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value words")
+    .requiredOption("--out <dir>", "the folder to write to")
+    .option("--pipeline <name>", "the pipeline to run (default: af3)")
+    .addOption(layoutOption())
+    .addOption(workersOption())
+    .addOption(seedOption())
+    .addOption(jsonOption())
+    .addHelpText("after", () => describeWords("Words of the af3 pipeline, with their defaults:", af3Schema))
+    .action(run);
+}

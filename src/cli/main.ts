@@ -1,0 +1,37 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { describeFault, faultOf, UsageError } from "../core/errors.js";
+import { atomloomVersion } from "../core/files.js";
+import { EXIT, tell } from "./output.js";
+
+// A command loads only its own part of the library, which keeps start-up short.
+const COMMANDS = new Map<string, () => Promise<{ register(program: Command): void }>>([
+  ["parse", () => import("./parse.js")],
+  ["featurize", () => import("./featurize.js")],
+  ["build", () => import("./build.js")],
+]);
+
+// A reader such as `head` may leave early. The work goes on, and its files are still written.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+}
+
+const program = new Command("atomloom")
+  .description("Turns biomolecular structure files into training tensors.")
+  .version(atomloomVersion())
+  .showHelpAfterError("Add --help to see the usage.")
+  .exitOverride();
+
+try {
+  const named = COMMANDS.get(process.argv[2]);
+  for (const load of named ? [named] : COMMANDS.values()) (await load()).register(program);
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  else {
+    tell(`error: ${describeFault(faultOf(error))}`);
+    process.exitCode = error instanceof UsageError ? EXIT.usage : EXIT.failed;
+  }
+}

@@ -1,0 +1,46 @@
+import { existsSync } from "node:fs";
+import { constants } from "node:os";
+import { removeTemporaries } from "../core/files.js";
+
+export const EXIT = { done: 0, failed: 1, usage: 2 } as const;
+
+/** Text from files must not steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
+}
+
+/** A result, on standard output. */
+export function print(text: string): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+}
+
+/** Progress, a warning or an error, on standard error. */
+export function tell(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+/** Rows as indented, aligned columns. */
+export function table(rows: readonly (readonly (string | number)[])[]): string {
+  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, String(row[column]).length), 0));
+  return rows
+    .map((row) => `  ${row.map((cell, column) => String(cell).padEnd(widths[column])).join("  ")}`.trimEnd())
+    .join("\n");
+}
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
+}
+
+/** Ctrl-C or a scheduler's signal takes the unfinished files in `folder` with it. */
+export function tidyOnSignal(folder: string): void {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.once(signal, () => {
+      if (existsSync(folder)) removeTemporaries(folder);
+      process.exit(128 + constants.signals[signal]);
+    });
+  }
+}

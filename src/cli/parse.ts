@@ -1,0 +1,80 @@
+import { type Command, Option } from "commander";
+import { openCcd } from "../chemistry/ccd/dictionary.js";
+import { UsageError } from "../core/errors.js";
+import { parseSchema, resolveParseOptions } from "../parse/options.js";
+import type { FileTask } from "../run/file-task.js";
+import { job, OUTPUT_FORMATS, type OutputFormat } from "../run/parse-job.js";
+import type { EntrySummary } from "../run/summary.js";
+import { ChainType } from "../structure/chain-type.js";
+import { describeWords, jsonOption, seedOption, splitArguments, workersOption } from "./arguments.js";
+import { planTasks, runTasks } from "./each-file.js";
+import { counted, table } from "./output.js";
+
+interface Flags {
+  out?: string;
+  to?: OutputFormat;
+  workers?: number;
+  seed?: number;
+  json?: boolean;
+}
+
+const TYPE_NAMES = new Map<number, string>(Object.entries(ChainType).map(([name, type]) => [type, name.toLowerCase()]));
+
+function describe(summary: EntrySummary, { input, output }: FileTask): string {
+  const { metadata, models, atoms, unresolved_atoms, bonds, chains, assemblies } = summary;
+  const size = `${counted(atoms, "atom")} (${unresolved_atoms.toLocaleString("en-US")} unresolved), ${counted(bonds, "bond")}`;
+  if (output !== null) return `${output}: ${size}`;
+  const facts = [
+    metadata.method,
+    metadata.resolution && `${metadata.resolution} Å`,
+    metadata.release_date && `released ${metadata.release_date}`,
+  ];
+  const shorten = (text: string): string => (text.length > 50 ? `${text.slice(0, 49)}…` : text);
+  return [
+    `${input}: ${[metadata.id, ...facts].filter(Boolean).join(", ")}`,
+    `  ${counted(models, "model")}, ${size}`,
+    table([
+      ["chain", "type", "residues", "atoms", "sequence or ligand"],
+      ...chains.map((chain) => [
+        chain.chain_id,
+        TYPE_NAMES.get(chain.chain_type) ?? "",
+        chain.residues,
+        chain.atoms,
+        shorten(chain.content),
+      ]),
+    ]),
+    ...assemblies.map(
+      (assembly) =>
+        `  assembly ${assembly.id}: ${counted(assembly.chains, "chain")}, ${counted(assembly.atoms, "atom")}`,
+    ),
+  ].join("\n");
+}
+
+async function run(all: string[], flags: Flags): Promise<void> {
+  if (flags.to !== undefined && flags.out === undefined) {
+    throw new UsageError({
+      code: "usage/no-out",
+      problem: `--to ${flags.to} has nowhere to write`,
+      fix: "Add --out DIR.",
+    });
+  }
+  const { paths, words } = splitArguments(all);
+  const [settings, format] = [resolveParseOptions({ altloc_seed: flags.seed, ...words }), flags.to ?? "json"];
+  openCcd(settings.ccd_mirror_path);
+  await runTasks(job, { settings, format }, planTasks(paths, flags.out, `.${format}`), flags, describe);
+}
+
+export function register(program: Command): void {
+  program
+    .command("parse")
+    .summary("clean structure files, and summarize or write them")
+    .description("Cleans mmCIF files. Prints their chains, ligands and assemblies, or with --out writes them.")
+    .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value words")
+    .option("--out <dir>", "write one file for each input here")
+    .addOption(new Option("--to <format>", "the format to write (default: json)").choices(OUTPUT_FORMATS))
+    .addOption(workersOption())
+    .addOption(seedOption())
+    .addOption(jsonOption())
+    .addHelpText("after", () => describeWords("Words, with their defaults:", parseSchema))
+    .action(run);
+}

@@ -1,0 +1,172 @@
+// The files of a build, and what a second run makes of those that the first left.
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { compareText, listSome } from "../core/collections.js";
+import { UsageError } from "../core/errors.js";
+import { atomloomVersion, makeFolder, removeTemporaries, sha256OfFile, writeAtomically } from "../core/files.js";
+import {
+  BUILD_FORMAT_VERSION,
+  type BuildIdentity,
+  identityDifferences,
+  type Manifest,
+  type ShardRecord,
+} from "./manifest.js";
+import type { Failure } from "./position-job.js";
+
+const MANIFEST = "manifest.json";
+const FAILURES = "failures.jsonl";
+/** Holds the identity, and a receipt for each finished shard, until the manifest takes their place. */
+const PROGRESS = ".progress";
+const IDENTITY = "identity.json";
+const isShard = (name: string): boolean => /^shard-\d{6,}\.tar$/.test(name);
+
+/** What is known of a finished shard. */
+export interface Receipt {
+  readonly shard: ShardRecord;
+  readonly failures: readonly Failure[];
+  readonly inputs: Manifest["inputs"];
+  readonly warnings: Manifest["warnings"];
+}
+
+function sorted<Value>(records: readonly Readonly<Record<string, Value>>[]): Record<string, Value> {
+  return Object.fromEntries(
+    [...new Set(records)].flatMap((record) => Object.entries(record)).sort(([a], [b]) => compareText(a, b)),
+  );
+}
+
+export class BuildFolder {
+  /** Of the shards that are whole, by name. */
+  readonly receipts = new Map<string, Receipt>();
+
+  constructor(
+    readonly path: string,
+    private readonly identity: BuildIdentity,
+    overwrite: boolean,
+  ) {
+    makeFolder(path);
+    removeTemporaries(path);
+    if (overwrite) this.#clear();
+    for (const receipt of this.#earlierReceipts()) {
+      const file = join(path, receipt.shard.name);
+      if (existsSync(file) && statSync(file).size === receipt.shard.size && sha256OfFile(file) === receipt.shard.sha256)
+        this.receipts.set(receipt.shard.name, receipt);
+    }
+    this.#checkInputs();
+  }
+
+  #refuse(problem: string): UsageError {
+    return new UsageError({
+      code: "build/other-build",
+      file: this.path,
+      problem,
+      fix: "Choose another --out, or add --overwrite to replace it.",
+    });
+  }
+
+  #read<Value>(...names: string[]): Value {
+    try {
+      return JSON.parse(readFileSync(join(this.path, ...names), "utf8"));
+    } catch {
+      throw this.#refuse(`${names.join("/")} cannot be read`);
+    }
+  }
+
+  /** Removes only what a build writes. */
+  #clear(): void {
+    for (const name of [MANIFEST, FAILURES, ...readdirSync(this.path).filter(isShard)])
+      rmSync(join(this.path, name), { force: true });
+    rmSync(join(this.path, PROGRESS), { recursive: true, force: true });
+  }
+
+  #checkIdentity(earlier: BuildIdentity): void {
+    if (!earlier?.config || !earlier.ccd || !earlier.listing)
+      throw this.#refuse(`the ${MANIFEST} here is not an atomloom build's`);
+    if (earlier.format_version > BUILD_FORMAT_VERSION)
+      throw this.#refuse(`the build here has the newer format ${earlier.format_version}`);
+    const found = identityDifferences(earlier, this.identity);
+    if (found.length > 0) throw this.#refuse(`the build here was made with other settings: ${listSome(found, 4)}`);
+  }
+
+  #earlierReceipts(): Receipt[] {
+    const has = (...names: string[]): boolean => existsSync(join(this.path, ...names));
+    if (has(MANIFEST)) {
+      const manifest = this.#read<Manifest>(MANIFEST);
+      this.#checkIdentity(manifest);
+      // Without the log, the shards must be made again to know what failed in them.
+      if (!has(FAILURES) && manifest.redrawn_positions > 0) return [];
+      const lines = has(FAILURES) ? readFileSync(join(this.path, FAILURES), "utf8").split("\n") : [];
+      const failures = lines.filter((line) => line !== "").map((line): Failure => JSON.parse(line));
+      return manifest.shards.map((shard) => {
+        const own = failures.filter(
+          ({ position }) => position >= shard.first_position && position < shard.first_position + shard.examples,
+        );
+        return { shard, failures: own, inputs: manifest.inputs, warnings: manifest.warnings };
+      });
+    }
+    if (has(PROGRESS, IDENTITY)) {
+      const receipts = readdirSync(join(this.path, PROGRESS)).filter((name) => isShard(name.replace(/\.json$/, "")));
+      // A run that finished no shard has left nothing to mix with.
+      if (receipts.length > 0 || readdirSync(this.path).some(isShard))
+        this.#checkIdentity(this.#read(PROGRESS, IDENTITY));
+      return receipts.map((name) => this.#read<Receipt>(PROGRESS, name));
+    }
+    if (readdirSync(this.path).some(isShard))
+      throw this.#refuse(`there are shards here, and no ${MANIFEST} that says how they were made`);
+    return [];
+  }
+
+  #checkInputs(): void {
+    const { source } = this.identity.config;
+    for (const [name, hash] of Object.entries(sorted([...this.receipts.values()].map(({ inputs }) => inputs)))) {
+      if (sha256OfFile(join(source, name)) !== hash)
+        throw this.#refuse(`${name} has changed since the shards here were made`);
+    }
+  }
+
+  #writeJson(value: unknown, ...names: string[]): void {
+    writeAtomically(join(this.path, ...names), [JSON.stringify(value, null, 2), "\n"]);
+  }
+
+  /** Marks the build as unfinished, before any shard is written. */
+  begin(): void {
+    makeFolder(join(this.path, PROGRESS));
+    this.#writeJson(this.identity, PROGRESS, IDENTITY);
+    if (!existsSync(join(this.path, MANIFEST))) return;
+    // Receipts that come from a manifest all share its lists, which need saving only once.
+    for (const [at, receipt] of [...this.receipts.values()].entries())
+      this.record(at === 0 ? receipt : { ...receipt, inputs: {}, warnings: {} });
+    rmSync(join(this.path, MANIFEST));
+  }
+
+  record(receipt: Receipt): void {
+    this.#writeJson(receipt, PROGRESS, `${receipt.shard.name}.json`);
+    this.receipts.set(receipt.shard.name, receipt);
+  }
+
+  /** Writes the failures of the finished shards, and `more`, by position. Returns them. */
+  writeFailures(more: readonly Failure[] = []): Failure[] {
+    const failures = [...[...this.receipts.values()].flatMap((receipt) => receipt.failures), ...more].sort(
+      (a, b) => a.position - b.position,
+    );
+    writeAtomically(
+      join(this.path, FAILURES),
+      failures.map((failure) => `${JSON.stringify(failure)}\n`),
+    );
+    return failures;
+  }
+
+  finish(): Manifest {
+    const receipts = [...this.receipts.values()].sort((a, b) => a.shard.first_position - b.shard.first_position);
+    const manifest: Manifest = {
+      ...this.identity,
+      atomloom_version: atomloomVersion(),
+      shards: receipts.map(({ shard }) => shard),
+      redrawn_positions: this.writeFailures().filter(({ attempt }) => attempt === 0).length,
+      inputs: sorted(receipts.map(({ inputs }) => inputs)),
+      warnings: sorted(receipts.map(({ warnings }) => warnings)),
+    };
+    this.#writeJson(manifest, MANIFEST);
+    rmSync(join(this.path, PROGRESS), { recursive: true, force: true });
+    return manifest;
+  }
+}

@@ -1,0 +1,148 @@
+import { join } from "node:path";
+import { concat, concatMap, defer, finalize, from, lastValueFrom, type Observable, of, tap } from "rxjs";
+import { openCcd } from "../chemistry/ccd/dictionary.js";
+import { type BuildConfig, loadBuildConfig } from "../config/build-config.js";
+import { groupBy } from "../core/collections.js";
+import { AtomloomError } from "../core/errors.js";
+import { sha256 } from "../core/files.js";
+import { listStructures } from "../datasets/folder.js";
+import { BuildFolder } from "./build-folder.js";
+import { BUILD_FORMAT_VERSION, type BuildIdentity, type Manifest, shardName } from "./manifest.js";
+import { runInOrder } from "./pool.js";
+import { type Failure, job, type PositionResult } from "./position-job.js";
+import { ShardWriter } from "./shard-writer.js";
+
+export type BuildEvent =
+  /** `done` counts the examples that an earlier run left whole; `skipped` are files of the source that are not structures. */
+  | {
+      readonly kind: "start";
+      readonly total: number;
+      readonly done: number;
+      readonly entries: number;
+      readonly skipped: readonly string[];
+    }
+  | { readonly kind: "failure"; readonly failure: Failure }
+  | { readonly kind: "example"; readonly position: number }
+  | { readonly kind: "finish"; readonly manifest: Manifest };
+
+export interface BuildOptions {
+  /** Keys of the config, as nested objects. One that the top level does not have is the pipeline's. */
+  readonly overrides?: Readonly<Record<string, unknown>>;
+  /** All cores unless given. The shards do not depend on it. */
+  readonly workers?: number;
+  /** Replace a build that is already in the folder. Otherwise it is finished, or refused if its settings differ. */
+  readonly overwrite?: boolean;
+  readonly onEvent?: (event: BuildEvent) => void;
+}
+
+/** The share of failures is judged against at least this many positions, or all if there are fewer, so an unlucky start does not stop a build. */
+const JUDGED_AFTER = 200;
+/** Examples that each worker may be ahead. Compact ones are small, so a long lead is cheap and hides a slow entry. */
+const LEADS = { compact: 32, atomworks: 3 } as const;
+
+/** Takes results in order of position, writes their shards, and stops the build when too many fail. */
+class Collector {
+  #writer: ShardWriter | null = null;
+  #results: Omit<PositionResult, "bytes">[] = [];
+  #seen: number;
+  #redrawn: number;
+
+  constructor(
+    private readonly folder: BuildFolder,
+    private readonly identity: BuildIdentity,
+  ) {
+    const receipts = [...folder.receipts.values()];
+    this.#seen = receipts.reduce((sum, { shard }) => sum + shard.examples, 0);
+    this.#redrawn = receipts.flatMap(({ failures }) => failures).filter(({ attempt }) => attempt === 0).length;
+  }
+
+  #stop(why: string): AtomloomError {
+    const failures = this.folder.writeFailures(this.#results.flatMap((result) => result.failures));
+    const [commonest] = [...groupBy(failures, ({ code }) => code).values()].sort((a, b) => b.length - a.length);
+    return new AtomloomError({
+      code: "build/too-many-failures",
+      problem: `the build stopped because ${why}. The commonest cause, as in ${commonest[0].file}: ${commonest[0].cause}`,
+      fix: `See ${join(this.folder.path, "failures.jsonl")}; mend or remove those files, or raise max_failure_share.`,
+    });
+  }
+
+  take({ bytes, ...result }: PositionResult): void {
+    const { config, listing } = this.identity;
+    const { position, failures } = result;
+    this.#results.push(result);
+    this.#seen++;
+    if (failures.length > 0) this.#redrawn++;
+    if (!bytes) throw this.#stop(`all ${failures.length} draws for position ${position} failed`);
+    const judged = Math.max(this.#seen, Math.min(JUDGED_AFTER, Math.max(config.examples, listing.count)));
+    if (this.#redrawn > config.max_failure_share * judged) {
+      throw this.#stop(
+        `${this.#redrawn} of ${this.#seen} positions failed, which is past max_failure_share=${config.max_failure_share}`,
+      );
+    }
+    this.#writer ??= new ShardWriter(this.folder.path, shardName(position / config.shard_size), position);
+    this.#writer.add(bytes);
+    if ((position + 1) % config.shard_size !== 0 && position + 1 < config.examples) return;
+    this.folder.record({
+      shard: this.#writer.commit(),
+      failures: this.#results.flatMap((each) => each.failures),
+      inputs: Object.fromEntries(this.#results.flatMap(({ inputs }) => Object.entries(inputs))),
+      warnings: Object.fromEntries(
+        this.#results.flatMap(({ warned }) => (warned ? [[warned.file, warned.warnings]] : [])),
+      ),
+    });
+    this.#writer = null;
+    this.#results = [];
+  }
+
+  close(): void {
+    this.#writer?.discard();
+  }
+}
+
+function buildEvents(
+  config: BuildConfig,
+  out: string,
+  { workers, overwrite = false }: BuildOptions,
+): Observable<BuildEvent> {
+  const { names, skipped } = listStructures(config.source);
+  const { hash, date } = openCcd(config.parse.ccd_mirror_path);
+  const total = config.examples ?? names.length;
+  const identity: BuildIdentity = {
+    format_version: BUILD_FORMAT_VERSION,
+    config: { ...config, examples: total },
+    ccd: { hash, date },
+    listing: { count: names.length, sha256: sha256(names.join("\n")) },
+  };
+  const folder = new BuildFolder(out, identity, overwrite);
+  const missing: number[] = [];
+  for (let first = 0; first < total; first += config.shard_size) {
+    if (folder.receipts.has(shardName(first / config.shard_size))) continue;
+    for (let position = first; position < Math.min(total, first + config.shard_size); position++)
+      missing.push(position);
+  }
+  if (missing.length > 0) folder.begin();
+  const collector = new Collector(folder, identity);
+  return concat(
+    of<BuildEvent>({ kind: "start", total, done: total - missing.length, entries: names.length, skipped }),
+    // Writing is synchronous, so the next result is not asked for until this one is on its way to disk.
+    from(runInOrder(job, { config, names }, missing, { workers, lead: LEADS[config.layout] })).pipe(
+      tap((result) => collector.take(result)),
+      concatMap(({ position, failures }): BuildEvent[] => [
+        ...failures.map((failure): BuildEvent => ({ kind: "failure", failure })),
+        { kind: "example", position },
+      ]),
+      finalize(() => collector.close()),
+    ),
+    defer(() => of<BuildEvent>({ kind: "finish", manifest: folder.finish() })),
+  );
+}
+
+/**
+ * Writes shards, `manifest.json` and `failures.jsonl` to `out`, as `atomloom build` does.
+ * @param source a config file, or a folder of structures for `configs/af3.yaml`
+ */
+export async function build(source: string, out: string, options: BuildOptions = {}): Promise<Manifest> {
+  const events = buildEvents(loadBuildConfig(source, options.overrides ?? {}), out, options);
+  const last = await lastValueFrom(events.pipe(tap((event) => options.onEvent?.(event))));
+  return (last as Extract<BuildEvent, { kind: "finish" }>).manifest;
+}

@@ -1,0 +1,33 @@
+import { basename } from "node:path";
+import type { ExampleConfig } from "../config/build-config.js";
+import { sha256, writeAtomically } from "../core/files.js";
+import { Rng } from "../core/random.js";
+import { readSource, stemOf } from "../formats/bytes.js";
+import { safetensorsChunks } from "../formats/safetensors.js";
+import { createFeaturizer } from "./featurizer.js";
+import { alone, type FileResult, type FileTask } from "./file-task.js";
+import type { Job } from "./pool.js";
+
+export interface ExampleSummary {
+  readonly tokens: number;
+  readonly atoms: number;
+  readonly crop: string;
+}
+
+export const job: Job<ExampleConfig, FileTask, FileResult<ExampleSummary>> = {
+  module: "featurize-job",
+  start: async (config) => {
+    const featurize = createFeaturizer(config);
+    return alone(({ input, output }) => {
+      const file = readSource(input);
+      // Keyed by name, so a file's example does not depend on which others are given with it.
+      const rng = Rng.fromSeed(config.seed).fork(stemOf(input));
+      const { record, warnings } = featurize(file, rng, { source: basename(input), source_sha256: sha256(file.bytes) });
+      if (output !== null) writeAtomically(output, safetensorsChunks(record));
+      const [tokens, atoms] = ["feats.token_index", "feats.atom_to_token_map"].map(
+        (name) => record.tensors[name].shape[0],
+      );
+      return { summary: { tokens, atoms, crop: record.metadata.crop }, warnings };
+    });
+  },
+};

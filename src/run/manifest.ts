@@ -1,0 +1,58 @@
+import type { BuildConfig } from "../config/build-config.js";
+import { isTree } from "../config/yaml.js";
+
+export const BUILD_FORMAT_VERSION = 1;
+
+/** What a build's bytes depend on. */
+export interface BuildIdentity {
+  readonly format_version: number;
+  readonly config: BuildConfig & { readonly examples: number };
+  readonly ccd: { readonly hash: string; readonly date: string };
+  /** How many files there were to draw from, and the SHA-256 of their names, one a line. */
+  readonly listing: { readonly count: number; readonly sha256: string };
+}
+
+export interface ShardRecord {
+  readonly name: string;
+  readonly first_position: number;
+  readonly examples: number;
+  /** In bytes. */
+  readonly size: number;
+  readonly sha256: string;
+}
+
+/** `manifest.json`. A build is complete when this file is there. */
+export interface Manifest extends BuildIdentity {
+  readonly atomloom_version: string;
+  readonly shards: readonly ShardRecord[];
+  /** Positions whose first draw failed. */
+  readonly redrawn_positions: number;
+  /** The SHA-256 of each file that was drawn, by its path below the source. */
+  readonly inputs: Readonly<Record<string, string>>;
+  /** What the parser worked around, by file. */
+  readonly warnings: Readonly<Record<string, readonly string[]>>;
+}
+
+export function shardName(index: number): string {
+  return `shard-${String(index).padStart(6, "0")}.tar`;
+}
+
+/** Keys that the earlier one lacks come from a newer release, whose defaults change nothing, and are not compared. */
+function differences(earlier: unknown, now: unknown, path: string): string[] {
+  if (isTree(earlier) && isTree(now))
+    return Object.keys(earlier).flatMap((key) => differences(earlier[key], now[key], path ? `${path}.${key}` : key));
+  const [was, is] = [earlier, now].map((value) => JSON.stringify(value) ?? "unset");
+  return was === is ? [] : [was.length + is.length > 60 ? `${path} differs` : `${path} was ${was} and is now ${is}`];
+}
+
+/** Why the two would give different shards; empty if they would not. The source may have moved. */
+export function identityDifferences(earlier: BuildIdentity, now: BuildIdentity): string[] {
+  const { source, max_failure_share, ...config } = earlier.config;
+  return [
+    ...differences(config, now.config, ""),
+    ...(earlier.ccd.hash === now.ccd.hash ? [] : ["the CCD differs"]),
+    ...(earlier.listing.sha256 === now.listing.sha256
+      ? []
+      : [`the source had other files (${earlier.listing.count}, now ${now.listing.count})`]),
+  ];
+}
