@@ -1,0 +1,60 @@
+// Times atomloom on a list of files: ours.mjs WORK PLAN.json RESULT.json. Run by bench/run.mjs.
+import { readFileSync, writeFileSync } from "node:fs";
+import { readSource } from "../dist/formats/bytes.js";
+import { readMmcif } from "../dist/formats/mmcif/read.js";
+import { af3Pipeline, exampleFromEntry, parse, Rng, toRecord } from "../dist/index.js";
+
+/** @type {import("../dist/index.js").ParseOptions} */
+const OPTIONS = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };
+const pipeline = af3Pipeline({ crop_size: 384 });
+
+/**
+ * Columns are made when first read. The peers make all of theirs, so equal work means reading each.
+ * @param {import("../dist/index.js").AtomArray} atoms
+ */
+function readEveryColumn(atoms) {
+  for (const name of atoms.names) atoms.get(name);
+}
+
+/** @param {import("../dist/index.js").Layout} layout @returns {(path: string, position: number) => unknown} */
+function example(layout) {
+  return (path, position) => toRecord(pipeline.apply(exampleFromEntry(parse(path, OPTIONS)), Rng.forExample(0, 0, position)), layout);
+}
+
+/** @type {Record<string, (path: string, position: number) => unknown>} */
+const WORKS = {
+  read: (path) => {
+    const file = readMmcif(readSource(path));
+    for (let model = 0; model < file.modelCount; model++) readEveryColumn(file.model(model, []));
+  },
+  parse: (path) => {
+    const { asymUnit, assemblies } = parse(path, OPTIONS);
+    readEveryColumn(asymUnit.atoms);
+    for (const assembly of assemblies.values()) readEveryColumn(assembly.expand());
+  },
+  compact: example("compact"),
+  dense: example("atomworks"),
+};
+
+const [name, planPath, resultPath] = process.argv.slice(2);
+
+/**
+ * CPU seconds of all threads, the compiler's and collector's too; null if the file is refused.
+ * @param {string} path @param {number} position
+ */
+function timeOne(path, position) {
+  const start = process.cpuUsage();
+  try {
+    WORKS[name](path, position);
+  } catch {
+    return null;
+  }
+  const { user, system } = process.cpuUsage(start);
+  return (user + system) / 1e6;
+}
+
+/** @type {{warmUp: string[], files: string[]}} */
+const { warmUp, files } = JSON.parse(readFileSync(planPath, "utf8"));
+warmUp.forEach(timeOne);
+const seconds = files.map(timeOne);
+writeFileSync(resultPath, JSON.stringify({ seconds, peakBytes: 1024 * process.resourceUsage().maxRSS }));

@@ -1,0 +1,94 @@
+"""Times one peer on a list of files: peers.py WORK PLAN.json RESULT.json. Run by bench/run.mjs."""
+
+import json
+import logging
+import os
+import resource
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+Work = Callable[[str], object]
+
+
+def live_descendants(pid: int) -> float:
+    """CPU seconds of the child processes that have not been waited for, such as a pool's."""
+    seconds = 0.0
+    for listing in Path(f"/proc/{pid}/task").glob("*/children"):
+        try:
+            for child in listing.read_text().split():
+                fields = Path(f"/proc/{child}/stat").read_text().rpartition(")")[2].split()
+                seconds += sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK") + live_descendants(int(child))
+        except OSError:
+            continue  # It ended meanwhile, and is counted once it has been waited for.
+    return seconds
+
+
+def cpu_seconds() -> float:
+    """Of this process and all its children. AtomWorks embeds its conformers in children."""
+    usages = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages) + live_descendants(os.getpid())
+
+
+def gemmi_read() -> Work:
+    import gemmi
+
+    return lambda path: gemmi.read_structure(path)
+
+
+def atomworks_parse() -> Work:
+    from atomworks.io import parse
+    from atomworks.io.config import ParseConfig
+
+    config = ParseConfig.from_preset("rcsb", hydrogen_policy="remove", model=1, build_assembly="first")
+    return lambda path: parse(path, config=config)
+
+
+def atomworks_example() -> Work:
+    import numpy
+    import torch
+    from atomworks.ml.pipelines.af3 import build_af3_transform_pipeline
+
+    numpy.random.seed(0)
+    torch.manual_seed(0)
+    parse = atomworks_parse()
+    pipeline = build_af3_transform_pipeline(is_inference=False, protein_msa_dirs=[], rna_msa_dirs=[], crop_size=384)
+
+    def example(path: str) -> object:
+        entry = parse(path)
+        assert isinstance(entry, dict)
+        atoms = next(iter(entry["assemblies"].values()))[0]
+        return pipeline({"example_id": path, "atom_array": atoms, "chain_info": entry["chain_info"]})
+
+    return example
+
+
+WORKS = {"gemmi-read": gemmi_read, "atomworks-parse": atomworks_parse, "atomworks-example": atomworks_example}
+
+
+def time_one(work: Work, path: str) -> float | None:
+    """CPU seconds, or None if the peer refuses the file."""
+    start = cpu_seconds()
+    try:
+        work(path)
+    except Exception:
+        return None
+    return cpu_seconds() - start
+
+
+def main(name: str, plan_path: str, result_path: str) -> None:
+    # Writing warnings is not the work being measured.
+    warnings.simplefilter("ignore")
+    logging.disable(logging.CRITICAL)
+    plan = json.loads(Path(plan_path).read_text())
+    work = WORKS[name]()
+    for path in plan["warmUp"]:
+        time_one(work, path)
+    seconds = [time_one(work, path) for path in plan["files"]]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    Path(result_path).write_text(json.dumps({"seconds": seconds, "peakBytes": peak}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
