@@ -18,7 +18,8 @@ function readEveryColumn(atoms) {
 
 /** @param {import("../dist/index.js").Layout} layout @returns {(path: string, position: number) => unknown} */
 function example(layout) {
-  return (path, position) => toRecord(pipeline.apply(exampleFromEntry(parse(path, OPTIONS)), Rng.forExample(0, 0, position)), layout);
+  return (path, position) =>
+    toRecord(pipeline.apply(exampleFromEntry(parse(path, OPTIONS)), Rng.forExample(0, 0, position)), layout);
 }
 
 /** @type {Record<string, (path: string, position: number) => unknown>} */

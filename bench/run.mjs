@@ -8,7 +8,8 @@ import { packagePath } from "../dist/core/files.js";
 import { listStructures } from "../dist/datasets/folder.js";
 import { parse } from "../dist/index.js";
 
-const USAGE = "usage: npm run bench -- [FOLDER] [--only read,parse,example,cores] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--venv DIR]";
+const USAGE =
+  "usage: npm run bench -- [FOLDER] [--only read,parse,example,cores] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--venv DIR]";
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
@@ -26,7 +27,10 @@ const { values: flags, positionals } = parseArgs({
 const COMPARISONS = {
   read: { peer: "gemmi-read", ours: { read: "Read atoms, every model" } },
   parse: { peer: "atomworks-parse", ours: { parse: "Full parse" } },
-  example: { peer: "atomworks-example", ours: { compact: "File to example, `compact`", dense: "File to example, `atomworks`" } },
+  example: {
+    peer: "atomworks-example",
+    ours: { compact: "File to example, `compact`", dense: "File to example, `atomworks`" },
+  },
 };
 const PEERS = [["torch==2.13.0"], ["atomworks[ml]==3.0.4", "gemmi==0.7.5"]];
 
@@ -42,7 +46,11 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
 /** @param {string} program @param {string[]} args */
 function run(program, args) {
-  const { status, error, stderr } = spawnSync(program, args, { encoding: "utf8", stdio: ["ignore", "ignore", "pipe"], maxBuffer: 2 ** 30 });
+  const { status, error, stderr } = spawnSync(program, args, {
+    encoding: "utf8",
+    stdio: ["ignore", "ignore", "pipe"],
+    maxBuffer: 2 ** 30,
+  });
   if (status !== 0) throw new Error(`${program} ${args.join(" ")} failed: ${error?.message ?? stderr.slice(-2000)}`);
 }
 
@@ -61,7 +69,11 @@ function chooseFiles() {
   const all = listStructures(folder).names.map((name) => join(folder, name));
   const small = all.filter((path) => {
     try {
-      const [assembly] = parse(path, { hydrogen_policy: "remove", model: 1, build_assembly: "first" }).assemblies.values();
+      const [assembly] = parse(path, {
+        hydrogen_policy: "remove",
+        model: 1,
+        build_assembly: "first",
+      }).assemblies.values();
       return assembly.atomCount <= Number(flags["max-atoms"]);
     } catch {
       return false;
@@ -75,7 +87,8 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 /** @param {number[]} values */
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 /** @param {number[]} values */
-const spread = (values) => `${median(values).toFixed(2)} (${Math.min(...values).toFixed(2)}–${Math.max(...values).toFixed(2)})`;
+const spread = (values) =>
+  `${median(values).toFixed(2)} (${Math.min(...values).toFixed(2)}–${Math.max(...values).toFixed(2)})`;
 /** @template T @param {() => T} measure */
 const repeated = (measure) => Array.from({ length: Number(flags.repeats) }, measure);
 
@@ -100,17 +113,36 @@ function timePass(command) {
 function compare(names) {
   const [python, files] = [installPeers(), chooseFiles()];
   const samples = packagePath("data/samples");
-  writeFileSync(join(scratch, "plan.json"), JSON.stringify({ files, warmUp: listStructures(samples).names.map((name) => join(samples, name)) }));
-  console.log("| Work | Entries | Peer | Peer, CPU s | atomloom, CPU s | Times faster | Peak MB, peer | Peak MB, atomloom |\n|---|---|---|---|---|---|---|---|");
+  writeFileSync(
+    join(scratch, "plan.json"),
+    JSON.stringify({ files, warmUp: listStructures(samples).names.map((name) => join(samples, name)) }),
+  );
+  console.log(
+    "| Work | Entries | Peer | Peer, CPU s | atomloom, CPU s | Times faster | Peak MB, peer | Peak MB, atomloom |\n|---|---|---|---|---|---|---|---|",
+  );
   for (const { peer, ours } of names.map((name) => COMPARISONS[name])) {
     const theirs = timePass([python, packagePath("bench/peers.py"), peer]);
     for (const [work, title] of Object.entries(ours)) {
       const passes = repeated(() => timePass([process.execPath, packagePath("bench/ours.mjs"), work]));
-      const shared = [...files.keys()].filter((file) => [theirs, ...passes].every(({ seconds }) => seconds[file] !== null));
+      const shared = [...files.keys()].filter((file) =>
+        [theirs, ...passes].every(({ seconds }) => seconds[file] !== null),
+      );
       if (shared.length === 0) throw new Error(`no entry of ${folder} passes both ${peer} and ${work}`);
-      const [peerTotal, ...totals] = [theirs, ...passes].map(({ seconds }) => sum(shared.map((file) => seconds[file] ?? 0)));
-      const peaks = [theirs.peakBytes, median(passes.map(({ peakBytes }) => peakBytes))].map((bytes) => Math.round(bytes / 1e6));
-      const cells = [title, shared.length, peer.split("-")[0], peerTotal.toFixed(1), spread(totals), (peerTotal / median(totals)).toFixed(1), ...peaks];
+      const [peerTotal, ...totals] = [theirs, ...passes].map(({ seconds }) =>
+        sum(shared.map((file) => seconds[file] ?? 0)),
+      );
+      const peaks = [theirs.peakBytes, median(passes.map(({ peakBytes }) => peakBytes))].map((bytes) =>
+        Math.round(bytes / 1e6),
+      );
+      const cells = [
+        title,
+        shared.length,
+        peer.split("-")[0],
+        peerTotal.toFixed(1),
+        spread(totals),
+        (peerTotal / median(totals)).toFixed(1),
+        ...peaks,
+      ];
       console.log(`| ${cells.join(" | ")} |`);
     }
   }
@@ -120,7 +152,18 @@ function compare(names) {
 function timeBuild(workers) {
   console.error(`timing build on ${workers}`);
   const out = join(scratch, "build");
-  const command = [process.execPath, packagePath("dist/cli/main.js"), "build", folder, "--examples", flags.examples, "--workers", `${workers}`, "--out", out];
+  const command = [
+    process.execPath,
+    packagePath("dist/cli/main.js"),
+    "build",
+    folder,
+    "--examples",
+    flags.examples,
+    "--workers",
+    `${workers}`,
+    "--out",
+    out,
+  ];
   const start = performance.now();
   run("taskset", ["-c", cores.slice(0, workers).join(), ...command]);
   const seconds = (performance.now() - start) / 1000;
@@ -133,7 +176,9 @@ function compareCores() {
   const pairs = repeated(() => [timeBuild(1), timeBuild(2)]);
   const [one, two] = [0, 1].map((side) => pairs.map((pair) => pair[side]));
   console.log("\n| Work | One core, s | Two cores, s | Times faster |\n|---|---|---|---|");
-  console.log(`| \`build\` of ${flags.examples} examples | ${spread(one)} | ${spread(two)} | ${(median(one) / median(two)).toFixed(2)} |`);
+  console.log(
+    `| \`build\` of ${flags.examples} examples | ${spread(one)} | ${spread(two)} | ${(median(one) / median(two)).toFixed(2)} |`,
+  );
 }
 
 console.log(`${cpus()[0].model}, ${cores.length} cores, Node ${process.version}\n`);

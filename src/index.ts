@@ -1,7 +1,15 @@
 // The public API. Everything here stays usable in every later release, so it holds only what users need.
 export { type Ccd, openCcd } from "./chemistry/ccd/dictionary.js";
 export { AtomFlag, type Component } from "./chemistry/component.js";
-export { type Column, type Mask, type Rows, type TextColumn, textAt, textColumn, textToStrings } from "./core/column.js";
+export {
+  type Column,
+  type Mask,
+  type Rows,
+  type TextColumn,
+  textAt,
+  textColumn,
+  textToStrings,
+} from "./core/column.js";
 export { AtomloomError, type Fault, ParseError, TransformError, UsageError } from "./core/errors.js";
 export { Rng } from "./core/random.js";
 export { type Dtype, Tensor, type TensorRecord } from "./core/tensor.js";
@@ -24,10 +32,18 @@ export { AtomArray } from "./structure/atom-array.js";
 export { Bonds, BondType } from "./structure/bonds.js";
 export { ChainType } from "./structure/chain-type.js";
 export { AtomArrayStack } from "./structure/stack.js";
-export { AnnotateCovalentModifications, AtomizeByCCDName, FlagNonPolymersForAtomization } from "./transforms/clean/atomize.js";
+export {
+  AnnotateCovalentModifications,
+  AtomizeByCCDName,
+  FlagNonPolymersForAtomization,
+} from "./transforms/clean/atomize.js";
 export { RemoveHydrogens, RemoveNucleicAcidTerminalOxygen, RemoveTerminalOxygen } from "./transforms/clean/atoms.js";
 export { HandleUndesiredResTokens } from "./transforms/clean/undesired.js";
-export { FilterToSpecifiedPNUnits, RemovePolymersWithTooFewResolvedResidues, RemoveUnresolvedPNUnits } from "./transforms/clean/units.js";
+export {
+  FilterToSpecifiedPNUnits,
+  RemovePolymersWithTooFewResolvedResidues,
+  RemoveUnresolvedPNUnits,
+} from "./transforms/clean/units.js";
 export { Compose } from "./transforms/compose.js";
 export { CropContiguousLikeAF3 } from "./transforms/crop/contiguous.js";
 export { ExpandAssembly } from "./transforms/crop/expand.js";
@@ -36,12 +52,26 @@ export { type Example, type ExampleOptions, exampleFromEntry } from "./transform
 export { FindAutomorphismsWithNetworkX } from "./transforms/featurize/automorphisms.js";
 export { AddAF3ChiralFeatures } from "./transforms/featurize/chirality.js";
 export { GetAF3ReferenceMoleculeFeatures } from "./transforms/featurize/conformers.js";
-export { AddGlobalAtomIdAnnotation, AddGlobalTokenIdAnnotation, AddWithinChainInstanceResIdx, AddWithinChainSourceResIdx, AddWithinPolyResIdxAnnotation, ComputeAtomToTokenMap } from "./transforms/featurize/indices.js";
-export { PlaceUnresolvedTokenAtomsOnRepresentativeAtom, PlaceUnresolvedTokenOnClosestResolvedTokenInSequence } from "./transforms/featurize/placement.js";
+export {
+  AddGlobalAtomIdAnnotation,
+  AddGlobalTokenIdAnnotation,
+  AddWithinChainInstanceResIdx,
+  AddWithinChainSourceResIdx,
+  AddWithinPolyResIdxAnnotation,
+  ComputeAtomToTokenMap,
+} from "./transforms/featurize/indices.js";
+export {
+  PlaceUnresolvedTokenAtomsOnRepresentativeAtom,
+  PlaceUnresolvedTokenOnClosestResolvedTokenInSequence,
+} from "./transforms/featurize/placement.js";
 export { AddAF3TokenBondFeatures, EncodeAF3TokenLevelFeatures } from "./transforms/featurize/token-features.js";
 export { MaskPolymerResiduesWithUnresolvedFrameAtoms, SetOccToZeroOnBfactor } from "./transforms/mask/occupancy.js";
 export { ConditionalRoute, RandomRoute } from "./transforms/routes.js";
 export { AggregateFeaturesLikeAF3 } from "./transforms/tensorize/aggregate.js";
-export { BatchStructuresForDiffusionNoising, CenterRandomAugmentation, SampleEDMNoise } from "./transforms/tensorize/diffusion.js";
+export {
+  BatchStructuresForDiffusionNoising,
+  CenterRandomAugmentation,
+  SampleEDMNoise,
+} from "./transforms/tensorize/diffusion.js";
 export { expand, type Layout, toRecord } from "./transforms/tensorize/layout.js";
 export { defineTransform, type Transform } from "./transforms/transform.js";

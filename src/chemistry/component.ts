@@ -51,13 +51,21 @@ export interface Topology {
   readonly valences: Readonly<Int8Array>;
 }
 
+/** The sum of each atom's bond orders, plus its hydrogens that are not atoms. */
+export function valencesOf({ pairs, types }: Bonds, implicitHydrogens: Readonly<Int8Array>): Int8Array {
+  const valences = implicitHydrogens.slice();
+  for (let end = 0; end < pairs.length; end++) valences[pairs[end]] += BOND_ORDER[types[end >> 1]];
+  return valences;
+}
+
 export const topologyOf: (component: Component) => Topology = memoize((component) => {
   const { atomNames, altNames, elements, bonds } = component;
   const atomicNumbers = new Int8Array(elements.map(atomicNumber));
-  const [hydrogenCounts, valences] = [new Int8Array(atomNames.length), new Int8Array(atomNames.length)];
+  const hydrogenCounts = new Int8Array(atomNames.length);
+
   for (let end = 0; end < bonds.pairs.length; end++) {
     const atom = bonds.pairs[end];
-    valences[atom] += BOND_ORDER[bonds.types[end >> 1]];
+
     if (atomicNumbers[bonds.pairs[end ^ 1]] === Element.H) hydrogenCounts[atom]++;
   }
   return {
@@ -66,7 +74,7 @@ export const topologyOf: (component: Component) => Topology = memoize((component
     atomicNumbers,
     adjacency: bonds.adjacency(atomNames.length),
     hydrogenCounts,
-    valences,
+    valences: valencesOf(bonds, new Int8Array(atomNames.length)),
   };
 });
 

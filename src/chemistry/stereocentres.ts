@@ -11,7 +11,8 @@ import { isUnsaturated, neighborsOf, ringSizes, type Skeleton } from "./skeleton
 const FLAT = 0.05;
 
 function canBeTetrahedral(skeleton: Skeleton, atom: number): boolean {
-  const [neighbors, element] = [neighborsOf(skeleton, atom), skeleton.elements[atom]];
+  const neighbors = neighborsOf(skeleton, atom);
+  const element = skeleton.elements[atom];
   const substituents = neighbors.length + skeleton.hydrogenCounts[atom];
   if (neighbors.length < 3 || substituents > 4 || IS_METAL[element] || isUnsaturated(skeleton, atom)) return false;
   if (substituents === 4 || element === Element.P || element === Element.AS) return true;

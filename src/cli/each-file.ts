@@ -60,7 +60,8 @@ export async function runTasks<Context, Summary>(
   { workers, json }: { workers?: number; json?: boolean },
   describe: (summary: Summary, task: FileTask) => string,
 ): Promise<void> {
-  const [results, failures]: object[][] = [[], []];
+  const results: object[] = [];
+  const failures: object[] = [];
   for await (const result of runInOrder(job, context, tasks, { workers, lead: 64 })) {
     const { input, output } = result;
     if ("fault" in result) {

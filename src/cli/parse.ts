@@ -59,7 +59,8 @@ async function run(all: string[], flags: Flags): Promise<void> {
     });
   }
   const { paths, words } = splitArguments(all);
-  const [settings, format] = [resolveParseOptions({ altloc_seed: flags.seed, ...words }), flags.to ?? "json"];
+  const settings = resolveParseOptions({ altloc_seed: flags.seed, ...words });
+  const format = flags.to ?? "json";
   openCcd(settings.ccd_mirror_path);
   await runTasks(job, { settings, format }, planTasks(paths, flags.out, `.${format}`), flags, describe);
 }

@@ -62,14 +62,26 @@ export function textToStrings({ codes, values }: TextColumn): string[] {
   return strings;
 }
 
-/** Rewrites each distinct string once, merging those that become equal. */
-export function mapText(column: TextColumn, rewrite: (value: string, code: number) => string): TextColumn {
-  const { codes: recode, values } = textColumn(column.values.map(rewrite));
-  return { codes: values.length === recode.length ? column.codes : gather(recode, column.codes), values };
+/** From codes into a list that may repeat a string. */
+export function distinctText(codes: Readonly<Int32Array>, strings: readonly string[]): TextColumn {
+  const { codes: recode, values } = textColumn(strings);
+  return { codes: values.length === strings.length ? codes : gather(recode, codes), values };
+}
+
+/** Rewrites each distinct string once, and merges those that become equal. */
+export function mapText(column: TextColumn, rewrite: (value: string) => string): TextColumn {
+  const rewritten = column.values.map(rewrite);
+  return rewritten.every((value, code) => value === column.values[code])
+    ? column
+    : distinctText(column.codes, rewritten);
 }
 
 /** A copy with some rows set to new strings. */
-export function replaceText(column: TextColumn, changes: Iterable<readonly [row: number, value: string]>): TextColumn {
+export function replaceText(
+  column: TextColumn,
+  changes: readonly (readonly [row: number, value: string])[],
+): TextColumn {
+  if (changes.length === 0) return column;
   const dictionary = new Dictionary(column.values);
   const codes = column.codes.slice();
   for (const [row, value] of changes) codes[row] = dictionary.code(value);
@@ -83,46 +95,48 @@ export function codesWhere(column: TextColumn, test: (value: string) => boolean)
   return passes;
 }
 
-// One loop for each element size: a loop that meets several array types is deoptimized.
-function gather8(from: Uint8Array, rows: Rows, to: Uint8Array): void {
-  for (let i = 0; i < rows.length; i++) to[i] = from[rows[i]];
+// One loop for each element size: a loop that meets several array types is deoptimized. A row of −1 takes `fill`.
+function gather8(from: Uint8Array, rows: Rows, to: Uint8Array, fill: number): void {
+  for (let i = 0, count = rows.length; i < count; i++) {
+    const row = rows[i];
+    to[i] = row < 0 ? fill : from[row];
+  }
 }
 
-function gather32(from: Int32Array, rows: Rows, to: Int32Array): void {
-  for (let i = 0; i < rows.length; i++) to[i] = from[rows[i]];
+function gather32(from: Int32Array, rows: Rows, to: Int32Array, fill: number): void {
+  for (let i = 0, count = rows.length; i < count; i++) {
+    const row = rows[i];
+    to[i] = row < 0 ? fill : from[row];
+  }
 }
 
-function gatherNumbers(from: NumericColumn, rows: Rows): NumericColumn {
-  const to = new (from.constructor as Float64ArrayConstructor)(rows.length);
-  const { buffer, byteOffset, length } = from;
-  if (from.BYTES_PER_ELEMENT === 4)
-    gather32(new Int32Array(buffer, byteOffset, length), rows, new Int32Array(to.buffer));
-  else if (from.BYTES_PER_ELEMENT === 1)
-    gather8(new Uint8Array(buffer, byteOffset, length), rows, new Uint8Array(to.buffer));
-  else for (let i = 0; i < rows.length; i++) to[i] = from[rows[i]];
+function gatherAny(from: NumericColumn, rows: Rows, to: Float64Array, fill: number): void {
+  for (let i = 0; i < rows.length; i++) to[i] = rows[i] < 0 ? fill : from[rows[i]];
+}
+
+function gatherNumbers(from: NumericColumn, rows: Rows, fill: number): NumericColumn {
+  const to = new (from.constructor as new (length: number) => NumericColumn)(rows.length);
+  if (from instanceof Int32Array) gather32(from, rows, to as Int32Array, fill);
+  else if (from instanceof Uint8Array) gather8(from, rows, to as Uint8Array, fill);
+  else if (from instanceof Int8Array)
+    gather8(new Uint8Array(from.buffer, from.byteOffset, from.length), rows, new Uint8Array(to.buffer), fill);
+  else if (from instanceof Float32Array) {
+    const [bits] = new Int32Array(Float32Array.of(fill).buffer);
+    gather32(new Int32Array(from.buffer, from.byteOffset, from.length), rows, new Int32Array(to.buffer), bits);
+  } else gatherAny(from, rows, to as Float64Array, fill);
   return to;
 }
 
-/** `result[i] = column[rows[i]]`, in new storage. */
-export function gather<C extends Column>(column: C, rows: Rows): C;
-export function gather(column: Column, rows: Rows): Column {
-  if (isText(column)) return { codes: gather(column.codes, rows), values: column.values };
-  return gatherNumbers(column, rows);
-}
-
-/** As `gather`, with `fill` where a row is −1. */
-export function gatherOrFill(column: Column, rows: Rows, fill: string | number): Column {
-  if (isText(column)) {
-    const dictionary = new Dictionary(column.values);
-    const codes = gatherOrFill(column.codes, rows, dictionary.code(String(fill))) as Int32Array;
-    return { codes, values: dictionary.values };
-  }
-  const padded = new (column.constructor as Float64ArrayConstructor)(column.length + 1);
-  padded.set(column);
-  padded[column.length] = Number(fill);
-  const shifted = new Int32Array(rows.length);
-  for (let i = 0; i < rows.length; i++) shifted[i] = rows[i] < 0 ? column.length : rows[i];
-  return gather(padded, shifted);
+/** `result[i] = column[rows[i]]`, in new storage. With a `fill`, a row may be −1 and takes that. */
+export function gather<C extends Column>(column: C, rows: Rows, fill?: string | number): C;
+export function gather(column: Column, rows: Rows, fill?: string | number): Column {
+  if (!isText(column)) return gatherNumbers(column, rows, Number(fill ?? 0));
+  const values =
+    fill === undefined || column.values.includes(String(fill)) ? column.values : [...column.values, String(fill)];
+  return {
+    codes: gatherNumbers(column.codes, rows, fill === undefined ? 0 : values.indexOf(String(fill))) as Int32Array,
+    values,
+  };
 }
 
 /** The rows where the mask is set, ascending. */
@@ -134,6 +148,13 @@ export function maskToRows(mask: Mask): Int32Array {
     if (mask[row] !== 0) count++;
   }
   return rows.subarray(0, count);
+}
+
+/** The rows whose code is, or with `isEqual` false is not, `code`. */
+export function rowsWhere(codes: Readonly<Int32Array>, code: number, isEqual = true): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < codes.length; row++) if ((codes[row] === code) === isEqual) rows.push(row);
+  return rows;
 }
 
 /** 0, 1, … `length` − 1. */

@@ -19,7 +19,8 @@ export class DisjointSets {
   }
 
   join(a: number, b: number): void {
-    const [rootA, rootB] = [this.find(a), this.find(b)];
+    const rootA = this.find(a);
+    const rootB = this.find(b);
     this.#parent[Math.max(rootA, rootB)] = Math.min(rootA, rootB);
   }
 }

@@ -24,7 +24,9 @@ export function sha256(data: Uint8Array | string): string {
 }
 
 export function sha256OfFile(path: string): string {
-  const [hash, buffer, file] = [createHash("sha256"), Buffer.allocUnsafe(2 ** 20), openSync(path, "r")];
+  const hash = createHash("sha256");
+  const buffer = Buffer.allocUnsafe(2 ** 20);
+  const file = openSync(path, "r");
   try {
     for (let read = readSync(file, buffer); read > 0; read = readSync(file, buffer))
       hash.update(buffer.subarray(0, read));

@@ -149,7 +149,8 @@ export function permutedIndex(key: RandomKey, index: number, count: number): num
   const words = new Uint32Array(4);
   let value = index;
   do {
-    let [left, right] = [value >>> halfBits, value & mask];
+    let left = value >>> halfBits;
+    let right = value & mask;
     for (let round = 0; round < 8; round++) {
       words.set([right, round, 0, SEQUENTIAL]);
       philox(key, words);

@@ -29,8 +29,16 @@ export function firstRows(starts: Starts): Rows {
   return starts.subarray(0, -1);
 }
 
+/** Where the given segments would start if they were laid one after another. */
+export function startsOfSegments(starts: Starts, segments: Rows): Int32Array {
+  const laid = new Int32Array(segments.length + 1);
+  for (let i = 0; i < segments.length; i++) laid[i + 1] = laid[i] + starts[segments[i] + 1] - starts[segments[i]];
+  return laid;
+}
+
 /** The rows of the given segments, one segment after another. */
-export function rowsOfSegments(starts: Starts, segments: ArrayLike<number>): Int32Array {
+export function rowsOfSegments(starts: Starts, list: Rows | readonly number[]): Int32Array {
+  const segments = list instanceof Int32Array ? list : new Int32Array(list);
   let count = 0;
   for (let i = 0; i < segments.length; i++) count += starts[segments[i] + 1] - starts[segments[i]];
   const rows = new Int32Array(count);

@@ -13,7 +13,9 @@ export interface Listing {
 
 /** The structure files at any depth of a folder. Links are followed, and names that start with a dot are passed over. */
 export function listStructures(folder: string): Listing {
-  const [names, skipped, visited]: [string[], string[], Set<string>] = [[], [], new Set()];
+  const names: string[] = [];
+  const skipped: string[] = [];
+  const visited: Set<string> = new Set();
   const visit = (prefix: string): void => {
     const directory = join(folder, prefix);
     if (visited.has(realpathSync(directory))) return;

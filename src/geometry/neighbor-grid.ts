@@ -15,9 +15,11 @@ export class NeighborGrid {
     private readonly radius: number,
   ) {
     const count = points.length / 3;
-    const [low, size] = [this.#low, this.#size];
+    const low = this.#low;
+    const size = this.#size;
     const extent = low.map((_, axis) => {
-      let [least, most] = [Infinity, -Infinity];
+      let least = Infinity;
+      let most = -Infinity;
       for (let at = axis; at < points.length; at += 3) {
         if (points[at] < least) least = points[at];
         if (points[at] > most) most = points[at];

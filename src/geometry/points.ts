@@ -31,7 +31,10 @@ export function gatherPoints(points: Coordinates, rows: Rows): Float32Array {
 
 /** The mean of the points that have a position, as one point; the origin if none has. */
 export function centroid(points: Coordinates): Float32Array {
-  let [x, y, z, count] = [0, 0, 0, 0];
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  let count = 0;
   for (let at = 0; at < points.length; at += 3) {
     if (Number.isNaN(points[at])) continue;
     x += points[at];
@@ -89,7 +92,8 @@ export function angle(points: Coordinates, a: number, b: number, c: number): num
 /** The IUPAC torsion angle about b–c, in radians from −π to π. */
 export function dihedral(points: Coordinates, a: number, b: number, c: number, d: number): number {
   const axis = direction(points, b, c);
-  const [near, far] = [cross(direction(points, a, b), axis), cross(axis, direction(points, c, d))];
+  const near = cross(direction(points, a, b), axis);
+  const far = cross(axis, direction(points, c, d));
   return Math.atan2(dot(cross(near, far), axis), dot(near, far));
 }
 

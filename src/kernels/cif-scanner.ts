@@ -16,6 +16,7 @@ interface Exports {
     entries: number,
     table: number,
     bits: number,
+    unknown: number,
   ): number;
 }
 
@@ -114,18 +115,28 @@ export class CifScanner {
     return { values: new Float64Array(memory, out, count), unusual };
   }
 
-  /** Codes 0 and 1 stand for the bare `.` and `?`, and both have the value "". Each other code is a distinct string. */
-  strings({ first, stride, count }: ValueRange): { codes: Int32Array; values: string[] } {
+  /** The bare `.` has code 0 and the bare `?` has `unknownCode`, with the value "". Each later code is a distinct string. */
+  strings({ first, stride, count }: ValueRange, unknownCode: 0 | 1): { codes: Int32Array; values: string[] } {
     const kernel = this.#kernel();
     const bits = 32 - Math.clz32(count + (count >> 1) + 8);
     const entries = this.#scratch;
     const codes = entries + 16 * (count + 2);
     const table = codes + 4 * count;
     const memory = kernel.reserve(table + 4 * 2 ** bits);
-    const distinct = kernel.exports.intern(this.#tokens + 4 * first, 4 * stride, count, codes, entries, table, bits);
+    const distinct = kernel.exports.intern(
+      this.#tokens + 4 * first,
+      4 * stride,
+      count,
+      codes,
+      entries,
+      table,
+      bits,
+      unknownCode,
+    );
     const words = new Uint32Array(memory, entries, 4 * distinct);
-    const values = ["", ""];
-    for (let code = 2; code < distinct; code++) values.push(this.#decode(words[4 * code + 2], words[4 * code + 3]));
+    const values = unknownCode === 0 ? [""] : ["", ""];
+    for (let code = values.length; code < distinct; code++)
+      values.push(this.#decode(words[4 * code + 2], words[4 * code + 3]));
     return { codes: new Int32Array(memory, codes, count).slice(), values };
   }
 }

@@ -8,7 +8,9 @@ export function removeAids(atoms: AtomArray, codes: readonly string[]): AtomArra
   const names = atoms.perResidue("res_name");
   const isAid = codesWhere(names, (name) => codes.includes(name));
   if (!isAid.includes(1)) return atoms;
-  const [groups, residueOf, { pairs }] = [new DisjointSets(atoms.residueCount), atoms.residueIndex, atoms.bonds];
+  const groups = new DisjointSets(atoms.residueCount);
+  const residueOf = atoms.residueIndex;
+  const { pairs } = atoms.bonds;
   for (const bond of linksBetween(atoms, residueOf))
     groups.join(residueOf[pairs[2 * bond]], residueOf[pairs[2 * bond + 1]]);
   const holdsOther = new Uint8Array(atoms.residueCount);

@@ -1,8 +1,9 @@
 // Step 2: one conformation of each residue. Untagged atoms always stay, and occupancy plays no part.
 import { compareText, groupBy } from "../core/collections.js";
-import { replaceText, textAt } from "../core/column.js";
+import { replaceText, rowsWhere, textAt } from "../core/column.js";
 import { DisjointSets } from "../core/disjoint-sets.js";
 import { Rng } from "../core/random.js";
+import type { Starts } from "../core/segments.js";
 import { NeighborGrid } from "../geometry/neighbor-grid.js";
 import { gatherPoints } from "../geometry/points.js";
 import type { AtomArray } from "../structure/atom-array.js";
@@ -42,7 +43,9 @@ function perGroup(
 
 /** Near residues choose together. A group takes its commonest tag, unless another gives fewer clashes. */
 function clashAware(atoms: AtomArray, residues: readonly Alternates[], rng: Rng): Preference {
-  const [tags, elements, { residueIndex, coord }] = [atoms.get("label_alt_id"), atoms.get("element"), atoms];
+  const tags = atoms.get("label_alt_id");
+  const elements = atoms.get("element");
+  const { residueIndex, coord } = atoms;
   const tagged = Int32Array.from(residues.flatMap((residue) => residue.atoms));
   const near = new NeighborGrid(gatherPoints(coord, tagged), GROUP_RADIUS);
   const groups = new DisjointSets(atoms.residueCount);
@@ -96,16 +99,28 @@ function preferenceFor(atoms: AtomArray, residues: readonly Alternates[], contex
   throw context.fail("unused-altloc", `no atom has the altloc ${altloc}`, fix);
 }
 
+function mixedResidues(codes: Readonly<Int32Array>, starts: Starts): number[] {
+  const mixed: number[] = [];
+  for (let residue = 0; residue < starts.length - 1; residue++) {
+    let atom = starts[residue] + 1;
+    while (atom < starts[residue + 1] && codes[atom] === codes[atom - 1]) atom++;
+    if (atom < starts[residue + 1]) mixed.push(residue);
+  }
+  return mixed;
+}
+
 /** Where two components share a number, the one that is kept names the residue. */
 function unifyNames(atoms: AtomArray, context: ParseContext): AtomArray {
-  const [names, tags, starts] = [atoms.get("res_name"), atoms.get("label_alt_id"), atoms.residueStarts];
+  const names = atoms.get("res_name");
+  const tags = atoms.get("label_alt_id");
+  const starts = atoms.residueStarts;
   const { codes } = names;
-  const [renamed, dropped, places]: [[number, string][], number[], string[]] = [[], [], []];
-  for (let residue = 0; residue < starts.length - 1; residue++) {
-    const [from, to] = [starts[residue], starts[residue + 1]];
-    let atom = from + 1;
-    while (atom < to && codes[atom] === codes[from]) atom++;
-    if (atom === to) continue;
+  const renamed: [number, string][] = [];
+  const dropped: number[] = [];
+  const places: string[] = [];
+  for (const residue of mixedResidues(codes, starts)) {
+    const from = starts[residue];
+    const to = starts[residue + 1];
     const members = Array.from({ length: to - from }, (_, at) => from + at);
     const tagged = members.find((member) => textAt(tags, member) !== ".");
     const others = members.filter((member) => codes[member] !== codes[tagged ?? from]);
@@ -121,9 +136,7 @@ function unifyNames(atoms: AtomArray, context: ParseContext): AtomArray {
 
 export function chooseAltlocs(atoms: AtomArray, context: ParseContext): AtomArray {
   const tags = atoms.get("label_alt_id");
-  const untagged = tags.values.indexOf(".");
-  const tagged: number[] = [];
-  for (let atom = 0; atom < atoms.length; atom++) if (tags.codes[atom] !== untagged) tagged.push(atom);
+  const tagged = rowsWhere(tags.codes, tags.values.indexOf("."), false);
   const residues = [...groupBy(tagged, (atom) => atoms.residueIndex[atom])].map(([residue, members]) => ({
     residue,
     atoms: members,

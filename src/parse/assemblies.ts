@@ -27,11 +27,9 @@ function copiesFromRecipes(
   context: ParseContext,
 ): PlacedCopy[] {
   const chainIds = textToStrings(atoms.perChain("chain_id"));
-  const [operators, takenIds, copies] = [
-    new Map<string, { operator: Operator; chains: Set<number> }>(),
-    new Set<string>(),
-    [] as PlacedCopy[],
-  ];
+  const operators = new Map<string, { operator: Operator; chains: Set<number> }>();
+  const takenIds = new Set<string>();
+  const copies: PlacedCopy[] = [];
   for (const recipe of recipes) {
     const listed = new Set(recipe.chainIds);
     const chains = [...chainIds.keys()].filter((chain) => listed.has(chainIds[chain]));

@@ -30,20 +30,24 @@ export class AtomKinds {
 
   /** The kind of a template's first atom. The others follow in order. */
   ofTemplate(template: Component): number {
-    return getOrCreate(this.#firstKind, template, () => {
-      const [first, { hydrogenCounts }] = [this.names.length, topologyOf(template)];
-      for (const [slot, name] of template.atomNames.entries()) {
-        this.#add(
-          name,
-          template.elements[slot],
-          slot,
-          template.charges[slot],
-          template.flags[slot],
-          hydrogenCounts[slot],
-        );
-      }
-      return first;
-    });
+    return (
+      this.#firstKind.get(template) ??
+      getOrCreate(this.#firstKind, template, () => {
+        const first = this.names.length;
+        const { hydrogenCounts } = topologyOf(template);
+        for (const [slot, name] of template.atomNames.entries()) {
+          this.#add(
+            name,
+            template.elements[slot],
+            slot,
+            template.charges[slot],
+            template.flags[slot],
+            hydrogenCounts[slot],
+          );
+        }
+        return first;
+      })
+    );
   }
 
   /** A kind like `base` with another name or element; with a `base` of −1, one that no template has. */

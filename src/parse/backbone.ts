@@ -15,63 +15,69 @@ const CHAIN_TYPES = 12;
 
 /** Each residue's outgoing and incoming atom, or −1: [residues, 2]. */
 function findLinkAtoms({ atoms, templates }: Matched): Int32Array {
-  const [names, resNames, types, chainTypes] = [
-    atoms.get("atom_name"),
-    atoms.perResidue("res_name"),
-    atoms.perResidue("chem_comp_type"),
-    atoms.perResidue("chain_type"),
-  ];
+  const names = atoms.get("atom_name");
+  const resNames = atoms.perResidue("res_name");
+  const types = atoms.perResidue("chem_comp_type");
+  const chainTypes = atoms.perResidue("chain_type");
   const codesOf: (number[] | undefined)[] = new Array(CHAIN_TYPES * resNames.values.length);
   const found = new Int32Array(2 * templates.length);
-  for (let residue = 0; residue < templates.length; residue++) {
-    const key = CHAIN_TYPES * resNames.codes[residue] + chainTypes[residue];
-    codesOf[key] ??= linkAtomsOf(templates[residue], textAt(types, residue), chainTypes[residue]).map((name) =>
+  const starts = atoms.residueStarts;
+  const lookUp = (residue: number): number[] =>
+    linkAtomsOf(templates[residue], textAt(types, residue), chainTypes[residue]).map((name) =>
       name === null ? -1 : names.values.indexOf(name),
     );
-    for (let side = 0; side < 2; side++)
-      found[2 * residue + side] = findAtom(names.codes, atoms.residueStarts, residue, codesOf[key][side]);
-  }
+  templates.forEach((_, residue) => {
+    const key = CHAIN_TYPES * resNames.codes[residue] + chainTypes[residue];
+    codesOf[key] ??= lookUp(residue);
+    found[2 * residue] = findAtom(names.codes, starts, residue, codesOf[key][0]);
+    found[2 * residue + 1] = findAtom(names.codes, starts, residue, codesOf[key][1]);
+  });
   return found;
 }
 
 /** The links that are missing from `stated`. Those of `stated` that are backbone bonds are marked so. */
 export function backboneLinks(matched: Matched, chains: Chains, stated: readonly Link[]): Link[] {
   const { atoms } = matched;
-  const [ends, resIds, numbers] = [findLinkAtoms(matched), atoms.perResidue("res_id"), atoms.get("atomic_number")];
-  const [ids, types, firstResidue] = [
-    atoms.perChain("chain_id"),
-    atoms.perChain("chain_type"),
-    chainResidueStarts(atoms),
-  ];
+  const ends = findLinkAtoms(matched);
+  const resIds = atoms.perResidue("res_id");
+  const numbers = atoms.get("atomic_number");
+  const ids = atoms.perChain("chain_id");
+  const types = atoms.perChain("chain_type");
+  const firstResidue = chainResidueStarts(atoms);
   const residueOf = atoms.residueIndex;
   const toNext = groupBy(
     stated.filter(({ a, b, type }) => type !== BondType.COORDINATION && Math.abs(residueOf[a] - residueOf[b]) === 1),
     ({ a, b }) => Math.min(residueOf[a], residueOf[b]),
   );
+  /** Whether a stated link already uses the residue's outgoing atom or the next one's incoming atom, or joins them in reverse. */
+  const isTaken = (residue: number, rivals: readonly Link[]): boolean =>
+    rivals.filter((link) => {
+      const low = Math.min(link.a, link.b);
+      const high = Math.max(link.a, link.b);
+      const isReversed = low === ends[2 * residue + 1] && high === ends[2 * residue + 2];
+      if (isReversed || (low === ends[2 * residue] && high === ends[2 * residue + 3])) link.isBackbone = true;
+      return isReversed || low === ends[2 * residue] || high === ends[2 * residue + 3];
+    }).length > 0;
+  const isNear = (a: number, b: number, step: number, chain: number): boolean => {
+    const length = distance(atoms.coord, a, b);
+    return Number.isNaN(length)
+      ? isPolymerChain(types[chain]) && step === 1
+      : length <= longestBond(numbers[a], numbers[b]);
+  };
   const links: Link[] = [];
-  for (let chain = 0; chain < atoms.chainCount; chain++) {
-    // Only a sequence table vouches that consecutive numbers are neighbours. Without one, the atoms must be near.
-    const isVouched = chains.get(textAt(ids, chain))?.sequence !== undefined;
+  // Only a sequence table vouches that consecutive numbers are neighbours. Without one, the atoms must be near.
+  const linkChain = (chain: number, isVouched: boolean): void => {
     for (let residue = firstResidue[chain]; residue < firstResidue[chain + 1] - 1; residue++) {
       const a = ends[2 * residue];
       const b = ends[2 * residue + 3];
-      if (a < 0 || b < 0 || (isVouched && resIds[residue + 1] - resIds[residue] > 1)) continue;
-      let isTaken = false;
-      for (const link of toNext.get(residue) ?? []) {
-        const [low, high] = [Math.min(link.a, link.b), Math.max(link.a, link.b)];
-        const isReversed = low === ends[2 * residue + 1] && high === ends[2 * residue + 2];
-        if (isReversed || (low === a && high === b)) link.isBackbone = true;
-        if (isReversed || low === a || high === b) isTaken = true;
-      }
-      if (isTaken) continue;
-      if (!isVouched) {
-        const length = distance(atoms.coord, a, b);
-        const isPlausible =
-          Number.isNaN(length) && isPolymerChain(types[chain]) && resIds[residue + 1] - resIds[residue] === 1;
-        if (!isPlausible && !(length <= longestBond(numbers[a], numbers[b]))) continue;
-      }
-      links.push({ a, b, type: BondType.SINGLE, isBackbone: true });
+      const step = resIds[residue + 1] - resIds[residue];
+      const rivals = toNext.get(residue);
+      if (a < 0 || b < 0 || (rivals && isTaken(residue, rivals))) continue;
+      if (isVouched ? step <= 1 : isNear(a, b, step, chain))
+        links.push({ a, b, type: BondType.SINGLE, isBackbone: true });
     }
-  }
+  };
+  for (let chain = 0; chain < atoms.chainCount; chain++)
+    linkChain(chain, chains.get(textAt(ids, chain))?.sequence !== undefined);
   return links;
 }

@@ -42,12 +42,10 @@ export function describeChains(
   templates: Templates,
   context: ParseContext,
 ): Record<string, ChainInfo> {
-  const [ids, firstResidue, resIds, resNames] = [
-    atoms.perChain("chain_id"),
-    chainResidueStarts(atoms),
-    atoms.perResidue("res_id"),
-    atoms.perResidue("res_name"),
-  ];
+  const ids = atoms.perChain("chain_id");
+  const firstResidue = chainResidueStarts(atoms);
+  const resIds = atoms.perResidue("res_id");
+  const resNames = atoms.perResidue("res_name");
   const described = new Map<string, ChainInfo>();
   const known = new Map<number, Map<string, readonly [string, string]>>();
   for (let index = 0; index < atoms.chainCount; index++) {
@@ -55,9 +53,11 @@ export function describeChains(
     const chain = chains.get(id);
     if (!chain || described.has(id)) continue;
     const { type, entity, sequence } = chain;
-    const [numbers, names]: [number[], string[]] = [[], []];
+    const numbers: number[] = [];
+    const names: string[] = [];
     const letters = getOrCreate(known, type, () => new Map<string, readonly [string, string]>());
-    let [canonical, strict] = ["", ""];
+    let canonical = "";
+    let strict = "";
     walkSequence(sequence, resIds, firstResidue[index], firstResidue[index + 1], (residue, row) => {
       const name = sequence && residue < 0 ? sequence.names[row] : textAt(resNames, residue);
       numbers.push(sequence && residue < 0 ? sequence.numbers[row] : resIds[residue]);

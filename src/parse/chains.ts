@@ -48,7 +48,8 @@ function inferType(componentTypes: readonly string[]): ChainType {
 
 /** Each residue's `chem_comp_type`. A component that nothing defines is judged by its first residue. */
 function componentTypes(atoms: AtomArray, templates: Templates): TextColumn {
-  const [names, atomNames] = [atoms.perResidue("res_name"), atoms.get("atom_name")];
+  const names = atoms.perResidue("res_name");
+  const atomNames = atoms.get("atom_name");
   const types = new Dictionary();
   const typeOfName = new Int32Array(names.values.length).fill(-1);
   const codes = names.codes.map((name, residue) => {
@@ -84,8 +85,10 @@ function fitsSequence(
 
 /** Non-polymers take the author's numbers, if those tell the residues apart; the insertion code stays only where it must. */
 function authorNumbers(atoms: AtomArray, types: Int8Array): AtomArray {
-  const [firstResidue, resIds] = [chainResidueStarts(atoms), atoms.perResidue("res_id").slice()];
-  const [authors, insCodes] = [atoms.perResidue("auth_seq_id"), atoms.perResidue("pdbx_PDB_ins_code")];
+  const firstResidue = chainResidueStarts(atoms);
+  const resIds = atoms.perResidue("res_id").slice();
+  const authors = atoms.perResidue("auth_seq_id");
+  const insCodes = atoms.perResidue("pdbx_PDB_ins_code");
   const keptCodes: [number, string][] = [];
   for (let chain = 0; chain < types.length; chain++) {
     if (isPolymerChain(types[chain])) continue;
@@ -115,23 +118,23 @@ export function typeChains(
   templates: Templates,
   context: ParseContext,
 ): { atoms: AtomArray; chains: Chains } {
-  const [ids, statedEntities, firstResidue] = [
-    atoms.perChain("chain_id"),
-    atoms.perChain("label_entity_id"),
-    chainResidueStarts(atoms),
-  ];
-  const [resIds, resNames, residueTypes] = [
-    atoms.perResidue("res_id"),
-    atoms.perResidue("res_name"),
-    componentTypes(atoms, templates),
-  ];
+  const ids = atoms.perChain("chain_id");
+  const statedEntities = atoms.perChain("label_entity_id");
+  const firstResidue = chainResidueStarts(atoms);
+  const resIds = atoms.perResidue("res_id");
+  const resNames = atoms.perResidue("res_name");
+  const residueTypes = componentTypes(atoms, templates);
   const entityIds = Array.from(ids.codes, (_, chain) =>
     context.entityId(textAt(ids, chain), textAt(statedEntities, chain)),
   );
   const hasEntityIds = entityIds.every((id) => /^\d+$/.test(id) || context.file.entities.has(id));
-  const [chains, types, misfits] = [new Map<string, Chain>(), new Int8Array(atoms.chainCount), [] as string[]];
+  const chains = new Map<string, Chain>();
+  const types = new Int8Array(atoms.chainCount);
+  const misfits: string[] = [];
   for (let chain = 0; chain < types.length; chain++) {
-    const [id, from, to] = [textAt(ids, chain), firstResidue[chain], firstResidue[chain + 1]];
+    const id = textAt(ids, chain);
+    const from = firstResidue[chain];
+    const to = firstResidue[chain + 1];
     const entity = context.file.entities.get(entityIds[chain]);
     const infer = (): ChainType => {
       const inferred = inferType(

@@ -123,7 +123,9 @@ export function statedLinks(matched: Matched, context: ParseContext): { links: L
   if (rows.length === 0) return { links: [], bridged: [] };
   const partners = new Partners(matched);
   const frameOf = (atom: number): string => (atoms.has("transformation_id") ? atoms.at("transformation_id", atom) : "");
-  const [links, bridged, tooLong] = [new Map<number, Link>(), new Set<number>(), [] as string[]];
+  const links = new Map<number, Link>();
+  const bridged = new Set<number>();
+  const tooLong: string[] = [];
   for (const row of rows) {
     const [firsts, seconds] = row.ends.map((end) => partners.find(convert_mse_to_met ? convertEnd(end) : end));
     for (const a of firsts) {

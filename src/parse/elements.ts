@@ -17,7 +17,8 @@ export function addElements(atoms: AtomArray, templates: Templates): AtomArray {
   const blank = element.values.indexOf("");
   const filled: [number, string][] = [];
   for (let atom = element.codes.indexOf(blank); atom >= 0; atom = element.codes.indexOf(blank, atom + 1)) {
-    const [atomName, resName] = [textAt(atoms.get("atom_name"), atom), textAt(atoms.get("res_name"), atom)];
+    const atomName = textAt(atoms.get("atom_name"), atom);
+    const resName = textAt(atoms.get("res_name"), atom);
     const template = templates.get(resName);
     filled.push([
       atom,

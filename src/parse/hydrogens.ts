@@ -8,8 +8,10 @@ const REACH = 1.55;
 
 /** The heavy atom of its residue that an observed hydrogen sits on, or −1. */
 export function hydrogenParent(atoms: AtomArray, hydrogen: number): number {
-  const [numbers, residue] = [atoms.get("atomic_number"), atoms.residueIndex[hydrogen]];
-  let [parent, nearest] = [-1, REACH * REACH];
+  const numbers = atoms.get("atomic_number");
+  const residue = atoms.residueIndex[hydrogen];
+  let parent = -1;
+  let nearest = REACH * REACH;
   for (let atom = atoms.residueStarts[residue]; atom < atoms.residueStarts[residue + 1]; atom++) {
     const squared = squaredDistance(atoms.coord, atom, atoms.coord, hydrogen);
     if (numbers[atom] !== Element.H && squared < nearest) [parent, nearest] = [atom, squared];
@@ -27,7 +29,9 @@ export function withoutHydrogens(atoms: AtomArray): AtomArray {
 
 /** The end of step 18, without completion: bonded hydrogens become a count. */
 export function countHydrogens(atoms: AtomArray): AtomArray {
-  const [numbers, { pairs }, nhyd] = [atoms.get("atomic_number"), atoms.bonds, new Int8Array(atoms.length)];
+  const numbers = atoms.get("atomic_number");
+  const { pairs } = atoms.bonds;
+  const nhyd = new Int8Array(atoms.length);
   for (let end = 0; end < pairs.length; end++) if (numbers[pairs[end ^ 1]] === Element.H) nhyd[pairs[end]]++;
   return withoutHydrogens(atoms.with({ nhyd }));
 }

@@ -1,7 +1,7 @@
 // Step 19: units and molecules, and which chains, units and molecules are copies of each other.
 import { type Edge, graphSignature } from "../chemistry/graph-classes.js";
 import { compareText, groupBy } from "../core/collections.js";
-import { Dictionary, textAt, textColumn, textToStrings } from "../core/column.js";
+import { Dictionary, type Mask, textAt, textColumn, textToStrings } from "../core/column.js";
 import { DisjointSets } from "../core/disjoint-sets.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { chainResidueStarts, linksBetween, overChains } from "../structure/residues.js";
@@ -18,17 +18,17 @@ function rankEntities(signatures: readonly string[], ids: readonly string[]): In
 
 /** A polymer is its sequence and cross-links; anything else is its graph of residues. */
 function chainSignatures(atoms: AtomArray, links: readonly Pair[], templates: Templates): string[] {
-  const [resNames, firstResidue, isPolymer] = [
-    atoms.perResidue("res_name"),
-    chainResidueStarts(atoms),
-    atoms.perChain("is_polymer"),
-  ];
-  const [residueOf, names] = [atoms.residueIndex, new Dictionary()];
+  const resNames = atoms.perResidue("res_name");
+  const firstResidue = chainResidueStarts(atoms);
+  const isPolymer = atoms.perChain("is_polymer");
+  const residueOf = atoms.residueIndex;
+  const names = new Dictionary();
   const linksOf = groupBy(links, ([a]) => atoms.chainIndex[a]);
   // One code, such as UNL, may stand for different molecules, which only their atoms tell apart.
   const isUndefined = resNames.values.map((name) => templates.outsideCcd.get(name) === null);
   const atomsOf = (residue: number): string => {
-    const [from, to] = [atoms.residueStarts[residue], atoms.residueStarts[residue + 1]];
+    const from = atoms.residueStarts[residue];
+    const to = atoms.residueStarts[residue + 1];
     return textToStrings(
       atoms.gather(
         "element",
@@ -60,7 +60,9 @@ function groupChains(
   links: readonly Pair[],
   chainEntities: Int32Array,
 ): { ids: string[]; entities: Int32Array } {
-  const [chainOf, chainIds, sets] = [atoms.chainIndex, atoms.perChain("chain_id"), new DisjointSets(atoms.chainCount)];
+  const chainOf = atoms.chainIndex;
+  const chainIds = atoms.perChain("chain_id");
+  const sets = new DisjointSets(atoms.chainCount);
   for (const [a, b] of links) sets.join(chainOf[a], chainOf[b]);
   const roots = Array.from(chainEntities, (_, chain) => sets.find(chain));
   const linksOf = groupBy(links, ([a]) => roots[chainOf[a]]);
@@ -68,7 +70,9 @@ function groupChains(
     const position = atoms.residueIndex[atom] - atoms.residueIndex[atoms.chainStarts[chainOf[atom]]];
     return `${position} ${atoms.at("res_name", atom)} ${atoms.at("atom_name", atom)}`;
   };
-  const [names, ids, signatures]: [Dictionary, string[], string[]] = [new Dictionary(), [], []];
+  const names: Dictionary = new Dictionary();
+  const ids: string[] = [];
+  const signatures: string[] = [];
   for (const [root, members] of groupBy(roots.keys(), (chain) => roots[chain])) {
     const edges = (linksOf.get(root) ?? []).map(
       ([a, b]): Edge => [members.indexOf(chainOf[a]), members.indexOf(chainOf[b]), endOf(a), endOf(b)],
@@ -93,21 +97,27 @@ function groupChains(
   };
 }
 
-/** Adds `pn_unit_id`, `molecule_id` and the three entity columns. */
-export function addIds(atoms: AtomArray, templates: Templates): AtomArray {
-  const [{ pairs }, residueOf, chainOf, isPolymer] = [
-    atoms.bonds,
-    atoms.residueIndex,
-    atoms.chainIndex,
-    atoms.perChain("is_polymer"),
-  ];
-  const [within, between]: Pair[][] = [[], []];
-  for (const bond of linksBetween(atoms, residueOf)) {
+/** The links within chains, less those between a polymer's neighbours, and the links between chains. */
+function findLinks(atoms: AtomArray, isPolymer: Mask): { within: Pair[]; between: Pair[] } {
+  const { pairs } = atoms.bonds;
+  const residueOf = atoms.residueIndex;
+  const chainOf = atoms.chainIndex;
+  const within: Pair[] = [];
+  const between: Pair[] = [];
+  linksBetween(atoms, residueOf).forEach((bond) => {
     const a = pairs[2 * bond];
     const b = pairs[2 * bond + 1];
     if (chainOf[a] !== chainOf[b]) between.push([a, b]);
     else if (!isPolymer[chainOf[a]] || residueOf[b] - residueOf[a] > 1) within.push([a, b]);
-  }
+  });
+  return { within, between };
+}
+
+/** Adds `pn_unit_id`, `molecule_id` and the three entity columns. */
+export function addIds(atoms: AtomArray, templates: Templates): AtomArray {
+  const chainOf = atoms.chainIndex;
+  const isPolymer = atoms.perChain("is_polymer");
+  const { within, between } = findLinks(atoms, isPolymer);
   const chainEntities = rankEntities(
     chainSignatures(atoms, within, templates),
     textToStrings(atoms.perChain("chain_id")),

@@ -13,7 +13,9 @@ const EXEMPT = new Set([...STANDARD_RESIDUES, ...Object.values(UNKNOWN_RESIDUE)]
 export function checkLongBonds(atoms: AtomArray, context: ParseContext): AtomArray {
   const [action, scope] = context.settings.long_bond_policy.split("_");
   if (action === "keep") return atoms;
-  const [{ coord }, { pairs }, numbers] = [atoms, atoms.bonds, atoms.get("atomic_number")];
+  const { coord } = atoms;
+  const { pairs } = atoms.bonds;
+  const numbers = atoms.get("atomic_number");
   const isExempt = (atom: number): boolean =>
     scope !== undefined && atoms.at("is_polymer", atom) === 1 && EXEMPT.has(atoms.at("res_name", atom));
   const long = new Map<number, string>();

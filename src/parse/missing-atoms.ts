@@ -2,7 +2,7 @@
 import { type Component, neighborsIn, topologyOf } from "../chemistry/component.js";
 import { Element } from "../chemistry/elements.js";
 import { memoize } from "../core/collections.js";
-import { gather, gatherOrFill, maskToRows, textAt } from "../core/column.js";
+import { gather, maskToRows, type TextColumn, textAt } from "../core/column.js";
 import { segmentIndex } from "../core/segments.js";
 import { gatherPoints } from "../geometry/points.js";
 import { AtomArray, ColumnView } from "../structure/atom-array.js";
@@ -36,12 +36,14 @@ class Layout {
   length = 0;
   /** For the residue at hand, the observed row in each slot. */
   #rowInSlot = new Int32Array(64);
+  readonly #elements: TextColumn;
 
   constructor(
     private readonly matched: Matched,
     private readonly context: ParseContext,
     capacity: number,
   ) {
+    this.#elements = matched.atoms.get("element");
     this.kindOf = new Int32Array(capacity);
     this.sourceOf = new Int32Array(capacity);
   }
@@ -95,7 +97,8 @@ class Layout {
             if (slot !== NO_SLOT) rowInSlot[slot] = atom;
             return slot === NO_SLOT;
           });
-    const [first, elements] = [this.kinds.ofTemplate(template), atoms.get("element")];
+    const first = this.kinds.ofTemplate(template);
+    const elements = this.#elements;
     for (let at = 0; at < wanted.length; at++) {
       const slot = wanted[at];
       const row = rowInSlot[slot];
@@ -110,7 +113,8 @@ class Layout {
   }
 
   addAsObserved(from: number, to: number): void {
-    const [names, elements] = [this.matched.atoms.get("atom_name"), this.matched.atoms.get("element")];
+    const names = this.matched.atoms.get("atom_name");
+    const elements = this.matched.atoms.get("element");
     const seen = new Set<number>();
     for (let atom = from; atom < to; atom++) {
       if (seen.has(names.codes[atom])) throw this.#duplicate(atom);
@@ -120,20 +124,30 @@ class Layout {
   }
 }
 
-export function addMissingAtoms(matched: Matched, residues: AllResidues, context: ParseContext): Matched {
-  const { atoms } = matched;
-  const removesHydrogens = context.settings.hydrogen_policy === "remove";
-  const wanted = residues.templates.map((template) => template && (removesHydrogens ? heavySlots : allSlots)(template));
-  let capacity = atoms.length;
-  for (const slots of wanted) capacity += slots?.length ?? 0;
-  const layout = new Layout(matched, context, capacity);
+/** The file's charge where it gives one, else the template's. Written into `charge`. */
+function fillCharges(charge: Int8Array, kinds: Int32Array, ofKind: Int8Array): void {
+  for (let atom = 0; atom < charge.length; atom++) if (charge[atom] === 0) charge[atom] = ofKind[kinds[atom]];
+}
+
+function layOut(
+  matched: Matched,
+  { templates, observed }: AllResidues,
+  context: ParseContext,
+): { layout: Layout; starts: Int32Array } {
+  const slotsOf = context.settings.hydrogen_policy === "remove" ? heavySlots : allSlots;
+  const wanted = templates.map((template) => template && slotsOf(template));
+  const layout = new Layout(
+    matched,
+    context,
+    wanted.reduce((sum, slots) => sum + (slots?.length ?? 0), matched.atoms.length),
+  );
+  const sourceStarts = matched.atoms.residueStarts;
   const starts = new Int32Array(wanted.length + 1);
-  for (let residue = 0; residue < wanted.length; residue++) {
-    const source = residues.observed[residue];
-    const from = source < 0 ? 0 : atoms.residueStarts[source];
-    const to = source < 0 ? 0 : atoms.residueStarts[source + 1];
-    const template = residues.templates[residue];
-    const slots = wanted[residue];
+  wanted.forEach((slots, residue) => {
+    const source = observed[residue];
+    const from = source < 0 ? 0 : sourceStarts[source];
+    const to = source < 0 ? 0 : sourceStarts[source + 1];
+    const template = templates[residue];
     if (template && slots) layout.add(template, slots, from, to);
     else layout.addAsObserved(from, to);
     starts[residue + 1] = layout.length;
@@ -144,13 +158,16 @@ export function addMissingAtoms(matched: Matched, residues: AllResidues, context
         "Set add_missing_atoms=false.",
       );
     }
-  }
+  });
+  return { layout, starts };
+}
 
-  const [kinds, sources, residueIndex] = [
-    layout.kindOf.subarray(0, layout.length),
-    layout.sourceOf.subarray(0, layout.length),
-    segmentIndex(starts),
-  ];
+export function addMissingAtoms(matched: Matched, residues: AllResidues, context: ParseContext): Matched {
+  const { atoms } = matched;
+  const { layout, starts } = layOut(matched, residues, context);
+  const kinds = layout.kindOf.subarray(0, layout.length);
+  const sources = layout.sourceOf.subarray(0, layout.length);
+  const residueIndex = segmentIndex(starts);
   const fills = {
     ...UNOBSERVED,
     ...Object.fromEntries(extraFieldsOf(context.settings).map((field) => [field.name, field.default ?? ""])),
@@ -159,17 +176,15 @@ export function addMissingAtoms(matched: Matched, residues: AllResidues, context
   const columns = Object.fromEntries(
     fromFile.map(([name, fill]) => [
       name,
-      gatherOrFill(atoms.get(name), sources, typeof fill === "boolean" ? Number(fill) : fill),
+      gather(atoms.get(name), sources, typeof fill === "boolean" ? Number(fill) : fill),
     ]),
   );
-  const charge = columns.charge as Int8Array;
-  const templateCharges = new Int8Array(layout.kinds.charges);
-  for (let atom = 0; atom < charge.length; atom++) if (charge[atom] === 0) charge[atom] = templateCharges[kinds[atom]];
+  fillCharges(columns.charge as Int8Array, kinds, new Int8Array(layout.kinds.charges));
   const completed = new AtomArray(gatherPoints(atoms.coord, sources), {
     ...Object.fromEntries(
       Object.entries(residues.columns).map(([name, column]) => [name, new ColumnView(column, residueIndex)]),
     ),
-    ...layout.kinds.columns(kinds, removesHydrogens),
+    ...layout.kinds.columns(kinds, context.settings.hydrogen_policy === "remove"),
     ...columns,
   });
   return {

@@ -1,7 +1,7 @@
 // Step 10, first half: the list of residues, with those that were never observed in their places.
 import type { Component } from "../chemistry/component.js";
 import { NON_HETERO_RESIDUES } from "../chemistry/residue-names.js";
-import { type Column, gatherOrFill, replaceText, type TextColumn, textAt } from "../core/column.js";
+import { type Column, gather, replaceText, type TextColumn, textAt } from "../core/column.js";
 import { firstRows } from "../core/segments.js";
 import { NO_NUMBER } from "../formats/structure-file.js";
 import { chainResidueStarts } from "../structure/residues.js";
@@ -29,12 +29,12 @@ export function addMissingResidues(
   context: ParseContext,
 ): AllResidues {
   const { atoms } = matched;
-  const [ids, firstResidue, observedIds] = [
-    atoms.perChain("chain_id"),
-    chainResidueStarts(atoms),
-    atoms.perResidue("res_id"),
-  ];
-  const [sources, donors, chainStarts]: number[][] = [[], [], [0]];
+  const ids = atoms.perChain("chain_id");
+  const firstResidue = chainResidueStarts(atoms);
+  const observedIds = atoms.perResidue("res_id");
+  const sources: number[] = [];
+  const donors: number[] = [];
+  const chainStarts: number[] = [0];
   const templates: (Component | null)[] = [];
   const added: { at: number; number: number; template: Component; author: readonly [string, string] }[] = [];
   for (let chain = 0; chain < atoms.chainCount; chain++) {
@@ -47,7 +47,8 @@ export function addMissingResidues(
         templates.push(matched.templates[residue]);
         return;
       }
-      const [number, template] = [sequence.numbers[row], library.get(sequence.names[row])];
+      const number = sequence.numbers[row];
+      const template = library.get(sequence.names[row]);
       if (!template) {
         const problem = `the unobserved residue ${id}/${sequence.names[row]}/${number} is not in the CCD of ${library.ccd.date}`;
         throw context.fail(
@@ -68,13 +69,14 @@ export function addMissingResidues(
 
   const observed = new Int32Array(sources);
   const spread = (name: string, fill: string | number): Column =>
-    gatherOrFill(atoms.gather(name, firstRows(atoms.residueStarts)), observed, fill);
+    gather(atoms.gather(name, firstRows(atoms.residueStarts)), observed, fill);
   const text = (name: string, textOf: (residue: (typeof added)[number]) => string): TextColumn =>
     replaceText(
       spread(name, "") as TextColumn,
       added.map((residue) => [residue.at, textOf(residue)]),
     );
-  const [resIds, hetero] = [spread("res_id", 0) as Int32Array, spread("hetero", 0) as Uint8Array];
+  const resIds = spread("res_id", 0) as Int32Array;
+  const hetero = spread("hetero", 0) as Uint8Array;
   for (const { at, number, template } of added) {
     resIds[at] = number;
     hetero[at] = Number(!NON_HETERO_RESIDUES.has(template.id));

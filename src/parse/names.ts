@@ -3,7 +3,7 @@ import { type Component, topologyOf } from "../chemistry/component.js";
 import { Element } from "../chemistry/elements.js";
 import { WATERS } from "../chemistry/residue-names.js";
 import { getOrCreate } from "../core/collections.js";
-import { textAt } from "../core/column.js";
+import { type TextColumn, textAt } from "../core/column.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { describeResidue } from "../structure/residues.js";
 import type { ParseContext } from "./context.js";
@@ -30,23 +30,41 @@ export function atomInSlot({ atoms, slots }: Matched, residue: number, slot: num
   return -1;
 }
 
+/** `table` remembers the slot of each name's code, so a name is looked up once for each template. */
+function lookUp(
+  template: Component | null,
+  { codes, values }: TextColumn,
+  table: Int32Array,
+  from: number,
+  to: number,
+  slots: Int32Array,
+): void {
+  for (let atom = from; atom < to; atom++) {
+    const code = codes[atom];
+    if (table[code] === NOT_LOOKED_UP)
+      table[code] = (template && topologyOf(template).byName.get(values[code])) ?? NO_SLOT;
+    slots[atom] = table[code];
+  }
+}
+
 /** By standard names alone. */
 export function matchStandardNames(atoms: AtomArray, templates: Templates): Matched & { slots: Int32Array } {
-  const [{ codes, values }, starts] = [atoms.get("atom_name"), atoms.residueStarts];
-  const [ofResidue, slots] = [templates.ofResidues(atoms), new Int32Array(atoms.length)];
-  // Each name is looked up once for each template.
+  const names = atoms.get("atom_name");
+  const starts = atoms.residueStarts;
+  const ofResidue = templates.ofResidues(atoms);
+  const slots = new Int32Array(atoms.length);
   const tables = new Map<Component | null, Int32Array>();
-  const newTable = (): Int32Array => new Int32Array(values.length).fill(NOT_LOOKED_UP);
-  for (let residue = 0; residue < ofResidue.length; residue++) {
-    const template = ofResidue[residue];
-    const table = tables.get(template) ?? getOrCreate(tables, template, newTable);
-    for (let atom = starts[residue], end = starts[residue + 1]; atom < end; atom++) {
-      const code = codes[atom];
-      if (table[code] === NOT_LOOKED_UP)
-        table[code] = (template && topologyOf(template).byName.get(values[code])) ?? NO_SLOT;
-      slots[atom] = table[code];
-    }
-  }
+  const newTable = (): Int32Array => new Int32Array(names.values.length).fill(NOT_LOOKED_UP);
+  ofResidue.forEach((template, residue) => {
+    lookUp(
+      template,
+      names,
+      tables.get(template) ?? getOrCreate(tables, template, newTable),
+      starts[residue],
+      starts[residue + 1],
+      slots,
+    );
+  });
   return { atoms, templates: ofResidue, slots };
 }
 
@@ -54,10 +72,14 @@ export function matchStandardNames(atoms: AtomArray, templates: Templates): Matc
 export function matchNames(atoms: AtomArray, templates: Templates, context: ParseContext): Matched {
   const matched = matchStandardNames(atoms, templates);
   const { slots } = matched;
-  const [names, numbers, starts] = [atoms.get("atom_name"), atoms.get("atomic_number"), atoms.residueStarts];
+  const names = atoms.get("atom_name");
+  const numbers = atoms.get("atomic_number");
+  const starts = atoms.residueStarts;
   for (let unknown = slots.indexOf(NO_SLOT); unknown >= 0; ) {
     const residue = atoms.residueIndex[unknown];
-    const [template, from, to] = [matched.templates[residue], starts[residue], starts[residue + 1]];
+    const template = matched.templates[residue];
+    const from = starts[residue];
+    const to = starts[residue + 1];
     unknown = slots.indexOf(NO_SLOT, to);
     if (!template) continue;
     const { byAltName, atomicNumbers } = topologyOf(template);

@@ -15,7 +15,8 @@ import { Templates } from "./templates.js";
 
 /** The indices, from 0, of the models that the `model` option names. */
 export function chosenModels(context: ParseContext): number[] {
-  const [{ modelCount }, { model }] = [context.file, context.settings];
+  const { modelCount } = context.file;
+  const { model } = context.settings;
   if (model === "all" || model === null) return Array.from({ length: modelCount }, (_, index) => index);
   if (Math.abs(model) <= modelCount) return [model > 0 ? model - 1 : modelCount + model];
   throw context.fail("no-model", `there is no model ${model}`, `Set model to all, or from 1 to ${modelCount}.`);
@@ -26,7 +27,8 @@ export function holdSameAtoms(a: AtomArray, b: AtomArray): boolean {
   if (a.length !== b.length || a.coord.some((value, at) => Number.isNaN(value) !== Number.isNaN(b.coord[at])))
     return false;
   return (["chain_id", "res_name", "atom_name"] as const).every((name) => {
-    const [own, other] = [a.get(name), b.get(name)];
+    const own = a.get(name);
+    const other = b.get(name);
     return own.codes.every((code, atom) => own.values[code] === textAt(other, atom));
   });
 }

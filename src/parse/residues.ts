@@ -21,17 +21,13 @@ interface Chain {
 }
 
 function collectChains(raw: AtomArray, context: ParseContext): { chains: Chain[]; runs: Int32Array } {
-  const [chainIds, resNames, atomNames, altIds] = [
-    raw.get("chain_id"),
-    raw.get("res_name"),
-    raw.get("atom_name"),
-    raw.get("label_alt_id"),
-  ];
-  const [authors, insCodes, entityIds] = [
-    raw.get("auth_seq_id"),
-    raw.get("pdbx_PDB_ins_code"),
-    raw.get("label_entity_id"),
-  ];
+  const chainIds = raw.get("chain_id");
+  const resNames = raw.get("res_name");
+  const atomNames = raw.get("atom_name");
+  const altIds = raw.get("label_alt_id");
+  const authors = raw.get("auth_seq_id");
+  const insCodes = raw.get("pdbx_PDB_ins_code");
+  const entityIds = raw.get("label_entity_id");
   const labels = raw.get("label_seq_id") as Int32Array;
   const frames = raw.has("transformation_id") ? raw.get("transformation_id").codes : null;
   const runs = startsOfRuns(
@@ -99,7 +95,10 @@ function hasUsableLabels({ id, isPolymer, residues }: Chain, context: ParseConte
 /** Adds `res_id` and a blank `ins_code`. Until the altlocs are settled, a residue may hold more than one name. */
 export function groupResidues(raw: AtomArray, context: ParseContext): AtomArray {
   const { chains, runs } = collectChains(raw, context);
-  const [order, numbers, residueStarts, chainStarts]: number[][] = [[], [], [0], [0]];
+  const order: number[] = [];
+  const numbers: number[] = [];
+  const residueStarts: number[] = [0];
+  const chainStarts: number[] = [0];
   for (const chain of chains) {
     const useLabels = hasUsableLabels(chain, context);
     if (chain.isPolymer) chain.residues.sort((a, b) => a.label - b.label);

@@ -21,7 +21,9 @@ export function convertSelenomethionine(atoms: AtomArray, chains: Chains): { ato
   const residues = atoms.perResidue("res_name");
   const mse = residues.values.indexOf("MSE");
   if (mse < 0) return { atoms, chains: renamedChains };
-  const [atomNames, hetero, seleniums] = [atoms.get("atom_name"), atoms.get("hetero").slice(), [] as number[]];
+  const atomNames = atoms.get("atom_name");
+  const hetero = atoms.get("hetero").slice();
+  const seleniums: number[] = [];
   for (let residue = residues.codes.indexOf(mse); residue >= 0; residue = residues.codes.indexOf(mse, residue + 1)) {
     for (let atom = atoms.residueStarts[residue]; atom < atoms.residueStarts[residue + 1]; atom++) {
       hetero[atom] = 0;

@@ -89,7 +89,8 @@ export class Templates {
     const { pairs, types } = known.bonds;
     const listed = readNamedBonds(bonds.get(known.id));
     const isBond = ({ names: [a, b], type }: NamedBond, bond: number): boolean => {
-      const [low, high] = [known.atomNames[pairs[2 * bond]], known.atomNames[pairs[2 * bond + 1]]];
+      const low = known.atomNames[pairs[2 * bond]];
+      const high = known.atomNames[pairs[2 * bond + 1]];
       return type === types[bond] && ((a === low && b === high) || (a === high && b === low));
     };
     return (

@@ -43,7 +43,9 @@ export const job: Job<{ config: BuildConfig; names: readonly string[] }, number,
     const featurize = createFeaturizer(config);
     const { seed, epoch } = config;
     return (position) => {
-      const [failures, inputs, unreadable]: [Failure[], Record<string, string>, Set<string>] = [[], {}, new Set()];
+      const failures: Failure[] = [];
+      const inputs: Record<string, string> = {};
+      const unreadable: Set<string> = new Set();
       for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
         const file = names[drawRow(names.length, seed, epoch, position, attempt)];
         if (unreadable.has(file)) continue;

@@ -21,7 +21,7 @@ import {
   type Vector,
   vectorFromArray,
 } from "apache-arrow";
-import { type Column, isText, mapText, textColumn } from "../core/column.js";
+import { type Column, distinctText, gather, isText, textColumn } from "../core/column.js";
 import { ParseError } from "../core/errors.js";
 import { AtomArray } from "./atom-array.js";
 import { type Bonds, BondsBuilder } from "./bonds.js";
@@ -46,16 +46,11 @@ function columnToData(column: Column): Data {
 }
 
 /** Each bond is listed under its lower atom. */
-function bondsToData({ pairs, types, count }: Bonds, length: number): Data {
-  const offsets = new Int32Array(length + 2);
-  for (let bond = 0; bond < count; bond++) offsets[pairs[2 * bond] + 2]++;
-  for (let atom = 2; atom < offsets.length; atom++) offsets[atom] += offsets[atom - 1];
-  const [partners, sortedTypes] = [new Int32Array(count), new Uint8Array(count)];
-  for (let bond = 0; bond < count; bond++) {
-    const at = offsets[pairs[2 * bond] + 1]++;
-    partners[at] = pairs[2 * bond + 1];
-    sortedTypes[at] = types[bond];
-  }
+function bondsToData(bonds: Bonds, length: number): Data {
+  const { starts, order } = bonds.byFirstAtom(length);
+  const { count } = bonds;
+  const partners = order.map((bond) => bonds.pairs[2 * bond + 1]);
+  const sortedTypes = gather(bonds.types as Uint8Array, order);
   const type = new Struct([new Field("atom", new Int32()), new Field("type", new Uint8())]);
   const child = makeData({
     type,
@@ -67,7 +62,7 @@ function bondsToData({ pairs, types, count }: Bonds, length: number): Data {
     type: new List(new Field("item", type)),
     length,
     nullCount: 0,
-    valueOffsets: offsets.subarray(0, -1),
+    valueOffsets: starts,
     child,
   });
 }
@@ -98,7 +93,7 @@ function vectorToColumn(name: string, vector: Vector): Column {
   if (vector.nullCount > 0)
     throw refuse(`the column ${name} has nulls`, "Fill them: NaN for a number, an empty string for text.");
   if (DataType.isDictionary(type) && data.length === 1 && data[0].values instanceof Int32Array) {
-    return mapText({ codes: data[0].values.subarray(0, length), values: [...(data[0].dictionary ?? [])] }, String);
+    return distinctText(data[0].values.subarray(0, length), [...(data[0].dictionary ?? [])]);
   }
   if (DataType.isDictionary(type) || DataType.isUtf8(type) || DataType.isLargeUtf8(type))
     return textColumn([...vector]);

@@ -1,8 +1,8 @@
 import { getOrCreate, groupBy } from "../core/collections.js";
-import { textColumn, textToStrings } from "../core/column.js";
+import { type Rows, textColumn, textToStrings } from "../core/column.js";
 import { TransformError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { rowsOfSegments, segmentIndex } from "../core/segments.js";
+import { rowsOfSegments, segmentIndex, startsOfSegments } from "../core/segments.js";
 import { type Motion, movePoints } from "../geometry/motion.js";
 import { type AtomArray, ColumnView } from "./atom-array.js";
 import { type Bonds, BondsBuilder } from "./bonds.js";
@@ -46,30 +46,35 @@ export function placeCopies(atoms: AtomArray, copies: readonly ChainCopy[]): Pla
   });
 }
 
-function copyBonds(atoms: AtomArray, copies: readonly PlacedCopy[], offsets: Int32Array): Bonds {
-  const { chainIndex, chainStarts } = atoms;
-  const { pairs, types, count } = atoms.bonds;
-  // Bonds sorted by the chain of their first atom.
-  const firstBond = new Int32Array(atoms.chainCount + 2);
-  for (let bond = 0; bond < count; bond++) firstBond[chainIndex[pairs[2 * bond]] + 2]++;
-  for (let at = 2; at < firstBond.length; at++) firstBond[at] += firstBond[at - 1];
-  const sorted = new Int32Array(count);
-  for (let bond = 0; bond < count; bond++) sorted[firstBond[chainIndex[pairs[2 * bond]] + 1]++] = bond;
+/** Adds one chain's bonds, moved by `shift`. One to a later chain is kept if `shiftOf` has that chain too. */
+function copyChainBonds(
+  atoms: AtomArray,
+  own: Rows,
+  chain: number,
+  shiftOf: ReadonlyMap<number, number>,
+  builder: BondsBuilder,
+): void {
+  const { pairs, types } = atoms.bonds;
+  const end = atoms.chainStarts[chain + 1];
+  const shift = shiftOf.get(chain) ?? 0;
+  for (let at = 0; at < own.length; at++) {
+    const other = pairs[2 * own[at] + 1];
+    const otherShift = other < end ? shift : shiftOf.get(atoms.chainIndex[other]);
+    if (otherShift !== undefined) builder.add(pairs[2 * own[at]] + shift, other + otherShift, types[own[at]]);
+  }
+}
 
+function copyBonds(atoms: AtomArray, copies: readonly PlacedCopy[], offsets: Int32Array): Bonds {
+  const { starts, order } = atoms.bonds.byFirstAtom(atoms.length);
+  const { chainStarts } = atoms;
+  const bondsOf = (chain: number): Rows => order.subarray(starts[chainStarts[chain]], starts[chainStarts[chain + 1]]);
   const shifts = new Map<Operator, Map<number, number>>();
   for (const [at, { operator, chain }] of copies.entries()) {
     getOrCreate(shifts, operator, () => new Map<number, number>()).set(chain, offsets[at] - chainStarts[chain]);
   }
-  const builder = new BondsBuilder(copies.reduce((sum, { chain }) => sum + firstBond[chain + 1] - firstBond[chain], 0));
+  const builder = new BondsBuilder(copies.reduce((sum, { chain }) => sum + bondsOf(chain).length, 0));
   for (const shiftOf of shifts.values()) {
-    for (const [chain, shift] of shiftOf) {
-      for (let at = firstBond[chain], end = chainStarts[chain + 1]; at < firstBond[chain + 1]; at++) {
-        const bond = sorted[at];
-        const other = pairs[2 * bond + 1];
-        const otherShift = other < end ? shift : shiftOf.get(chainIndex[other]);
-        if (otherShift !== undefined) builder.add(pairs[2 * bond] + shift, other + otherShift, types[bond]);
-      }
-    }
+    for (const chain of shiftOf.keys()) copyChainBonds(atoms, bondsOf(chain), chain, shiftOf, builder);
   }
   return builder.finish();
 }
@@ -86,25 +91,27 @@ export function expandCopies(atoms: AtomArray, chosen: readonly ChainCopy[]): At
     const problem = `the assembly has ${total} atoms, and at most ${LIMITS.assemblyAtoms} can be expanded`;
     throw new TransformError({ code: "limit/assembly-atoms", problem, fix: "Crop it, or set build_assembly=null." });
   }
-  const { chainStarts, residueStarts } = atoms;
-  const firstResidue = chainResidueStarts(atoms);
+  const { chainStarts } = atoms;
   const chains = copies.map(({ chain }) => chain);
   const coord = new Float32Array(3 * total);
   const offsets = new Int32Array(copies.length + 1);
-  const residues = rowsOfSegments(firstResidue, chains);
-  const starts = new Int32Array(residues.length + 1);
-  for (let at = 0; at < residues.length; at++)
-    starts[at + 1] = starts[at] + residueStarts[residues[at] + 1] - residueStarts[residues[at]];
   for (const [at, { chain, operator }] of copies.entries()) {
     movePoints(operator.motion, atoms.coord, chainStarts[chain], chainStarts[chain + 1], coord, offsets[at]);
     offsets[at + 1] = offsets[at] + chainStarts[chain + 1] - chainStarts[chain];
   }
 
+  // Most assemblies are the asymmetric unit as it stands, and then share its columns and bonds.
+  const isWhole =
+    chains.length === atoms.chainCount &&
+    copies.every(({ chain, operator }, at) => chain === at && operator === copies[0].operator);
+  const placed = isWhole
+    ? atoms.with({}, { coord })
+    : atoms.take(rowsOfSegments(chainStarts, chains), coord, copyBonds(atoms, copies, offsets));
+  const starts = startsOfSegments(atoms.residueStarts, rowsOfSegments(chainResidueStarts(atoms), chains));
   const copyOfAtom = segmentIndex(offsets);
   const perCopy = (idOf: (copy: PlacedCopy) => string) => new ColumnView(textColumn(copies.map(idOf)), copyOfAtom);
   const hasIds = atoms.has("pn_unit_id");
-  return atoms
-    .take(rowsOfSegments(chainStarts, chains), coord, copyBonds(atoms, copies, offsets))
+  return placed
     .with({
       transformation_id: perCopy(({ operator }) => operator.id),
       chain_iid: hasIds ? perCopy(({ chainId, operator }) => instanceId(chainId, operator)) : undefined,

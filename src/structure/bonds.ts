@@ -87,12 +87,24 @@ export class Bonds {
     return found;
   }
 
+  /** The bonds sorted by their lower atom: those of atom `a` are `order[starts[a]]` up to `order[starts[a + 1]]`. */
+  byFirstAtom(atomCount: number): { starts: Int32Array; order: Int32Array } {
+    const { pairs, count } = this;
+    const starts = new Int32Array(atomCount + 2);
+    for (let bond = 0; bond < count; bond++) starts[pairs[2 * bond] + 2]++;
+    for (let atom = 2; atom < starts.length; atom++) starts[atom] += starts[atom - 1];
+    const order = new Int32Array(count);
+    for (let bond = 0; bond < count; bond++) order[starts[pairs[2 * bond] + 1]++] = bond;
+    return { starts: starts.subarray(0, -1), order };
+  }
+
   adjacency(atomCount: number): Adjacency {
     const { pairs } = this;
     const starts = new Int32Array(atomCount + 2);
     for (let end = 0; end < pairs.length; end++) starts[pairs[end] + 2]++;
     for (let atom = 2; atom < starts.length; atom++) starts[atom] += starts[atom - 1];
-    const [atoms, bonds] = [new Int32Array(pairs.length), new Int32Array(pairs.length)];
+    const atoms = new Int32Array(pairs.length);
+    const bonds = new Int32Array(pairs.length);
     for (let end = 0; end < pairs.length; end++) {
       const at = starts[pairs[end] + 1]++;
       atoms[at] = pairs[end ^ 1];
@@ -121,7 +133,8 @@ export class BondsBuilder {
   }
 
   #grow(): void {
-    const [pairs, types] = [new Int32Array(4 * this.#count), new Uint8Array(2 * this.#count)];
+    const pairs = new Int32Array(4 * this.#count);
+    const types = new Uint8Array(2 * this.#count);
     pairs.set(this.#pairs);
     types.set(this.#types);
     this.#pairs = pairs;

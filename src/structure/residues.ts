@@ -61,7 +61,9 @@ export function linksBetween({ bonds }: AtomArray, groupOfAtom: Readonly<Int32Ar
 
 /** The coordinates of a chain's resolved atoms, which are those of occupancy above 0. */
 export function resolvedPoints(atoms: AtomArray, chain: number): Float32Array {
-  const [from, to, occupancy] = [atoms.chainStarts[chain], atoms.chainStarts[chain + 1], atoms.get("occupancy")];
+  const from = atoms.chainStarts[chain];
+  const to = atoms.chainStarts[chain + 1];
+  const occupancy = atoms.get("occupancy");
   const rows = new Int32Array(to - from);
   let count = 0;
   for (let atom = from; atom < to; atom++) if (occupancy[atom] > 0) rows[count++] = atom;

@@ -14,7 +14,8 @@ function checkOrder(input: readonly string[], steps: readonly AnyTransform[]): v
   const certain = new Set(input);
   const giver = new Map<string, string>();
   for (const { name, needs, gives, before, mayGive = [] } of steps) {
-    const [missing, early] = [needs.find((field) => !certain.has(field)), before.find((field) => giver.has(field))];
+    const missing = needs.find((field) => !certain.has(field));
+    const early = before.find((field) => giver.has(field));
     if (missing !== undefined) {
       const later = steps.find((step) => step.gives.includes(missing));
       const fix = later ? `Put ${later.name} before it.` : "Add a step that gives it.";

@@ -26,16 +26,16 @@ function tokenAtomNames(resName: string, componentType: string): readonly [centr
 
 /** Needs the `atomize` annotation, which is the same for all atoms of a residue. */
 export const tokensOf: (atoms: AtomArray) => Tokens = memoize((atoms) => {
-  const [isAtomized, resNames, names, residueStarts] = [
-    atoms.perResidue("atomize"),
-    atoms.perResidue("res_name"),
-    atoms.get("atom_name"),
-    atoms.residueStarts,
-  ];
+  const isAtomized = atoms.perResidue("atomize");
+  const resNames = atoms.perResidue("res_name");
+  const names = atoms.get("atom_name");
+  const residueStarts = atoms.residueStarts;
   let count = 0;
   for (let residue = 0; residue < isAtomized.length; residue++)
     count += isAtomized[residue] ? residueStarts[residue + 1] - residueStarts[residue] : 1;
-  const [starts, centres, representatives] = [new Int32Array(count + 1), new Int32Array(count), new Int32Array(count)];
+  const starts = new Int32Array(count + 1);
+  const centres = new Int32Array(count);
+  const representatives = new Int32Array(count);
   const codesOf: (number[] | undefined)[] = new Array(resNames.values.length);
   for (let residue = 0, token = 0; residue < isAtomized.length; residue++) {
     const first = residueStarts[residue];

@@ -18,7 +18,8 @@ export function keepUnits(atoms: AtomArray, units: TextColumn, keep: (code: numb
 
 /** For each residue, whether any of its atoms is resolved. */
 export function resolvedResidues(atoms: AtomArray): Uint8Array {
-  const [occupancy, starts] = [atoms.get("occupancy"), atoms.residueStarts];
+  const occupancy = atoms.get("occupancy");
+  const starts = atoms.residueStarts;
   const resolved = new Uint8Array(starts.length - 1);
   for (let residue = 0; residue < resolved.length; residue++) {
     for (let atom = starts[residue]; atom < starts[residue + 1] && !resolved[residue]; atom++)

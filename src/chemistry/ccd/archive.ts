@@ -27,7 +27,8 @@ interface Index {
 export function packCcd(components: Iterable<Component>): Uint8Array[] {
   const sorted = [...components].sort((a, b) => compareText(a.id, b.id));
   const hash = createHash("sha256");
-  const [firstIds, blocks]: [string[], Uint8Array[]] = [[], []];
+  const firstIds: string[] = [];
+  const blocks: Uint8Array[] = [];
   for (let first = 0; first < sorted.length; first += BLOCK_COMPONENTS) {
     const block = Buffer.concat(encodeBlock(sorted.slice(first, first + BLOCK_COMPONENTS)));
     hash.update(block);
@@ -46,7 +47,8 @@ export function packCcd(components: Iterable<Component>): Uint8Array[] {
     firstIds,
     sizes: blocks.map(({ length }) => length),
   };
-  const [head, json] = [Buffer.alloc(HEAD_BYTES), Buffer.from(JSON.stringify(index))];
+  const head = Buffer.alloc(HEAD_BYTES);
+  const json = Buffer.from(JSON.stringify(index));
   head.write(SIGNATURE);
   head.writeUInt32LE(VERSION, 8);
   head.writeUInt32LE(json.length, 12);
@@ -78,7 +80,8 @@ export class CcdArchive {
   }
 
   #read(offset: number, length: number): Buffer {
-    const [bytes, file] = [Buffer.allocUnsafe(length), openSync(this.path, "r")];
+    const bytes = Buffer.allocUnsafe(length);
+    const file = openSync(this.path, "r");
     try {
       if (readSync(file, bytes, 0, length, offset) < length) throw this.#refuse("the dictionary is cut off");
       return bytes;
@@ -95,7 +98,8 @@ export class CcdArchive {
 
   get(id: string): Component | null {
     const { firstIds } = this.index;
-    let [low, high] = [0, firstIds.length];
+    let low = 0;
+    let high = firstIds.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (firstIds[middle] <= id) low = middle + 1;

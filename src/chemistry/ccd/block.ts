@@ -108,9 +108,11 @@ function decodeComponent([facts, bondCount, ...lists]: Text, streams: Record<Str
     pairs,
     new Uint8Array(kinds).map((kind) => kind & 15),
   );
-  const [anchor, placed] = [anchors(bonds, count), streams.placed.take(count)];
+  const anchor = anchors(bonds, count);
+  const placed = streams.placed.take(count);
   const points = (set: number): Coordinates => {
-    const [fixed, result] = [new Int32Array(3 * count), new Float32Array(3 * count).fill(Number.NaN)];
+    const fixed = new Int32Array(3 * count);
+    const result = new Float32Array(3 * count).fill(Number.NaN);
     for (let atom = 0; atom < count; atom++) {
       for (let axis = 0; axis < 3 && placed[atom] & set; axis++) {
         fixed[3 * atom + axis] =

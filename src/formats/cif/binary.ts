@@ -2,7 +2,7 @@
 import { decode } from "@msgpack/msgpack";
 import { Dictionary } from "../../core/column.js";
 import { ParseError } from "../../core/errors.js";
-import { CifCategory, type CifDocument, type CodedValues, INAPPLICABLE, type RowRange, UNKNOWN } from "./document.js";
+import { CifCategory, type CifDocument, type CodedValues, type RowRange } from "./document.js";
 
 type Encoding =
   | { kind: "ByteArray"; type: number }
@@ -115,7 +115,8 @@ class BinaryCategory extends CifCategory {
       const column = this.#columns.get(name.toLowerCase());
       if (!column) throw new Error(`no column _${this.name}.${name}`);
       const [first] = column.data.encoding;
-      let [encoding, strings]: [Encoding[], string[] | null] = [column.data.encoding, null];
+      let encoding: Encoding[] = column.data.encoding;
+      let strings: string[] | null = null;
       if (first.kind === "StringArray") {
         const offsets = decodeNumbers({ data: first.offsets, encoding: first.offsetEncoding });
         strings = Array.from(offsets.subarray(1), (end, at) => first.stringData.slice(offsets[at], end));
@@ -131,20 +132,21 @@ class BinaryCategory extends CifCategory {
     }
   }
 
-  coded(column: string, rows?: RowRange): CodedValues {
+  coded(column: string, unknownCode: 0 | 1, rows?: RowRange): CodedValues {
     const { values, strings, mask } = this.#decode(column, rows);
     const dictionary = new Dictionary();
     const known = new Map<number, number>();
     const codes = new Int32Array(values.length);
     for (let row = 0; row < codes.length; row++) {
-      if (mask?.[row] || (strings && values[row] < 0)) codes[row] = mask?.[row] === 1 ? INAPPLICABLE : UNKNOWN;
+      if (mask?.[row] || (strings && values[row] < 0)) codes[row] = mask?.[row] === 1 ? 0 : unknownCode;
       else {
-        const code = known.get(values[row]) ?? 2 + dictionary.code(strings?.[values[row]] ?? String(values[row]));
+        const code =
+          known.get(values[row]) ?? 1 + unknownCode + dictionary.code(strings?.[values[row]] ?? String(values[row]));
         known.set(values[row], code);
         codes[row] = code;
       }
     }
-    return { codes, values: ["", "", ...dictionary.values] };
+    return { codes, values: [...(unknownCode === 0 ? [""] : ["", ""]), ...dictionary.values] };
   }
 
   borrowNumbers(column: string, rows?: RowRange): Readonly<Float64Array> {

@@ -1,4 +1,4 @@
-import { mapText, type TextColumn, textToStrings } from "../../core/column.js";
+import { distinctText, type TextColumn, textToStrings } from "../../core/column.js";
 import { type Fault, ParseError } from "../../core/errors.js";
 
 /** Rows `from` up to `to`. */
@@ -7,12 +7,7 @@ export interface RowRange {
   readonly to: number;
 }
 
-/** The code of a bare `.`, which means "does not apply". */
-export const INAPPLICABLE = 0;
-/** The code of a bare `?`, which means "not known". */
-export const UNKNOWN = 1;
-
-/** A column as stored: the two null codes, whose values are "", then one code for each distinct string. */
+/** A column as stored: the codes of missing values, whose values are "", then one code for each distinct string. */
 export interface CodedValues {
   readonly codes: Int32Array;
   readonly values: readonly string[];
@@ -41,16 +36,21 @@ export abstract class CifCategory {
   /** As written in the file. */
   abstract readonly columnNames: readonly string[];
   abstract has(column: string): boolean;
-  /** The column must exist. */
-  abstract coded(column: string, rows?: RowRange): CodedValues;
+  /** The column must exist. A bare `.` ("does not apply") has code 0, and a bare `?` ("not known") has `unknownCode`. */
+  abstract coded(column: string, unknownCode: 0 | 1, rows?: RowRange): CodedValues;
   /** The column must exist. Missing values are NaN and malformed ones an error. Valid until the next column is decoded. */
   abstract borrowNumbers(column: string, rows?: RowRange): Readonly<Float64Array>;
   abstract lineOf(row: number, column?: string): number | undefined;
 
   /** Missing values are "", and so are a quoted `'.'` and `'?'`, which programs write for the same. */
   text(column: string, rows?: RowRange): TextColumn {
-    const { codes, values } = this.coded(column, rows);
-    return mapText({ codes, values }, (value) => (value === "." || value === "?" ? "" : value));
+    const coded = this.coded(column, 0, rows);
+    const isMissing = (value: string): boolean => value === "" || value === "." || value === "?";
+    if (coded.values.findLastIndex(isMissing) === 0) return coded;
+    return distinctText(
+      coded.codes,
+      coded.values.map((value) => (isMissing(value) ? "" : value)),
+    );
   }
 
   /** A small table's column; all "" if it is absent. */

@@ -31,7 +31,8 @@ function whatItIs(head: string): [problem: string, fix: string] {
 /** Reads text CIF or BinaryCIF, plain or gzipped. The contents decide which; the name does not. */
 export function readCif(source: Source): CifDocument {
   const stored = readSource(source);
-  const [file, bytes] = [stored.name, unpack(stored)];
+  const file = stored.name;
+  const bytes = unpack(stored);
   if (isBinaryCif(bytes)) return readBinaryCif(file, bytes);
   const start = firstToken(bytes);
   if (start === bytes.length) {

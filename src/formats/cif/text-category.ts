@@ -71,8 +71,8 @@ export class TextCategory extends CifCategory {
     return { first: tag.first + from * tag.stride, stride: tag.stride, count: to - from };
   }
 
-  coded(column: string, rows?: RowRange): CodedValues {
-    return this.scanner.strings(this.#values(column, rows));
+  coded(column: string, unknownCode: 0 | 1, rows?: RowRange): CodedValues {
+    return this.scanner.strings(this.#values(column, rows), unknownCode);
   }
 
   borrowNumbers(column: string, rows?: RowRange): Readonly<Float64Array> {

@@ -12,7 +12,14 @@ interface Scope {
 }
 
 const CUT_SHORT = "The file may be cut short; download or write it again.";
-const [LF, CR, DOUBLE_QUOTE, HASH, QUOTE, DOT, SEMICOLON, UNDERSCORE] = [10, 13, 34, 35, 39, 46, 59, 95];
+const LF = 10;
+const CR = 13;
+const DOUBLE_QUOTE = 34;
+const HASH = 35;
+const QUOTE = 39;
+const DOT = 46;
+const SEMICOLON = 59;
+const UNDERSCORE = 95;
 
 class Grammar {
   readonly blocks: Scope[] = [];
@@ -76,7 +83,8 @@ class Grammar {
   }
 
   #keyword(start: number, word: string): void {
-    const [keyword, name] = [word.slice(0, 5).toLowerCase(), word.slice(5)];
+    const keyword = word.slice(0, 5).toLowerCase();
+    const name = word.slice(5);
     this.#items = null;
     if (keyword === "loop_") this.#loop = this.lastLoop = start;
     else if (keyword === "save_" && name === "" && this.#frame) this.#frame = null;
@@ -98,7 +106,8 @@ class Grammar {
 
   /** Gives the values since the last tag to the tags that wait for them. */
   close(valueCount: number, atEnd: boolean): void {
-    const [tags, first] = [this.#tags, this.#taken];
+    const tags = this.#tags;
+    const first = this.#taken;
     const count = valueCount - first;
     if (this.#loop >= 0) this.#closeLoop(tags, first, count, atEnd);
     else if (count > tags.length) {

@@ -6,7 +6,8 @@ import { splitList } from "./columns.js";
 export function readRecipes(block: CifBlock): AssemblyRecipe[] {
   const table = block.categories.get("pdbx_struct_assembly_gen");
   if (!table) return [];
-  const [expressions, chains] = [table.strings("oper_expression"), table.strings("asym_id_list")];
+  const expressions = table.strings("oper_expression");
+  const chains = table.strings("asym_id_list");
   return table.strings("assembly_id").map((assemblyId, row) => ({
     assemblyId,
     expression: expressions[row],

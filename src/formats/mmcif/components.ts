@@ -80,7 +80,8 @@ export interface NamedBond {
 }
 
 export function readNamedBonds(rows: ComponentRows | undefined): NamedBond[] {
-  const [first, second] = [rows?.strings("atom_id_1"), rows?.strings("atom_id_2")];
+  const first = rows?.strings("atom_id_1");
+  const second = rows?.strings("atom_id_2");
   if (!rows || !first || !second) return [];
   const [orders, aromatic, stereo] = ["value_order", "pdbx_aromatic_flag", "pdbx_stereo_config"].map((column) =>
     rows.strings(column),

@@ -23,17 +23,13 @@ export function readConnections(block: CifBlock, kinds: readonly string[]): Conn
   };
   const [first, second] = ["ptnr1", "ptnr2"].map((partner) => {
     const label = (item: string): string[] | null => read(`${partner}_label_${item}`, `${partner}_auth_${item}`);
-    const [chains, names, atoms, labels] = [
-      label("asym_id"),
-      label("comp_id"),
-      label("atom_id"),
-      read(`${partner}_label_seq_id`),
-    ];
-    const [authors, insCodes, altIds] = [
-      read(`${partner}_auth_seq_id`),
-      read(`pdbx_${partner}_PDB_ins_code`),
-      read(`pdbx_${partner}_label_alt_id`),
-    ];
+    const chains = label("asym_id");
+    const names = label("comp_id");
+    const atoms = label("atom_id");
+    const labels = read(`${partner}_label_seq_id`);
+    const authors = read(`${partner}_auth_seq_id`);
+    const insCodes = read(`pdbx_${partner}_PDB_ins_code`);
+    const altIds = read(`pdbx_${partner}_label_alt_id`);
     const symmetry = read(`${partner}_symmetry`);
     return {
       symmetry: (at: number): string => symmetry?.[at] || "1_555",
@@ -48,7 +44,9 @@ export function readConnections(block: CifBlock, kinds: readonly string[]): Conn
       }),
     };
   });
-  const [distances, orders, roles] = [read("pdbx_dist_value"), read("pdbx_value_order"), read("pdbx_role")];
+  const distances = read("pdbx_dist_value");
+  const orders = read("pdbx_value_order");
+  const roles = read("pdbx_role");
   return Array.from(rows, (row, at) => ({
     kind: kind.values[kind.codes[row]].toLowerCase(),
     ends: [first.end(at), second.end(at)],

@@ -7,12 +7,10 @@ import { column, splitList } from "./columns.js";
 function readSequences(block: CifBlock): Map<string, Pick<Entity, "sequence" | "isHeterogeneous">> {
   const table = block.categories.get("entity_poly_seq");
   if (!table) return new Map();
-  const [entities, numbers, names, hetero] = [
-    table.strings("entity_id"),
-    table.numbers("num"),
-    table.strings("mon_id"),
-    table.strings("hetero"),
-  ];
+  const entities = table.strings("entity_id");
+  const numbers = table.numbers("num");
+  const names = table.strings("mon_id");
+  const hetero = table.strings("hetero");
   const rowsOf = new Map<string, number[]>();
   for (let row = 0, rows: number[] = []; row < entities.length; row++) {
     if (!Number.isInteger(numbers[row]) || names[row] === "") {
@@ -42,10 +40,16 @@ function readSequences(block: CifBlock): Map<string, Pick<Entity, "sequence" | "
 
 export function readEntities(block: CifBlock): Map<string, Entity> {
   const entities = new Map<string, Entity>();
-  const [types, ec] = [column(block, "entity", "type"), column(block, "entity", "pdbx_ec")];
+  const types = column(block, "entity", "type");
+  const ec = column(block, "entity", "pdbx_ec");
   const hasEc = block.categories.get("entity")?.has("pdbx_ec");
+  // Before 2020 the archive called glycans polymers, and described them as "SUGAR (3-MER)" or typed them polysaccharide.
+  const descriptions = column(block, "entity", "pdbx_description");
   for (const [row, id] of column(block, "entity", "id").entries()) {
-    const type = types[row].toLowerCase();
+    const type =
+      types[row].toLowerCase() === "polymer" && /^SUGAR \(/i.test(descriptions[row])
+        ? "branched"
+        : types[row].toLowerCase();
     entities.set(id, { type, isPolymer: type === "polymer", ecNumbers: hasEc ? splitList(ec[row]) : undefined });
   }
   const [polymerTypes, letters, canonical] = ["type", "pdbx_seq_one_letter_code", "pdbx_seq_one_letter_code_can"].map(
@@ -53,7 +57,7 @@ export function readEntities(block: CifBlock): Map<string, Entity> {
   );
   for (const [row, id] of column(block, "entity_poly", "entity_id").entries()) {
     const type = polymerTypes[row].toLowerCase() || "polymer";
-    // Before 2020 the archive called some glycans polymers.
+
     const isSugar = type.startsWith("polysaccharide");
     entities.set(id, {
       ...entities.get(id),

@@ -215,7 +215,7 @@ function keyOf(start: usize, length: usize): u64 {
 }
 
 /**
- * Gives each value an i32 code in `codes`: 0 for `.`, 1 for `?`, and from 2 for each distinct string, whose
+ * Gives each value an i32 code in `codes`: 0 for `.`, `unknown` (0 or 1) for `?`, and the next for each distinct string, whose
  * (key u64, start u32, end u32) goes to `entries`. `table` has 2^`bits` u32 slots, more than `count`. Returns the number of codes.
  */
 export function intern(
@@ -226,9 +226,10 @@ export function intern(
   entries: usize,
   table: usize,
   bits: u32,
+  unknown: u32,
 ): u32 {
   memory.fill(table, 0, 4 << bits);
-  let distinct: u32 = 2;
+  let distinct = unknown + 1;
   let code: u32 = 0;
   let previous: u64 = 0;
   for (let row: u32 = 0; row < count; row++) {
@@ -248,7 +249,7 @@ export function intern(
         key = keyOf(start, end - start);
         previous = 0;
       }
-      if (word === DOT || word === QUESTION) code = u32(word === QUESTION);
+      if (word === DOT || word === QUESTION) code = unknown & u32(word === QUESTION);
       else {
         for (let slot = u32((key * GOLDEN_RATIO) >> (64 - bits)); ; slot = (slot + 1) & ((1 << bits) - 1)) {
           code = load<u32>(table + (slot << 2));

@@ -11,7 +11,9 @@ import { Molecule } from "./molecule.js";
 import { repairValences } from "./repairs.js";
 
 function linkedAtoms(links: readonly Link[], atomCount: number): LinkedAtoms {
-  const [list, orders, isBackbone] = [[] as number[], new Uint8Array(atomCount), new Uint8Array(atomCount)];
+  const list: number[] = [];
+  const orders = new Uint8Array(atomCount);
+  const isBackbone = new Uint8Array(atomCount);
   const mark = (atom: number, link: Link): void => {
     if (orders[atom] === 0) list.push(atom);
     orders[atom] += BOND_ORDER[link.type];
@@ -31,7 +33,8 @@ function settleExtraHydrogens(molecule: Molecule, { slots }: Matched): void {
     const parent =
       molecule.elements[atom] === Element.H && molecule.isKept[atom] ? molecule.neighbors(atom)[0]?.atom : undefined;
     if (parent === undefined || slots[parent] === NO_SLOT) continue;
-    const [element, valence] = [molecule.elements[parent], molecule.valences[parent]];
+    const element = molecule.elements[parent];
+    const valence = molecule.valences[parent];
     if (element === Element.N && valence === 4) molecule.charges[parent] = 1;
     if (element === Element.O && valence === 2) molecule.charges[parent] = 0;
   }

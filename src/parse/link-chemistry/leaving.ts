@@ -29,45 +29,63 @@ export function doubleBondTo(molecule: Molecule, atom: number, accepts: (other: 
 
 const DOUBLE_BOND_TAKERS: readonly number[] = [Element.O, Element.S, Element.N];
 
-export function removeLeavingGroups(molecule: Molecule, matched: Matched, linked: LinkedAtoms): void {
-  const { atoms, templates, slots } = matched;
-  const [residueOf, hydrogensAreCounts] = [atoms.residueIndex, atoms.has("nhyd")];
+class Leaver {
+  readonly #residueOf: Readonly<Int32Array>;
+  readonly #hydrogensAreCounts: boolean;
 
-  const isAbsent = (holder: number, group: LeavingGroup): boolean => {
-    if (group.isHydrogen && hydrogensAreCounts) return molecule.nhyd[holder] === 0;
-    const root = atomInSlot(matched, residueOf[holder], group.atoms[0]);
-    return root < 0 || !molecule.isKept[root];
-  };
-
-  /** False if the group is spared. */
-  const tryRemove = (holder: number, group: LeavingGroup): boolean => {
-    if (group.isHydrogen && hydrogensAreCounts) return molecule.loseHydrogen(holder);
-    for (const slot of group.atoms) {
-      const atom = atomInSlot(matched, residueOf[holder], slot);
-      if (atom >= 0 && (linked.orders[atom] > 0 || (!linked.isBackbone[holder] && molecule.isResolved(atom))))
-        return false;
-    }
-    for (const slot of group.atoms) {
-      const atom = atomInSlot(matched, residueOf[holder], slot);
-      if (atom >= 0) molecule.remove(atom);
-    }
-    return true;
-  };
-
-  for (const holder of linked.list) {
-    const template = templates[residueOf[holder]];
-    if (!template || slots[holder] === NO_SLOT) continue;
-    const groups = leavingGroups(template, slots[holder]);
-    let due = linked.orders[holder];
-    for (const group of groups) if (isAbsent(holder, group)) due--;
-    let freed = 0;
-    for (const group of groups) {
-      if (due <= 0 || isAbsent(holder, group) || !tryRemove(holder, group)) continue;
-      due--;
-      freed += group.order;
-    }
-    for (let short = freed - linked.orders[holder]; short > 0; short--) {
-      doubleBondTo(molecule, holder, (other) => DOUBLE_BOND_TAKERS.includes(molecule.elements[other.atom]));
-    }
+  constructor(
+    private readonly molecule: Molecule,
+    private readonly matched: Matched,
+    private readonly linked: LinkedAtoms,
+  ) {
+    this.#residueOf = matched.atoms.residueIndex;
+    this.#hydrogensAreCounts = matched.atoms.has("nhyd");
   }
+
+  #isAbsent(holder: number, group: LeavingGroup): boolean {
+    if (group.isHydrogen && this.#hydrogensAreCounts) return this.molecule.nhyd[holder] === 0;
+    const root = atomInSlot(this.matched, this.#residueOf[holder], group.atoms[0]);
+    return root < 0 || !this.molecule.isKept[root];
+  }
+
+  /** False if the group is spared: it has a link itself or, away from the backbone, was observed. */
+  #tryRemove(holder: number, group: LeavingGroup): boolean {
+    const { molecule, linked } = this;
+    if (group.isHydrogen && this.#hydrogensAreCounts) return molecule.loseHydrogen(holder);
+    const members: number[] = [];
+    for (let at = 0; at < group.atoms.length; at++) {
+      const atom = atomInSlot(this.matched, this.#residueOf[holder], group.atoms[at]);
+      if (atom < 0) continue;
+      if (linked.orders[atom] > 0 || (!linked.isBackbone[holder] && molecule.isResolved(atom))) return false;
+      members.push(atom);
+    }
+    for (let at = 0; at < members.length; at++) molecule.remove(members[at]);
+    return true;
+  }
+
+  /** Removes one group for each unit of link order, less those already absent. Returns the valence that this frees. */
+  leave(holder: number): number {
+    const template = this.matched.templates[this.#residueOf[holder]];
+    const slot = this.matched.slots[holder];
+    if (!template || slot === NO_SLOT) return 0;
+    const groups = leavingGroups(template, slot);
+    let due = this.linked.orders[holder];
+    let freed = 0;
+    for (let at = 0; at < groups.length; at++) if (this.#isAbsent(holder, groups[at])) due--;
+    for (let at = 0; at < groups.length && due > 0; at++) {
+      if (this.#isAbsent(holder, groups[at]) || !this.#tryRemove(holder, groups[at])) continue;
+      due--;
+      freed += groups[at].order;
+    }
+    return freed;
+  }
+}
+
+export function removeLeavingGroups(molecule: Molecule, matched: Matched, linked: LinkedAtoms): void {
+  const leaver = new Leaver(molecule, matched, linked);
+  const takesDoubleBond = (other: Neighbor): boolean => DOUBLE_BOND_TAKERS.includes(molecule.elements[other.atom]);
+  linked.list.forEach((holder) => {
+    for (let short = leaver.leave(holder) - linked.orders[holder]; short > 0; short--)
+      doubleBondTo(molecule, holder, takesDoubleBond);
+  });
 }

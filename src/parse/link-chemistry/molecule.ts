@@ -1,3 +1,4 @@
+import { valencesOf } from "../../chemistry/component.js";
 import { Element } from "../../chemistry/elements.js";
 import { fullValence, isValidValence } from "../../chemistry/valence.js";
 import { hasPosition } from "../../geometry/points.js";
@@ -25,16 +26,13 @@ export class Molecule {
   readonly #adjacency: Adjacency;
 
   constructor(readonly atoms: AtomArray) {
-    const { pairs, types } = atoms.bonds;
     this.elements = atoms.get("atomic_number");
     this.charges = atoms.get("charge").slice();
     this.nhyd = atoms.has("nhyd") ? atoms.get("nhyd").slice() : new Int8Array(atoms.length);
     this.isKept = new Uint8Array(atoms.length).fill(1);
-    this.#types = types.slice();
+    this.#types = atoms.bonds.types.slice();
     this.#adjacency = atoms.bonds.adjacency(atoms.length);
-    const valences = this.nhyd.slice();
-    for (let end = 0; end < pairs.length; end++) valences[pairs[end]] += BOND_ORDER[types[end >> 1]];
-    this.valences = valences;
+    this.valences = valencesOf(atoms.bonds, this.nhyd);
   }
 
   /** Those that are still there, and held by more than coordination, in atom order. */

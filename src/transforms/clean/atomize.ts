@@ -31,7 +31,8 @@ export const AnnotateCovalentModifications = defineTransform({
     // A residue with two ligands joins the unit of the later.
     const ligandOf = new Map<number, number>();
     for (const bond of linksBetween(atoms, atoms.chainIndex)) {
-      const [a, b] = [pairs[2 * bond], pairs[2 * bond + 1]];
+      const a = pairs[2 * bond];
+      const b = pairs[2 * bond + 1];
       if (atoms.at("is_polymer", a) === atoms.at("is_polymer", b)) continue;
       const [residue, ligand] = (atoms.at("is_polymer", a) ? [a, b] : [b, a]).map((atom) => atoms.residueIndex[atom]);
       ligandOf.set(residue, Math.max(ligand, ligandOf.get(residue) ?? 0));

@@ -16,7 +16,9 @@ export const RemoveHydrogens = defineTransform({
 /** Drops the atoms of one name for which `applies` holds, in chains of two or more residues. */
 function dropFromChains(atoms: AtomArray, name: string, applies: (atom: number) => boolean): AtomArray {
   const { codes, values } = atoms.get("atom_name");
-  const [code, firstResidue, dropped] = [values.indexOf(name), chainResidueStarts(atoms), [] as number[]];
+  const code = values.indexOf(name);
+  const firstResidue = chainResidueStarts(atoms);
+  const dropped: number[] = [];
   for (let atom = codes.indexOf(code), chain = 0; atom >= 0; atom = codes.indexOf(code, atom + 1)) {
     while (atoms.chainStarts[chain + 1] <= atom) chain++;
     if (firstResidue[chain + 1] - firstResidue[chain] >= 2 && applies(atom)) dropped.push(atom);

@@ -36,8 +36,12 @@ function substitutesFor(name: string, chainType: number, ccd: Ccd): Component[] 
 }
 
 function replacePolymerResidues(atoms: AtomArray, residues: readonly number[], ccd: Ccd): AtomArray {
-  const [resNames, names, starts] = [atoms.perResidue("res_name"), atoms.get("atom_name"), atoms.residueStarts];
-  const [renamed, atomized, dropped]: [[number, Component][], number[], number[]] = [[], [], []];
+  const resNames = atoms.perResidue("res_name");
+  const names = atoms.get("atom_name");
+  const starts = atoms.residueStarts;
+  const renamed: [number, Component][] = [];
+  const atomized: number[] = [];
+  const dropped: number[] = [];
   for (const residue of residues) {
     const present = Array.from(
       names.codes.subarray(starts[residue], starts[residue + 1]),
@@ -80,13 +84,12 @@ export const HandleUndesiredResTokens = defineTransform({
   gives: ["atoms"],
   before: ["#tokenized", "#cropped", "#featurized"],
   apply: ({ atoms, components }, { undesired_res_tokens }) => {
-    const [names, isPolymer, units] = [
-      atoms.perResidue("res_name"),
-      atoms.perResidue("is_polymer"),
-      residueUnits(atoms),
-    ];
+    const names = atoms.perResidue("res_name");
+    const isPolymer = atoms.perResidue("is_polymer");
+    const units = residueUnits(atoms);
     const isListed = codesWhere(names, (name) => undesired_res_tokens.includes(name));
-    const [inPolymers, doomedUnits] = [[] as number[], new Set<number>()];
+    const inPolymers: number[] = [];
+    const doomedUnits = new Set<number>();
     for (let residue = 0; residue < isPolymer.length; residue++) {
       if (!isListed[names.codes[residue]]) continue;
       if (isPolymer[residue]) inPolymers.push(residue);

@@ -56,8 +56,10 @@ function countResolved(
   atoms: AtomArray,
   units: ReturnType<typeof residueUnits>,
 ): { counts: Int32Array; isPolymer: Uint8Array } {
-  const [resolved, polymers] = [resolvedResidues(atoms), atoms.perResidue("is_polymer")];
-  const [counts, isPolymer] = [new Int32Array(units.values.length), new Uint8Array(units.values.length).fill(1)];
+  const resolved = resolvedResidues(atoms);
+  const polymers = atoms.perResidue("is_polymer");
+  const counts = new Int32Array(units.values.length);
+  const isPolymer = new Uint8Array(units.values.length).fill(1);
   for (let residue = 0; residue < resolved.length; residue++) {
     counts[units.codes[residue]] += resolved[residue];
     isPolymer[units.codes[residue]] &= polymers[residue];

@@ -96,7 +96,8 @@ export function copiesNearAnchor(
   limit: number,
   rng: Rng,
 ): readonly ChainCopy[] {
-  const [copies, isPolymer] = [placeCopies(atoms, all), atoms.perChain("is_polymer")];
+  const copies = placeCopies(atoms, all);
+  const isPolymer = atoms.perChain("is_polymer");
   if (copies.filter(({ chain }) => isPolymer[chain]).length <= limit) return copies;
   const shapes = new Map<number, Shape>();
   const shapeOf = ({ chain }: PlacedCopy): Shape =>

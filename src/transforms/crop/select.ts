@@ -26,7 +26,8 @@ function limitAtoms(atoms: AtomArray, chosen: Rows, limit: number, place: Coordi
     chosen,
     sequence(chosen.length).sort((a, b) => distances[a] - distances[b] || a - b),
   );
-  let [count, total] = [0, 0];
+  let count = 0;
+  let total = 0;
   for (; count < order.length; count++) {
     total += starts[order[count] + 1] - starts[order[count]];
     if (total > limit) break;

@@ -13,7 +13,8 @@ import { cropArguments, cropTo } from "./select.js";
 
 /** A uniform draw among the query units' resolved atoms; with several units, among those within `cutoff` of another. */
 function drawCentre(atoms: AtomArray, queryUnits: readonly string[] | null, cutoff: number, rng: Rng): number {
-  const [units, occupancy] = [atoms.get("pn_unit_iid"), atoms.get("occupancy")];
+  const units = atoms.get("pn_unit_iid");
+  const occupancy = atoms.get("occupancy");
   const present = [...new Set(atoms.perResidue("pn_unit_iid").codes)].map((code) => units.values[code]);
   const query = new Set(queryUnits?.length ? queryUnits : present);
   const missing = [...query].filter((iid) => !present.includes(iid));

@@ -9,11 +9,13 @@ import { defineTransform } from "../transform.js";
 
 /** Each residue of a unit that is all polymer, in order; then each other unit whole, by id. As lists of residues. */
 function groupResidues(atoms: AtomArray): number[][] {
-  const [units, isPolymer] = [atoms.perResidue("pn_unit_iid"), atoms.perResidue("is_polymer")];
+  const units = atoms.perResidue("pn_unit_iid");
+  const isPolymer = atoms.perResidue("is_polymer");
   const isMixed = new Uint8Array(units.values.length);
   for (let residue = 0; residue < isPolymer.length; residue++)
     if (!isPolymer[residue]) isMixed[units.codes[residue]] = 1;
-  const [single, mixed]: [number[][], number[]] = [[], []];
+  const single: number[][] = [];
+  const mixed: number[] = [];
   for (let residue = 0; residue < isPolymer.length; residue++) {
     if (isMixed[units.codes[residue]]) mixed.push(residue);
     else single.push([residue]);
@@ -46,7 +48,8 @@ class Groups {
   permutations(from: number, to: number): Int32Array {
     const { atoms, rows } = this;
     const { starts, atoms: neighbors, bonds } = this.#adjacency;
-    const [elements, isPolymer] = [atoms.get("atomic_number"), atoms.get("is_polymer")];
+    const elements = atoms.get("atomic_number");
+    const isPolymer = atoms.get("is_polymer");
     for (let at = from; at < to; at++) {
       this.#group[rows[at]] = from;
       this.#place[rows[at]] = at - from;
@@ -92,10 +95,12 @@ export const FindAutomorphismsWithNetworkX = defineTransform({
   needs: ["atoms", "#expanded"],
   gives: ["automorphisms.shapes", "automorphisms.rows", "#featurized"],
   apply: ({ atoms }) => {
-    const [groups, starts] = [groupResidues(atoms), atoms.residueStarts];
+    const groups = groupResidues(atoms);
+    const starts = atoms.residueStarts;
     const rows = rowsOfSegments(starts, groups.flat());
     const finder = new Groups(atoms, rows);
-    const [shapes, places] = [Tensor.zeros("I32", [groups.length, 2]), [] as number[]];
+    const shapes = Tensor.zeros("I32", [groups.length, 2]);
+    const places: number[] = [];
     for (let group = 0, from = 0; group < groups.length; group++) {
       let size = 0;
       for (const residue of groups[group]) size += starts[residue + 1] - starts[residue];

@@ -11,8 +11,10 @@ export const AddAF3ChiralFeatures = defineTransform({
   needs: ["atoms", "references"],
   gives: ["feats.chiral_centers", "feats.chiral_center_dihedral_angles", "#featurized"],
   apply: ({ atoms, references }) => {
-    const [slots, starts] = [skeletonSlots(atoms, references), atoms.residueStarts];
-    const [centres, angles]: number[][] = [[], []];
+    const slots = skeletonSlots(atoms, references);
+    const starts = atoms.residueStarts;
+    const centres: number[] = [];
+    const angles: number[] = [];
     // Slots keep what earlier residues wrote, which lies below the residue's first atom and so reads as absent.
     const atomInSlot = new Int32Array(
       references.reduce((most, { skeleton }) => Math.max(most, skeleton.slots.length), 0),

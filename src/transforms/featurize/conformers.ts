@@ -20,12 +20,11 @@ function referencePositions(
   references: readonly ReferenceMolecule[],
   rng: Rng,
 ): { positions: Float32Array; mask: Uint8Array } {
-  const [starts, slots] = [atoms.residueStarts, skeletonSlots(atoms, references)];
-  const [positions, mask, motion] = [
-    new Float32Array(3 * atoms.length),
-    new Uint8Array(atoms.length),
-    new Float64Array(12),
-  ];
+  const starts = atoms.residueStarts;
+  const slots = skeletonSlots(atoms, references);
+  const positions = new Float32Array(3 * atoms.length);
+  const mask = new Uint8Array(atoms.length);
+  const motion = new Float64Array(12);
   const draws = normals(rng.key, 0, 0, MOTION_DRAWS * references.length);
   const centre = new Float64Array(3);
   for (let residue = 0; residue < references.length; residue++) {
@@ -63,7 +62,9 @@ function encodeNames({ values }: TextColumn): Uint8Array {
 }
 
 function nameCharacters(atoms: AtomArray, useElements: boolean): Tensor {
-  const [names, elements, isAtomized] = [atoms.get("atom_name"), atoms.get("element"), atoms.get("atomize")];
+  const names = atoms.get("atom_name");
+  const elements = atoms.get("element");
+  const isAtomized = atoms.get("atomize");
   // Four characters are one 32-bit word.
   const [ofName, ofElement] = [names, elements].map((column) => new Int32Array(encodeNames(column).buffer));
   const words = new Int32Array(atoms.length);

@@ -11,7 +11,8 @@ function perChainResidue(
   atoms: AtomArray,
   fill: (values: Int32Array, from: number, chain: number) => void,
 ): ColumnView<Int32Array> {
-  const [starts, values] = [chainResidueStarts(atoms), new Int32Array(atoms.residueCount)];
+  const starts = chainResidueStarts(atoms);
+  const values = new Int32Array(atoms.residueCount);
   for (let chain = 0; chain < atoms.chainCount; chain++)
     fill(values.subarray(starts[chain], starts[chain + 1]), starts[chain], chain);
   return overResidues(atoms, values);

@@ -6,7 +6,8 @@ import { defineTransform } from "../transform.js";
 
 /** For each token, whether any of its atoms is resolved. */
 function resolvedTokens(atoms: AtomArray): Uint8Array {
-  const [{ starts, count }, occupancy] = [tokensOf(atoms), atoms.get("occupancy")];
+  const { starts, count } = tokensOf(atoms);
+  const occupancy = atoms.get("occupancy");
   const resolved = new Uint8Array(count);
   for (let token = 0; token < count; token++) {
     for (let atom = starts[token]; atom < starts[token + 1]; atom++) if (occupancy[atom] > 0) resolved[token] = 1;
@@ -15,11 +16,9 @@ function resolvedTokens(atoms: AtomArray): Uint8Array {
 }
 
 function placeOnOwnToken(atoms: AtomArray, from: Coordinates): Coordinates {
-  const [{ starts, centres, representatives, count }, occupancy, coord] = [
-    tokensOf(atoms),
-    atoms.get("occupancy"),
-    from.slice(),
-  ];
+  const { starts, centres, representatives, count } = tokensOf(atoms);
+  const occupancy = atoms.get("occupancy");
+  const coord = from.slice();
   for (let token = 0; token < count; token++) {
     const host = occupancy[representatives[token]] > 0 ? representatives[token] : centres[token];
     for (let atom = starts[token]; atom < starts[token + 1]; atom++) {
@@ -38,12 +37,10 @@ export const PlaceUnresolvedTokenAtomsOnRepresentativeAtom = defineTransform({
 });
 
 function placeOnNearestToken(atoms: AtomArray, from: Coordinates): Coordinates {
-  const [{ starts, representatives }, chainStarts, resolved, coord] = [
-    tokensOf(atoms),
-    chainTokenStarts(atoms),
-    resolvedTokens(atoms),
-    from.slice(),
-  ];
+  const { starts, representatives } = tokensOf(atoms);
+  const chainStarts = chainTokenStarts(atoms);
+  const resolved = resolvedTokens(atoms);
+  const coord = from.slice();
   for (let chain = 0; chain < atoms.chainCount; chain++) {
     const end = chainStarts[chain + 1];
     for (let token = chainStarts[chain], earlier = -1, later = token; token < end; token++) {

@@ -12,10 +12,8 @@ import type { AtomArray } from "../../structure/atom-array.js";
 /** A component that nothing defines is the residue's own atoms and bonds. */
 function componentFromResidue(atoms: AtomArray, residue: number): Component {
   const own = atoms.select(rowsOfSegments(atoms.residueStarts, [residue])).atoms;
-  const [atomNames, unplaced] = [
-    textToStrings(own.get("atom_name")),
-    new Float32Array(3 * own.length).fill(Number.NaN),
-  ];
+  const atomNames = textToStrings(own.get("atom_name"));
+  const unplaced = new Float32Array(3 * own.length).fill(Number.NaN);
   return {
     ...{
       id: own.at("res_name", 0),
@@ -42,7 +40,8 @@ function componentFromResidue(atoms: AtomArray, residue: number): Component {
 
 /** For each of the skeleton's atoms, the residue's atom of that name, or −1. */
 function residueAtomsOf(skeleton: Skeleton, atoms: AtomArray, residue: number): Rows {
-  const [rows, names] = [new Int32Array(skeleton.slots.length).fill(-1), atoms.get("atom_name")];
+  const rows = new Int32Array(skeleton.slots.length).fill(-1);
+  const names = atoms.get("atom_name");
   for (let atom = atoms.residueStarts[residue]; atom < atoms.residueStarts[residue + 1]; atom++) {
     const slot = skeleton.byName.get(textAt(names, atom));
     if (slot !== undefined) rows[slot] = atom;
@@ -66,7 +65,9 @@ export function referencesOf(atoms: AtomArray, { ccd, outsideCcd }: Components):
 
 /** For each atom, its index in its residue's skeleton, or −1. */
 export function skeletonSlots(atoms: AtomArray, references: readonly ReferenceMolecule[]): Int32Array {
-  const [names, starts, slots] = [atoms.get("atom_name"), atoms.residueStarts, new Int32Array(atoms.length)];
+  const names = atoms.get("atom_name");
+  const starts = atoms.residueStarts;
+  const slots = new Int32Array(atoms.length);
   for (let residue = 0; residue < references.length; residue++) {
     const { byName } = references[residue].skeleton;
     for (let atom = starts[residue]; atom < starts[residue + 1]; atom++)

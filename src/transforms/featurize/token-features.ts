@@ -46,13 +46,12 @@ export const EncodeAF3TokenLevelFeatures = defineTransform({
   apply: ({ atoms, components }) => {
     const { starts, count } = tokensOf(atoms);
     const first = firstRows(starts);
-    const [units, entities, names] = [
-      atoms.gather("pn_unit_iid", first),
-      atoms.gather("pn_unit_entity", first),
-      atoms.gather("res_name", first),
-    ];
+    const units = atoms.gather("pn_unit_iid", first);
+    const entities = atoms.gather("pn_unit_entity", first);
+    const names = atoms.gather("res_name", first);
     const byId = (a: number, b: number): number => compareText(units.values[a], units.values[b]);
-    const [unitRanks, entityRanks] = [ranksOf(units.codes, byId), ranksOf(entities, (a, b) => a - b)];
+    const unitRanks = ranksOf(units.codes, byId);
+    const entityRanks = ranksOf(entities, (a, b) => a - b);
     const symIds = new Int32Array(count);
     for (const tokens of groupBy(symIds.keys(), (token) => entities[token]).values()) {
       const ranks = ranksOf(
@@ -107,12 +106,10 @@ export const AddAF3TokenBondFeatures = defineTransform({
   needs: ["atoms", "#expanded", "#tokenized"],
   gives: ["feats.token_bonds", "#featurized"],
   apply: ({ atoms }) => {
-    const [tokenOf, isAtomized, { pairs }, { count }] = [
-      tokenIndexOf(atoms),
-      atoms.get("atomize"),
-      atoms.bonds,
-      tokensOf(atoms),
-    ];
+    const tokenOf = tokenIndexOf(atoms);
+    const isAtomized = atoms.get("atomize");
+    const { pairs } = atoms.bonds;
+    const { count } = tokensOf(atoms);
     const keys = new Set<number>();
     for (const bond of atoms.bonds.between(tokenOf)) {
       if (isAtomized[pairs[2 * bond]] || isAtomized[pairs[2 * bond + 1]])

@@ -13,7 +13,9 @@ export const SetOccToZeroOnBfactor = defineTransform({
   before: ["#cropped", "#featurized"],
   apply: ({ atoms }, { bmin, bmax }) => {
     if (bmin === null && bmax === null) return { atoms };
-    const [low, high, b] = [Math.fround(bmin ?? -Infinity), Math.fround(bmax ?? Infinity), atoms.get("b_factor")];
+    const low = Math.fround(bmin ?? -Infinity);
+    const high = Math.fround(bmax ?? Infinity);
+    const b = atoms.get("b_factor");
     return {
       atoms: atoms.with({
         occupancy: atoms.get("occupancy").map((value, atom) => (b[atom] < low || b[atom] > high ? 0 : value)),
@@ -23,12 +25,10 @@ export const SetOccToZeroOnBfactor = defineTransform({
 });
 
 function maskBrokenFrames(atoms: AtomArray): AtomArray {
-  const [names, types, starts, occupancy] = [
-    atoms.get("atom_name"),
-    atoms.perResidue("chain_type"),
-    atoms.residueStarts,
-    atoms.get("occupancy").slice(),
-  ];
+  const names = atoms.get("atom_name");
+  const types = atoms.perResidue("chain_type");
+  const starts = atoms.residueStarts;
+  const occupancy = atoms.get("occupancy").slice();
   const [protein, nucleic] = [
     ["N", "CA", "C"],
     ["C1'", "C3'", "C4'"],

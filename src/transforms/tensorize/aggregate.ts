@@ -14,7 +14,8 @@ export function pointsTensor(coord: Coordinates): Tensor<"F32"> {
 }
 
 export function resolvedMask(atoms: AtomArray): Uint8Array {
-  const [occupancy, mask] = [atoms.get("occupancy"), new Uint8Array(atoms.length)];
+  const occupancy = atoms.get("occupancy");
+  const mask = new Uint8Array(atoms.length);
   for (let atom = 0; atom < mask.length; atom++) mask[atom] = occupancy[atom] > 0 ? 1 : 0;
   return mask;
 }
@@ -58,7 +59,9 @@ export const AggregateFeaturesLikeAF3 = defineTransform({
     "#featurized",
   ],
   apply: ({ atoms, crop, metadata }, { n_recycles }) => {
-    const [{ starts, representatives }, mask, whole] = [tokensOf(atoms), resolvedMask(atoms), crop?.uncropped ?? atoms];
+    const { starts, representatives } = tokensOf(atoms);
+    const mask = resolvedMask(atoms);
+    const whole = crop?.uncropped ?? atoms;
     return {
       metadata: {
         ...metadata,

@@ -40,7 +40,8 @@ export function repeatedOneHot(
 export function pairTable({ data: pairs }: Tensor, size: number): Tensor {
   const table = Tensor.zeros("BOOL", [size, size]);
   for (let at = 0; at < pairs.length; at += 2) {
-    const [a, b] = [Number(pairs[at]), Number(pairs[at + 1])];
+    const a = Number(pairs[at]);
+    const b = Number(pairs[at + 1]);
     table.data[a * size + b] = table.data[b * size + a] = 1;
   }
   return table;

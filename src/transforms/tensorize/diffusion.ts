@@ -62,7 +62,8 @@ export function augmentedCopies(
   pass: number,
 ): Tensor {
   const count = coord.length / 3;
-  const [batch, motion] = [Tensor.zeros("F32", [copies, count, 3]), new Float64Array(12)];
+  const batch = Tensor.zeros("F32", [copies, count, 3]);
+  const motion = new Float64Array(12);
   const draws = key && normals(key, 0, pass, MOTION_DRAWS * copies);
   for (let copy = 0; copy < copies; copy++) {
     if (draws)
@@ -83,12 +84,10 @@ export function edmNoise(
   const levels = normals(key, 0, pass, copies).map((draw) => sigmaData * Math.exp(-1.2 + 1.5 * draw));
   const noise = Tensor.zeros("F32", [copies, atomCount, 3]);
   for (let copy = 0; copy < copies; copy++) {
-    const [draws, level, offset, { data }] = [
-      normals(key, 1 + copy, pass, 3 * atomCount),
-      levels[copy],
-      3 * atomCount * copy,
-      noise,
-    ];
+    const draws = normals(key, 1 + copy, pass, 3 * atomCount);
+    const level = levels[copy];
+    const offset = 3 * atomCount * copy;
+    const { data } = noise;
     for (let at = 0; at < draws.length; at++) data[offset + at] = level * draws[at];
   }
   return { t: Tensor.vector("F32", levels), noise };

@@ -33,7 +33,8 @@ const DISTANCE_CLASSES = 39;
 
 /** What AtomWorks gives for chains with no alignment and no template: the query as the only row, and one empty slot. */
 function withoutMsaOrTemplates(restype: Uint8Array, recycles: number): Tensors {
-  const [count, classes] = [restype.length, AF3_RESTYPES.length];
+  const count = restype.length;
+  const classes = AF3_RESTYPES.length;
   return {
     "feats.msa_stack": repeatedOneHot([recycles, 1], restype, classes + 2),
     "feats.profile": repeatedOneHot([], restype, classes, 1 / Math.fround(1 + 1e-6)),
@@ -60,7 +61,8 @@ function chiralFeats(centres: Tensor, angles: Tensor): Tensor {
 }
 
 function splitAutomorphisms(shapes: Tensor, rows: Tensor): Tensors {
-  const [{ data }, groups]: [Tensor<"I64">, Tensors] = [toInt64(rows), {}];
+  const { data }: Tensor<"I64"> = toInt64(rows);
+  const groups: Tensors = {};
   for (let group = 0, at = 0; group < shapes.shape[0]; group++) {
     const shape = [Number(shapes.data[2 * group]), Number(shapes.data[2 * group + 1])];
     groups[`automorphisms.${group}`] = new Tensor("I64", shape, data.subarray(at, at + shape[0] * shape[1]));
@@ -72,11 +74,9 @@ function splitAutomorphisms(shapes: Tensor, rows: Tensor): Tensors {
 function diffusionBatch({ tensors, metadata }: TensorRecord, pass: number): Tensors {
   const keyOf = (name: string): RandomKey | null =>
     tensors[name] ? [Number(tensors[name].data[0]), Number(tensors[name].data[1])] : null;
-  const [coord, copies, noiseKey] = [
-    tensors["diffusion.coord"],
-    Number(metadata.diffusion_batch_size),
-    keyOf("diffusion.noise_key"),
-  ];
+  const coord = tensors["diffusion.coord"];
+  const copies = Number(metadata.diffusion_batch_size);
+  const noiseKey = keyOf("diffusion.noise_key");
   return {
     coord_atom_lvl_to_be_noised: augmentedCopies(
       coord.data as Float32Array,
