@@ -40,7 +40,7 @@ const WORKS = {
 const [name, planPath, resultPath] = process.argv.slice(2);
 
 /**
- * CPU seconds of all threads, the compiler's and collector's too; null if the file is refused.
+ * CPU seconds of all threads, the compiler's and collector's too, as a list of one stage; empty if the file is refused.
  * @param {string} path @param {number} position
  */
 function timeOne(path, position) {
@@ -48,10 +48,10 @@ function timeOne(path, position) {
   try {
     WORKS[name](path, position);
   } catch {
-    return null;
+    return [];
   }
   const { user, system } = process.cpuUsage(start);
-  return (user + system) / 1e6;
+  return [(user + system) / 1e6];
 }
 
 /** @type {{warmUp: string[], files: string[]}} */

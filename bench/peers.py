@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-Work = Callable[[str], object]
+Stage = Callable[..., object]
 
 
 def live_descendants(pid: int) -> float:
@@ -31,13 +31,13 @@ def cpu_seconds() -> float:
     return sum(usage.ru_utime + usage.ru_stime for usage in usages) + live_descendants(os.getpid())
 
 
-def gemmi_read() -> Work:
+def gemmi_read() -> Stage:
     import gemmi
 
-    return lambda path: gemmi.read_structure(path)
+    return gemmi.read_structure
 
 
-def atomworks_parse() -> Work:
+def atomworks_parse() -> Stage:
     from atomworks.io import parse
     from atomworks.io.config import ParseConfig
 
@@ -45,36 +45,40 @@ def atomworks_parse() -> Work:
     return lambda path: parse(path, config=config)
 
 
-def atomworks_example() -> Work:
+def atomworks_pipeline() -> Stage:
     import numpy
     import torch
     from atomworks.ml.pipelines.af3 import build_af3_transform_pipeline
 
     numpy.random.seed(0)
     torch.manual_seed(0)
-    parse = atomworks_parse()
     pipeline = build_af3_transform_pipeline(is_inference=False, protein_msa_dirs=[], rna_msa_dirs=[], crop_size=384)
 
-    def example(path: str) -> object:
-        entry = parse(path)
-        assert isinstance(entry, dict)
+    def featurize(entry: dict) -> object:
         atoms = next(iter(entry["assemblies"].values()))[0]
-        return pipeline({"example_id": path, "atom_array": atoms, "chain_info": entry["chain_info"]})
+        return pipeline({"example_id": entry["metadata"]["id"], "atom_array": atoms, "chain_info": entry["chain_info"]})
 
-    return example
-
-
-WORKS = {"gemmi-read": gemmi_read, "atomworks-parse": atomworks_parse, "atomworks-example": atomworks_example}
+    return featurize
 
 
-def time_one(work: Work, path: str) -> float | None:
-    """CPU seconds, or None if the peer refuses the file."""
-    start = cpu_seconds()
-    try:
-        work(path)
-    except Exception:
-        return None
-    return cpu_seconds() - start
+# An example starts with the parse, so one pass times both.
+WORKS = {
+    "gemmi-read": [gemmi_read],
+    "atomworks-parse": [atomworks_parse],
+    "atomworks-example": [atomworks_parse, atomworks_pipeline],
+}
+
+
+def time_one(stages: list[Stage], path: str) -> list[float]:
+    """CPU seconds from the start to the end of each stage, as far as the peer gets with this file."""
+    start, value, seconds = cpu_seconds(), path, []
+    for stage in stages:
+        try:
+            value = stage(value)
+        except Exception:
+            break
+        seconds.append(cpu_seconds() - start)
+    return seconds
 
 
 def main(name: str, plan_path: str, result_path: str) -> None:
@@ -82,10 +86,10 @@ def main(name: str, plan_path: str, result_path: str) -> None:
     warnings.simplefilter("ignore")
     logging.disable(logging.CRITICAL)
     plan = json.loads(Path(plan_path).read_text())
-    work = WORKS[name]()
+    stages = [create() for create in WORKS[name]]
     for path in plan["warmUp"]:
-        time_one(work, path)
-    seconds = [time_one(work, path) for path in plan["files"]]
+        time_one(stages, path)
+    seconds = [time_one(stages, path) for path in plan["files"]]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     Path(result_path).write_text(json.dumps({"seconds": seconds, "peakBytes": peak}))
 

@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "no
 import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { getOrCreate } from "../dist/core/collections.js";
 import { packagePath } from "../dist/core/files.js";
 import { listStructures } from "../dist/datasets/folder.js";
 import { parse } from "../dist/index.js";
@@ -23,18 +24,24 @@ const { values: flags, positionals } = parseArgs({
   },
 });
 
-/** Each peer's work, and ours that does the same. @type {Record<string, {peer: string, ours: Record<string, string>}>} */
+const chosen = flags.only.split(",");
+
+/** A stage of a peer's work, and ours that does the same. @type {Record<string, {peer: string, stage: number, ours: Record<string, string>}>} */
 const COMPARISONS = {
-  read: { peer: "gemmi-read", ours: { read: "Read atoms, every model" } },
-  parse: { peer: "atomworks-parse", ours: { parse: "Full parse" } },
+  read: { peer: "gemmi-read", stage: 0, ours: { read: "Read atoms, every model" } },
+  parse: {
+    peer: chosen.includes("example") ? "atomworks-example" : "atomworks-parse",
+    stage: 0,
+    ours: { parse: "Full parse" },
+  },
   example: {
     peer: "atomworks-example",
+    stage: 1,
     ours: { compact: "File to example, `compact`", dense: "File to example, `atomworks`" },
   },
 };
 const PEERS = [["torch==2.13.0"], ["atomworks[ml]==3.0.4", "gemmi==0.7.5"]];
 
-const chosen = flags.only.split(",");
 if (flags.help || positionals.length > 1 || chosen.some((name) => name !== "cores" && !(name in COMPARISONS))) {
   console.error(USAGE);
   process.exit(flags.help ? 0 : 2);
@@ -102,7 +109,7 @@ function allowedCores() {
 }
 const cores = allowedCores();
 
-/** One pass in a new process on one core. @param {string[]} command @returns {{seconds: (number | null)[], peakBytes: number}} */
+/** One pass in a new process on one core. @param {string[]} command @returns {{seconds: number[][], peakBytes: number}} */
 function timePass(command) {
   console.error(`timing ${command.at(-1)}`);
   run("taskset", ["-c", `${cores[0]}`, ...command, join(scratch, "plan.json"), join(scratch, "result.json")]);
@@ -120,17 +127,18 @@ function compare(names) {
   console.log(
     "| Work | Entries | Peer | Peer, CPU s | atomloom, CPU s | Times faster | Peak MB, peer | Peak MB, atomloom |\n|---|---|---|---|---|---|---|---|",
   );
-  for (const { peer, ours } of names.map((name) => COMPARISONS[name])) {
-    const theirs = timePass([python, packagePath("bench/peers.py"), peer]);
+  /** @type {Map<string, ReturnType<typeof timePass>>} */
+  const peerPasses = new Map();
+  for (const { peer, stage, ours } of names.map((name) => COMPARISONS[name])) {
+    const theirs = getOrCreate(peerPasses, peer, () => timePass([python, packagePath("bench/peers.py"), peer]));
     for (const [work, title] of Object.entries(ours)) {
       const passes = repeated(() => timePass([process.execPath, packagePath("bench/ours.mjs"), work]));
-      const shared = [...files.keys()].filter((file) =>
-        [theirs, ...passes].every(({ seconds }) => seconds[file] !== null),
+      const shared = [...files.keys()].filter(
+        (file) => theirs.seconds[file].length > stage && passes.every(({ seconds }) => seconds[file].length > 0),
       );
       if (shared.length === 0) throw new Error(`no entry of ${folder} passes both ${peer} and ${work}`);
-      const [peerTotal, ...totals] = [theirs, ...passes].map(({ seconds }) =>
-        sum(shared.map((file) => seconds[file] ?? 0)),
-      );
+      const peerTotal = sum(shared.map((file) => theirs.seconds[file][stage]));
+      const totals = passes.map(({ seconds }) => sum(shared.map((file) => seconds[file][0])));
       const peaks = [theirs.peakBytes, median(passes.map(({ peakBytes }) => peakBytes))].map((bytes) =>
         Math.round(bytes / 1e6),
       );

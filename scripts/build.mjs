@@ -10,7 +10,7 @@ rmSync("dist", { recursive: true, force: true });
 for (const file of readdirSync("src/kernels/assembly")) {
   const { error } = await asc.main(
     [`src/kernels/assembly/${file}`, "--outFile", `dist/kernels/${file.replace(/\.ts$/, ".wasm")}`]
-      .concat(["-O3", "--converge", "--noAssert", "--enable", "simd", "--runtime", "stub", "--use", "abort="])
+      .concat(["-O3", "--noAssert", "--enable", "simd", "--runtime", "stub", "--use", "abort="])
       .concat(["--initialMemory", "1"]),
     { stderr: process.stderr },
   );

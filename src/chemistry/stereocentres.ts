@@ -3,6 +3,7 @@ import { DisjointSets } from "../core/disjoint-sets.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { dihedral, handedness } from "../geometry/points.js";
 import { BOND_ORDER, BondType, isAromaticBond } from "../structure/bonds.js";
+import { AtomFlag } from "./component.js";
 import { Element, IS_METAL } from "./elements.js";
 import { type Edge, refineClasses } from "./graph-classes.js";
 import { isUnsaturated, neighborsOf, ringSizes, type Skeleton } from "./skeleton.js";
@@ -40,10 +41,8 @@ export const stereocentres: (skeleton: Skeleton) => readonly number[] = memoize(
     const label = `${isAromaticBond(type) ? BondType.AROMATIC : type}`;
     return [a, b, label, label];
   });
-  const classes = refineClasses(
-    Array.from(elements, (element, atom) => `${element} ${hydrogenCounts[atom]}`),
-    edges,
-  );
+  const labels = Array.from(elements, (element, atom) => `${element} ${hydrogenCounts[atom]}`);
+  let classes = refineClasses(labels, edges);
   const sizes = ringSizes(skeleton);
   const systems = new DisjointSets(elements.length);
   for (const [bond, [a, b]] of [...bonds].entries()) if (sizes[bond] > 0) systems.join(a, b);
@@ -53,6 +52,13 @@ export const stereocentres: (skeleton: Skeleton) => readonly number[] = memoize(
     neighborsOf(skeleton, atom).filter((one, _, all) =>
       all.some((other) => other !== one && classes[other.atom] === classes[one.atom]),
     );
+  // Two branches also differ if one is the mirror image of the other, as in tropine.
+  const plain = candidates.filter((atom) => twins(atom).length === 0);
+  if (plain.length > 1 && plain.length < candidates.length) {
+    for (const atom of plain)
+      labels[atom] += ` ${skeleton.component.flags[skeleton.slots[atom]] & (AtomFlag.R | AtomFlag.S)}`;
+    classes = refineClasses(labels, edges);
+  }
   const ringCentres = candidates.filter(
     (atom) => twins(atom).length === 2 && twins(atom).every(({ bond }) => sizes[bond] > 0),
   );

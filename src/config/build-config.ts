@@ -3,7 +3,7 @@ import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { faultOf, UsageError } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
-import { checkOptions } from "../core/schema.js";
+import { checkOptions, nearMiss } from "../core/schema.js";
 import { hasStructureEnding, unpack } from "../formats/bytes.js";
 import { type ParseOptions, type ParseSettings, resolveParseOptions } from "../parse/options.js";
 import { LAYOUTS, type Layout } from "../transforms/tensorize/layout.js";
@@ -61,11 +61,15 @@ const TRAINING_PARSE: ParseOptions = { preset: "rcsb", hydrogen_policy: "remove"
 /** Shards of a few hundred MB, for 384 tokens. */
 const SHARD_SIZES: Readonly<Record<Layout, number>> = { compact: 500, atomworks: 16 };
 
-/** A key that the top level does not have is the pipeline's, so `crop_size=256` needs no prefix. */
+/** A key that the top level does not have is the pipeline's, so `crop_size=256` needs no prefix. A misspelt one stays, to be refused there. */
 function nestArguments(overrides: Tree, schema: z.ZodObject): Tree {
   const entries = Object.entries(overrides);
-  const pipeline = Object.fromEntries(entries.filter(([key]) => !Object.hasOwn(schema.shape, key)));
-  return mergeTrees({ pipeline }, Object.fromEntries(entries.filter(([key]) => Object.hasOwn(schema.shape, key))));
+  const isOwn = ([key]: [string, unknown]): boolean =>
+    Object.hasOwn(schema.shape, key) || nearMiss(key, Object.keys(schema.shape)) !== undefined;
+  return mergeTrees(
+    { pipeline: Object.fromEntries(entries.filter((entry) => !isOwn(entry))) },
+    Object.fromEntries(entries.filter(isOwn)),
+  );
 }
 
 function resolveExample({ seed, layout, parse, pipeline }: z.output<typeof exampleSchema>): ExampleConfig {

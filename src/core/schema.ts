@@ -13,11 +13,17 @@ function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** A remedy for an unknown name: the near miss if there is one, else the choices. */
-export function suggest(name: string, known: readonly string[]): string {
+/** The known name that `name` is a slip of, if any. */
+export function nearMiss(name: string, known: readonly string[], slips = 2): string | undefined {
   const distances = known.map((candidate) => editDistance(name.toLowerCase(), candidate.toLowerCase()));
   const least = Math.min(...distances);
-  if (least <= Math.max(2, name.length / 3)) return `Did you mean ${known[distances.indexOf(least)]}?`;
+  return least <= slips ? known[distances.indexOf(least)] : undefined;
+}
+
+/** A remedy for an unknown name: the near miss if there is one, else the choices. */
+export function suggest(name: string, known: readonly string[]): string {
+  const near = nearMiss(name, known, Math.max(2, name.length / 3));
+  if (near !== undefined) return `Did you mean ${near}?`;
   return known.length > 0 ? `The choices are ${known.join(", ")}.` : "It takes none.";
 }
 
@@ -37,7 +43,9 @@ export function checkOptions<Schema extends z.ZodObject>(
   }
   const [key] = issue.path;
   const description = typeof key === "string" ? (schema.shape[key] as z.ZodType | undefined)?.description : undefined;
-  const reason = issue.message.replace(/^Invalid (input|option): /, "").replace(/^./, (first) => first.toLowerCase());
+  const reason = issue.message
+    .replace(/^Invalid (input|option): /, "")
+    .replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase());
   throw new UsageError({
     code: "option/invalid",
     problem:

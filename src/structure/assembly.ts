@@ -114,7 +114,7 @@ export function expandCopies(atoms: AtomArray, chosen: readonly ChainCopy[]): At
   return placed
     .with({
       transformation_id: perCopy(({ operator }) => operator.id),
-      chain_iid: hasIds ? perCopy(({ chainId, operator }) => instanceId(chainId, operator)) : undefined,
+      chain_iid: perCopy(({ chainId, operator }) => instanceId(chainId, operator)),
       pn_unit_iid: hasIds
         ? perCopy(({ chain, operator }) => instanceId(atoms.at("pn_unit_id", chainStarts[chain]), operator))
         : undefined,

@@ -210,7 +210,8 @@ export class AtomArray {
     const sorted = ascending ? rows : rows.slice().sort();
     const isValid = isMask
       ? which.length === this.length
-      : !(sorted[0] < 0 || sorted[sorted.length - 1] >= this.length) &&
+      : which instanceof Int32Array &&
+        !(sorted[0] < 0 || sorted[sorted.length - 1] >= this.length) &&
         (ascending || sorted.every((row, i) => row !== sorted[i - 1]));
     if (!isValid) {
       const fix = "Give a Uint8Array with one value an atom, or an Int32Array of distinct atom indices.";

@@ -42,7 +42,7 @@ export function readEntities(block: CifBlock): Map<string, Entity> {
   const entities = new Map<string, Entity>();
   const types = column(block, "entity", "type");
   const ec = column(block, "entity", "pdbx_ec");
-  const hasEc = block.categories.get("entity")?.has("pdbx_ec");
+
   // Before 2020 the archive called glycans polymers, and described them as "SUGAR (3-MER)" or typed them polysaccharide.
   const descriptions = column(block, "entity", "pdbx_description");
   for (const [row, id] of column(block, "entity", "id").entries()) {
@@ -50,7 +50,7 @@ export function readEntities(block: CifBlock): Map<string, Entity> {
       types[row].toLowerCase() === "polymer" && /^SUGAR \(/i.test(descriptions[row])
         ? "branched"
         : types[row].toLowerCase();
-    entities.set(id, { type, isPolymer: type === "polymer", ecNumbers: hasEc ? splitList(ec[row]) : undefined });
+    entities.set(id, { type, isPolymer: type === "polymer", ecNumbers: splitList(ec[row]) });
   }
   const [polymerTypes, letters, canonical] = ["type", "pdbx_seq_one_letter_code", "pdbx_seq_one_letter_code_can"].map(
     (name) => column(block, "entity_poly", name),

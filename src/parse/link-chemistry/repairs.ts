@@ -89,7 +89,8 @@ function settleCharge(molecule: Molecule, atom: number): void {
   }
   if (elements[atom] !== N || charges[atom] !== 1) return;
   const isAmide = molecule.neighbors(atom).some((other) => elements[other.atom] === C && molecule.oxo(other.atom));
-  if (isAmide && molecule.loseHydrogen(atom)) charges[atom] = 0;
+  // A file may charge the first observed residue's N although unobserved ones precede it. That has no hydrogen to spare.
+  if (isAmide && (valences[atom] === 3 || molecule.loseHydrogen(atom))) charges[atom] = 0;
 }
 
 /** Repairs what it can about the linked atoms, and returns those that still have no valid valence. */

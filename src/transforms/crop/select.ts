@@ -1,6 +1,7 @@
 // What both crops do once they have chosen their tokens.
 import { z } from "zod";
 import { gather, type Rows, sequence } from "../../core/column.js";
+import { TransformError } from "../../core/errors.js";
 import { rowsOfSegments } from "../../core/segments.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { centroid, gatherPoints, squaredDistance } from "../../geometry/points.js";
@@ -13,6 +14,13 @@ export const cropArguments = {
   crop_size: z.int().min(1).default(384).describe("tokens in a crop"),
   max_atoms_in_crop: z.int().min(1).nullable().default(null).describe("the most atoms that a crop may hold, or null"),
 };
+
+/** An example with no resolved atom has nothing to learn from. */
+export function requireResolved(atoms: AtomArray): void {
+  if (atoms.get("occupancy").some((occupancy) => occupancy > 0)) return;
+  const problem = "nothing is left after cleaning: every residue is masked, as those of a CA or P trace are";
+  throw new TransformError({ code: "clean/nothing-left", problem, fix: "Leave the entry out." });
+}
 
 /** The tokens nearest `place` whose atoms fit the limit. Those without a position come last. */
 function limitAtoms(atoms: AtomArray, chosen: Rows, limit: number, place: Coordinates | null): Rows {
@@ -43,6 +51,7 @@ export function cropTo(
   maxAtoms: number | null,
   place: Coordinates | null,
 ): { atoms: AtomArray; crop: Crop } {
+  requireResolved(atoms);
   const tokens = maxAtoms === null ? chosen : limitAtoms(atoms, chosen, maxAtoms, place);
   const { atoms: cropped, rows } = atoms.select(rowsOfSegments(tokensOf(atoms).starts, tokens));
   return {

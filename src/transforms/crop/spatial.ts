@@ -9,7 +9,7 @@ import type { AtomArray } from "../../structure/atom-array.js";
 import { tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
 import { missingUnits } from "./anchor.js";
-import { cropArguments, cropTo } from "./select.js";
+import { cropArguments, cropTo, requireResolved } from "./select.js";
 
 /** A uniform draw among the query units' resolved atoms; with several units, among those within `cutoff` of another. */
 function drawCentre(atoms: AtomArray, queryUnits: readonly string[] | null, cutoff: number, rng: Rng): number {
@@ -77,6 +77,7 @@ export const CropSpatialLikeAF3 = defineTransform({
     const { atoms } = example;
     const { count } = tokensOf(atoms);
     if (count <= crop_size) return cropTo(example, "spatial", sequence(count), max_atoms_in_crop, null);
+    requireResolved(atoms);
     const atom = drawCentre(atoms, example.queryUnits, crop_center_cutoff_distance, rng);
     const tokens = nearestTokens(atoms, atom, crop_size, jitter_scale, rng);
     return cropTo(example, "spatial", tokens, max_atoms_in_crop, atoms.coord.subarray(3 * atom, 3 * atom + 3));

@@ -65,7 +65,7 @@ export const AggregateFeaturesLikeAF3 = defineTransform({
     return {
       metadata: {
         ...metadata,
-        crop: crop && whole !== atoms ? crop.method : "none",
+        crop: crop && whole.length > atoms.length ? crop.method : "none",
         n_recycles: String(n_recycles),
         "ground_truth.chain_iid_token_lvl": JSON.stringify(textToStrings(atoms.gather("chain_iid", firstRows(starts)))),
       },

@@ -1,0 +1,125 @@
+import { spawnSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { z } from "zod";
+import { packagePath, sha256 } from "../src/core/files.js";
+import {
+  AddWithinChainInstanceResIdx,
+  AtomizeByCCDName,
+  af3Pipeline,
+  Compose,
+  ConditionalRoute,
+  CropContiguousLikeAF3,
+  defineTransform,
+  ExpandAssembly,
+  exampleFromEntry,
+  parse,
+  RandomRoute,
+  Rng,
+  Tensor,
+  toRecord,
+  writeSafetensors,
+} from "../src/index.js";
+import { faultFrom, mean, range, sample, TRAINING } from "./helpers.js";
+
+const start = exampleFromEntry(parse(sample("4cup"), TRAINING));
+const drawing = (name, field = name) =>
+  defineTransform({ name, needs: [], gives: [field], apply: (_, __, rng) => ({ [field]: rng.uniform() }) })();
+const run = (steps, seed = 0) => Compose.of(steps).apply(start, Rng.fromSeed(seed));
+
+test("adding a step leaves the others' draws alone, and a repeated step draws afresh", () => {
+  const [short, long] = [
+    run([drawing("a"), drawing("b")]),
+    run([drawing("c"), drawing("a"), drawing("a", "again"), drawing("b")]),
+  ];
+  expect([long.a, long.b]).toEqual([short.a, short.b]);
+  expect(new Set([long.a, long.b, long.c, long.again, run([drawing("a")], 1).a]).size).toBe(5);
+});
+
+test("a wrong order is refused when the pipeline is put together", () => {
+  const [expand, atomize, crop] = [ExpandAssembly(), AtomizeByCCDName(), CropContiguousLikeAF3()];
+  expect(faultFrom(() => Compose.of([expand, crop, atomize]))).toMatchObject({
+    code: "pipeline/order",
+    fix: "Put AtomizeByCCDName before it.",
+  });
+  const maybeCrop = RandomRoute({ transforms: [crop], probs: [1] });
+  expect(faultFrom(() => Compose.of([expand, atomize, maybeCrop, AddWithinChainInstanceResIdx()])).fix).toBe(
+    "Put it before RandomRoute.",
+  );
+});
+
+test("a wrong order does not compile", () => {
+  const flags = ["--ignoreConfig", "--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "--types", "node"];
+  const { status, stdout } = spawnSync(
+    process.execPath,
+    [packagePath("node_modules/typescript/bin/tsc"), ...flags, packagePath("test/types/order.ts")],
+    { encoding: "utf8" },
+  );
+  expect([stdout, status]).toEqual(["", 0]);
+});
+
+test("RandomRoute draws by its chances", () => {
+  const route = (probs) => RandomRoute({ transforms: [drawing("a"), drawing("b")], probs });
+  const results = range(2000).map((seed) => run([route([0.2, 0.8])], seed));
+  expect(results.every(({ a, b }) => (a === undefined) !== (b === undefined))).toBe(true);
+  expect(Math.abs(mean(results.map(({ a }) => Number(a !== undefined))) - 0.2)).toBeLessThan(0.03);
+  expect(run([route([0, 0])])).toEqual(start);
+  for (const probs of [[0.5, 0.6], [1], [2, -1]]) expect(faultFrom(() => route(probs)).code).toBe("option/invalid");
+});
+
+test("ConditionalRoute follows its condition, and does nothing for a value with no entry", () => {
+  const taken = (value) =>
+    Object.keys(
+      run([ConditionalRoute({ condition_func: () => value, transform_map: { true: drawing("a"), x: drawing("b") } })]),
+    ).filter((key) => !(key in start));
+  expect([true, "x", false, "toString"].map(taken)).toEqual([["a"], ["b"], [], []]);
+});
+
+test("a user's transform has checked arguments, its tensor is stored, and its failure is named", () => {
+  const Scale = defineTransform({
+    name: "Scale",
+    args: z.strictObject({ factor: z.number().default(2) }),
+    needs: ["atoms"],
+    gives: ["feats.scaled"],
+    apply: ({ atoms }, { factor }) => ({
+      "feats.scaled": Tensor.vector(
+        "F32",
+        atoms.get(factor ? "b_factor" : "absent").map((value) => factor * value),
+      ),
+    }),
+  });
+  expect(toRecord(run([Scale()]), "atomworks").tensors["feats.scaled"].data[20]).toBe(
+    2 * start.atoms.at("b_factor", 20),
+  );
+  expect(faultFrom(() => Scale({ factr: 1 })).fix).toBe("Did you mean factor?");
+  expect(faultFrom(() => run([RandomRoute({ transforms: [Scale({ factor: 0 })], probs: [1] })])).step).toBe("Scale");
+});
+
+test("every step of the af3 pipeline gives what it declares, leaves its input alone, and repeats under one key", () => {
+  const snapshot = (example) => {
+    const { atoms, placedCoord } = example;
+    const columns = atoms.names.map((name) => atoms.get(name).codes ?? atoms.get(name));
+    const arrays = [
+      writeSafetensors(toRecord(example)),
+      atoms.coord,
+      atoms.bonds.pairs,
+      atoms.bonds.types,
+      placedCoord ?? "",
+      ...columns,
+    ];
+    return arrays.map(sha256);
+  };
+  let example = start;
+  for (const step of af3Pipeline({ crop_size: 40, b_factor_max: 60 }).steps) {
+    const before = snapshot(example);
+    const [first, second] = range(2).map(() => step.apply(example, Rng.fromSeed(3)));
+    expect(snapshot(example), step.name).toEqual(before);
+    expect(snapshot({ ...example, ...second }), step.name).toEqual(snapshot({ ...example, ...first }));
+    expect(Object.keys(first).sort()).toEqual(
+      [...step.gives, ...(step.mayGive ?? [])]
+        .filter((name, at, all) => /^\w/.test(name) && all.indexOf(name) === at)
+        .sort(),
+    );
+    example = { ...example, ...first };
+  }
+  expect(example["feats.restype"].shape).toEqual([40]);
+});
