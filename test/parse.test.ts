@@ -399,6 +399,16 @@ describe("cleaning", () => {
     ]);
   });
 
+  test.each(["LIG", "UNL", "MINE1"])("%s keeps its own atoms, with a warning that it has no bonds", (code) => {
+    const { asymUnit, warnings } = parse(edit(cif([ligand("A", "EOH")]), /EOH/g, code));
+    expect([namesIn(asymUnit.atoms, "A/101"), asymUnit.atoms.bonds.count]).toEqual([["C1", "C2", "O"], 0]);
+    expect(warnings).toEqual([expect.stringMatching(`no bonds.*: ${code}$`)]);
+  });
+
+  test("atoms without a chain id get one of their own", () => {
+    expect(perChain(atomsOf(cif([peptide("A", "ALA"), ligand(".", "ZN")])), "chain_id")).toEqual(["A", "B"]);
+  });
+
   test("the file's definition of a component comes first", () => {
     const tables = (id) =>
       loop("chem_comp_atom", "comp_id atom_id type_symbol", [`${id} C C`, `${id} O O`, `${id} N9 N`]) +

@@ -32,6 +32,16 @@ function complete(atoms: AtomArray, chains: Chains, templates: Templates, contex
   return addMissingAtoms(matched, addMissingResidues(matched, chains, templates, context), context);
 }
 
+function warnOfUndefined(atoms: AtomArray, templates: Templates, context: ParseContext): void {
+  const { codes, values } = atoms.perResidue("res_name");
+  const isBare = (name: string, code: number): boolean =>
+    templates.outsideCcd.get(name) === null && templates.looseBonds(name).length === 0 && codes.includes(code);
+  context.warn(
+    `components have no bonds, because neither the file nor the CCD of ${templates.ccd.date} defines them`,
+    values.filter(isBare),
+  );
+}
+
 /** @param index of the model, from 0 */
 export function cleanModel(index: number, templates: Templates, context: ParseContext): CleanModel {
   const { settings } = context;
@@ -53,5 +63,6 @@ export function cleanModel(index: number, templates: Templates, context: ParseCo
     const problem = "nothing is left after cleaning: the file holds only water, crystallization aids or hydrogens";
     throw context.fail("nothing-left", problem, "Leave the file out, or keep them with preset=minimal.");
   }
+  warnOfUndefined(atoms, templates, context);
   return { atoms, chains };
 }

@@ -1,5 +1,5 @@
 // An entry as JSON. It comes in pieces, because a large assembly is longer than a string can be.
-import { type Column, isText } from "../core/column.js";
+import { type Column, isText, type Rows, sequence } from "../core/column.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import type { Entry } from "./entry.js";
 
@@ -10,39 +10,48 @@ const ROWS_A_PIECE = 65536;
 function floatText(value: number): string {
   if (!Number.isFinite(value)) return "null";
   const rounded = Math.round(value * 1000) / 1000;
-  return String(Math.fround(rounded) === value ? rounded : Number(value.toPrecision(9)));
+  return Math.fround(rounded) === value ? String(rounded) : value.toPrecision(9);
 }
 
-function* list(count: number, itemAt: (row: number) => string): Generator<string> {
+/** `piece` gives the items of some rows, joined by commas. */
+function* list(count: number, piece: (rows: Rows) => string): Generator<string> {
   yield "[";
   for (let from = 0; from < count; from += ROWS_A_PIECE) {
-    yield (from > 0 ? "," : "") +
-      Array.from({ length: Math.min(ROWS_A_PIECE, count - from) }, (_, at) => itemAt(from + at)).join(",");
+    yield (from > 0 ? "," : "") + piece(sequence(Math.min(ROWS_A_PIECE, count - from)).map((at) => from + at));
   }
   yield "]";
 }
 
-function cellsOf(column: Column): (row: number) => string {
+function joinBy(values: ArrayLike<number>, textOf: (value: number) => string): string {
+  const texts: string[] = new Array(values.length);
+  for (let at = 0; at < texts.length; at++) texts[at] = textOf(values[at]);
+  return texts.join();
+}
+
+function cells(column: Column): string {
   if (isText(column)) {
     const quoted = column.values.map((value) => JSON.stringify(value));
-    return (row) => quoted[column.codes[row]];
+    return joinBy(column.codes, (code) => quoted[code]);
   }
-  if (column instanceof Uint8Array) return (row) => (column[row] ? "true" : "false");
-  return column instanceof Float32Array ? (row) => floatText(column[row]) : (row) => JSON.stringify(column[row]);
+  if (column instanceof Uint8Array) return joinBy(column, (flag) => (flag ? "true" : "false"));
+  if (column instanceof Float32Array) return joinBy(column, floatText);
+  return column instanceof Float64Array ? joinBy(column, (value) => JSON.stringify(value)) : column.join();
 }
 
 function* atomsToJson(atoms: AtomArray): Generator<string> {
   for (const [axis, name] of ["x", "y", "z"].entries()) {
     yield `${axis === 0 ? "{" : ","}"${name}":`;
-    yield* list(atoms.length, (atom) => floatText(atoms.coord[3 * atom + axis]));
+    yield* list(atoms.length, (rows) => joinBy(rows, (atom) => floatText(atoms.coord[3 * atom + axis])));
   }
   for (const name of atoms.names) {
     yield `,${JSON.stringify(name)}:`;
-    yield* list(atoms.length, cellsOf(atoms.get(name)));
+    yield* list(atoms.length, (rows) => cells(atoms.gather(name, rows)));
   }
   const { pairs, types } = atoms.bonds;
   yield ',"bonds":';
-  yield* list(types.length, (bond) => `[${pairs[2 * bond]},${pairs[2 * bond + 1]},${types[bond]}]`);
+  yield* list(types.length, (rows) =>
+    joinBy(rows, (bond) => `[${pairs[2 * bond]},${pairs[2 * bond + 1]},${types[bond]}]`),
+  );
   yield "}";
 }
 

@@ -13,6 +13,9 @@ import type { ParseContext } from "./context.js";
 
 const ALWAYS_FROM_CCD = AtomFlag.R | AtomFlag.S | AtomFlag.BACKBONE | AtomFlag.N_TERMINAL | AtomFlag.C_TERMINAL;
 
+/** Codes that the wwPDB has set aside for ligands that are not deposited yet. Their old definitions are other molecules. */
+const RESERVED = /^(LIG|DRG|INH|\d\d)$/;
+
 function namedBondsOf({ atomNames, bonds, bondStereo }: Component): NamedBond[] {
   return [...bonds].map(([a, b, type], bond) => ({
     names: [atomNames[a], atomNames[b]],
@@ -65,7 +68,8 @@ export class Templates {
 
   #resolve(name: string): Component | null {
     const tables = this.context.file.components;
-    const known = name === UNKNOWN_LIGAND ? null : this.ccd.get(name);
+    const listed = this.ccd.get(name);
+    const known = name === UNKNOWN_LIGAND || (listed?.status === "OBS" && RESERVED.test(name)) ? null : listed;
     const atomCount = tables.atoms.get(name)?.rows.length ?? 0;
     const isDefined = atomCount === 1 || (atomCount > 1 && tables.bonds.has(name));
     if (known && !isDefined) {
