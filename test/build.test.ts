@@ -176,6 +176,23 @@ test("other settings or changed files are refused by name, unless the build is t
   expect(readdirSync(out)).toEqual(["failures.jsonl", "manifest.json", "notes.txt", "shard-000000.tar"]);
 });
 
+test("a folder that another build is writing to, or that holds another program's files, is refused", async () => {
+  const [source, out] = [folderOf(["1a8o"]), scratch()];
+  const first = build(source, out, { workers: 1 });
+  expect(cli(["build", source, "--out", out, "--overwrite"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(`process ${process.pid} on`),
+  });
+  await expect(build(source, out)).rejects.toMatchObject({ code: "build/locked" });
+  await first;
+  expect(readdirSync(out)).toEqual(["failures.jsonl", "manifest.json", "shard-000000.tar"]);
+  writeFileSync(join(out, "manifest.json"), '{"name": "my web app"}');
+  const before = contents(out);
+  await expect(build(source, out, { overwrite: true })).rejects.toMatchObject({ code: "build/foreign-files" });
+  await expect(build(source, out, { seed: 5 })).rejects.toThrow(/no build option seed/);
+  expect(contents(out)).toEqual(before);
+});
+
 test("a config names its source relative to itself, and the library reports progress", async () => {
   const source = folderOf(["1a8o", "4cup"]);
   writeFileSync(join(source, "my.yaml"), "\uFEFFsource: .\r\nseed: 4\r\npipeline:\r\n  crop_size: 20\r\n");

@@ -148,6 +148,8 @@ test.each([
   [["featurize", SAMPLES, "--out", "OUT", "--pipeline", "other"], /no pipeline other/],
   [["featurize", SAMPLES, "--out", "OUT", "protein_msa_dirs=[{dir: x}]"], /MSAs are not supported/],
   [["featurize", SAMPLES, "--out", "OUT", "parse.preset=minimal"], /needs ids/],
+  [["featurize", SAMPLES, "--out", "OUT", "hydrogen_policy=keep"], /Write parse.hydrogen_policy=/],
+  [["featurize", SAMPLES, "--out", "OUT", "b_factor_min=80", "b_factor_max=10"], /Swap them/],
   [["build", SAMPLES, "--out", "OUT", "--workers", "0"], /whole number from 1/],
   [["build", SAMPLES, "--out", "OUT", "shard_sise=3"], /Did you mean shard_size/],
   [["build", sample("1a8o"), "--out", "OUT"], /one structure/],

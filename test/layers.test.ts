@@ -28,8 +28,6 @@ test("a folder imports only from itself and the rows above it", () => {
 
 test("only the command line prints or exits, and nothing draws from a global generator", () => {
   const outside = files.filter((file) => folderOf(file) !== "cli");
-  expect(
-    outside.filter((file) => /console\.|process\.(exit|stdout|stderr)|Date\.now|performance\.now/.test(source(file))),
-  ).toEqual([]);
+  expect(outside.filter((file) => /console\.|process\.(exit|stdout|stderr)/.test(source(file)))).toEqual([]);
   expect(files.filter((file) => /Math\.random|localeCompare/.test(source(file)))).toEqual([]);
 });

@@ -405,6 +405,20 @@ describe("cleaning", () => {
     expect(warnings).toEqual([expect.stringMatching(`no bonds.*: ${code}$`)]);
   });
 
+  test("atoms that lie on each other get a warning", () => {
+    const collapsed = edit(cif([peptide("A", "GLY")]), /-?\d+\.\d{3}/g, "0");
+    expect(parse(collapsed).warnings).toEqual([expect.stringMatching(/lie on each other: A\/GLY\/1\/N to/)]);
+  });
+
+  test("a polymer needs label_seq_id only to match a sequence table", () => {
+    const unnumbered = edit(cif([peptide("A", "ALA GLY")]), /^(ATOM .* A 1 )\d/gm, "$1.");
+    expect(faultFrom(() => parse(unnumbered)).code).toBe("parse/unnumbered-polymer");
+    expect(parse(edit(unnumbered, /_entity_poly_seq/g, "_other")).chainInfo.A).toMatchObject({
+      res_id: [1, 2],
+      sequence: "AG",
+    });
+  });
+
   test("atoms without a chain id get one of their own", () => {
     expect(perChain(atomsOf(cif([peptide("A", "ALA"), ligand(".", "ZN")])), "chain_id")).toEqual(["A", "B"]);
   });

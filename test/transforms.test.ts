@@ -47,6 +47,15 @@ test("a wrong order is refused when the pipeline is put together", () => {
   );
 });
 
+test("a call with the wrong arguments says how it should go", () => {
+  const calls = [
+    () => af3Pipeline().apply(start),
+    () => af3Pipeline().apply(parse(sample("1a8o")), Rng.fromSeed(0)),
+    () => toRecord(start, "dense"),
+  ];
+  expect(calls.map((call) => faultFrom(call).code)).toEqual(["pipeline/input", "pipeline/input", "option/invalid"]);
+});
+
 test("a wrong order does not compile", () => {
   const flags = ["--ignoreConfig", "--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "--types", "node"];
   const { status, stdout } = spawnSync(

@@ -58,7 +58,7 @@ async function run(
       fix: "Give one folder of structures, or one config.",
     });
   }
-  tidyOnSignal(out);
+  tidyOnSignal(out, "Stopped. Run the same command again to finish the build.");
   let progress: Progress | undefined;
   const told = new Set<string>();
   const onEvent = (event: BuildEvent): void => {

@@ -36,10 +36,11 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
 }
 
 /** Ctrl-C or a scheduler's signal takes the unfinished files in `folder` with it. */
-export function tidyOnSignal(folder: string): void {
+export function tidyOnSignal(folder: string, farewell?: string): void {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.once(signal, () => {
       if (existsSync(folder)) removeTemporaries(folder);
+      if (farewell) tell(`\n${farewell}`);
       process.exit(128 + constants.signals[signal]);
     });
   }

@@ -5,7 +5,8 @@ import { faultOf, UsageError } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
 import { checkOptions, nearMiss } from "../core/schema.js";
 import { hasStructureEnding, unpack } from "../formats/bytes.js";
-import { type ParseOptions, type ParseSettings, resolveParseOptions } from "../parse/options.js";
+import { type ParseOptions, type ParseSettings, parseSchema, resolveParseOptions } from "../parse/options.js";
+import { af3Schema } from "../pipelines/af3-options.js";
 import { LAYOUTS, type Layout } from "../transforms/tensorize/layout.js";
 import { type PipelineConfig, resolvePipeline } from "./pipelines.js";
 import { isTree, mergeTrees, readYaml, type Tree } from "./yaml.js";
@@ -72,7 +73,15 @@ function nestArguments(overrides: Tree, schema: z.ZodObject): Tree {
   );
 }
 
+function refuseMisplaced(tree: Tree, schema: z.ZodObject, section: string, file?: string): void {
+  const key = Object.keys(tree).find((name) => Object.hasOwn(schema.shape, name));
+  if (key === undefined) return;
+  const fix = `Write ${section}.${key}=… as a word, or put it under ${section}: in a config.`;
+  throw new UsageError({ code: "option/unknown", file, problem: `${key} belongs to ${section}`, fix });
+}
+
 function resolveExample({ seed, layout, parse, pipeline }: z.output<typeof exampleSchema>): ExampleConfig {
+  refuseMisplaced(pipeline ?? {}, parseSchema, "parse");
   const settings = resolveParseOptions({ ...TRAINING_PARSE, ...parse });
   if (
     !settings.add_id_and_entity_annotations ||
@@ -112,6 +121,8 @@ function readConfigFile(file: string): Tree {
       fix: "Start from a copy of configs/af3.yaml.",
     });
   }
+  refuseMisplaced(tree, parseSchema, "parse", file);
+  refuseMisplaced(tree, af3Schema, "pipeline", file);
   return typeof tree.source === "string" ? { ...tree, source: resolve(dirname(file), tree.source) } : tree;
 }
 

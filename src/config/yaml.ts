@@ -13,7 +13,7 @@ const NUMBER = /^[-+]?((0|[1-9]\d*)(\.\d*([eE][-+]?\d+)?|e[-+]?\d+)?|\.\d+|\.nan
 /** YAML 1.2, with Python's `None` for null. `file` names the text in messages. */
 export function readYaml(text: string, file: string, isFile = true): unknown {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false });
+  const document = parseDocument(text.replace(/\r\n?/g, "\n"), { lineCounter, prettyErrors: false });
   const [error] = document.errors;
   if (error) {
     const [line, fix] = isFile

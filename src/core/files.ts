@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import {
   closeSync,
+  existsSync,
   mkdirSync,
   openSync,
   readdirSync,
@@ -48,10 +49,11 @@ export function makeFolder(path: string): void {
   }
 }
 
-function isRunning(processId: number): boolean {
+export function isRunning(processId: number): boolean {
   try {
-    // Signal 0 only asks.
-    return process.kill(processId, 0);
+    // Signal 0 only asks. A killed process still answers until its parent has waited for it, and Linux marks it Z.
+    const status = `/proc/${processId}/stat`;
+    return process.kill(processId, 0) && !(existsSync(status) && readFileSync(status, "latin1").includes(") Z "));
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === "EPERM";
   }

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
+import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { faultOf, ParseError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
@@ -11,7 +12,7 @@ export interface NamedBytes {
 }
 
 /** A path, or contents that are already in memory. */
-export type Source = string | Uint8Array | NamedBytes;
+export type Source = string | URL | Uint8Array | NamedBytes;
 
 const COMPRESSION_ENDING = /\.(gz|gzip|zst)$/i;
 const FORMAT_ENDING = /\.(cif|mmcif|pdbx|bcif)$/i;
@@ -27,6 +28,7 @@ export function stemOf(path: string): string {
 
 export function readSource(source: Source): NamedBytes {
   if (source instanceof Uint8Array) return { name: "(bytes)", bytes: source };
+  if (source instanceof URL) return readSource(fileURLToPath(source));
   if (typeof source !== "string") return source;
   try {
     return { name: source, bytes: readFileSync(source) };

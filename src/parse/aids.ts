@@ -6,7 +6,7 @@ import { keepResidues, linksBetween } from "../structure/residues.js";
 
 export function removeAids(atoms: AtomArray, codes: readonly string[]): AtomArray {
   const names = atoms.perResidue("res_name");
-  const isAid = codesWhere(names, (name) => codes.includes(name));
+  const isAid = codesWhere(names, (name) => codes.includes(name.toUpperCase()));
   if (!isAid.includes(1)) return atoms;
   const groups = new DisjointSets(atoms.residueCount);
   const residueOf = atoms.residueIndex;

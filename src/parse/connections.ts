@@ -7,7 +7,7 @@ import { textAt } from "../core/column.js";
 import type { Connection, ConnectionEnd } from "../formats/structure-file.js";
 import { distance } from "../geometry/points.js";
 import { BOND_ORDER, BondType } from "../structure/bonds.js";
-import { chainResidueStarts, describeAtom, findAtom } from "../structure/residues.js";
+import { chainResidueStarts, describeBond, findAtom } from "../structure/residues.js";
 import type { ParseContext } from "./context.js";
 import { atomInSlot, type Matched, NO_SLOT } from "./names.js";
 import { convertEnd } from "./selenomethionine.js";
@@ -135,7 +135,7 @@ export function statedLinks(matched: Matched, context: ParseContext): { links: L
       const isLong = length > lengthLimit(matched, [a, b], row);
       if (row.kind === "disulf" && !isLong) bridged.add(a).add(b);
       if (row.crossesSymmetry || a === b || !kinds.some((kind) => kind === row.kind)) continue;
-      if (isLong) tooLong.push(`${describeAtom(atoms, a)} to ${describeAtom(atoms, b)} (${length.toFixed(2)} Å)`);
+      if (isLong) tooLong.push(describeBond(atoms, a, b, length));
       if (isLong && policy === "filter") continue;
       links.set(Math.min(a, b) * atoms.length + Math.max(a, b), {
         a,

@@ -61,7 +61,11 @@ export function cleanModel(index: number, templates: Templates, context: ParseCo
   if (settings.hydrogen_policy === "remove" && !settings.add_missing_atoms) atoms = countHydrogens(atoms);
   if (atoms.length === 0) {
     const problem = "nothing is left after cleaning: the file holds only water, crystallization aids or hydrogens";
-    throw context.fail("nothing-left", problem, "Leave the file out, or keep them with preset=minimal.");
+    throw context.fail(
+      "nothing-left",
+      problem,
+      "Leave the file out, or parse it with remove_waters=false and remove_ccds=[].",
+    );
   }
   warnOfUndefined(atoms, templates, context);
   return { atoms, chains };

@@ -5,7 +5,9 @@ import { checkOptions } from "../core/schema.js";
 import type { ExtraField } from "../formats/structure-file.js";
 
 /** An id or code that YAML may have read as a number. */
-export const idSchema = z.union([z.string().min(1), z.int()]).transform(String);
+const idSchema = z.union([z.string().min(1), z.int()]).transform(String);
+/** A component code, in upper case. */
+export const codeSchema = idSchema.transform((code) => code.toUpperCase());
 
 const scalar = z.union([z.string(), z.number(), z.nan(), z.boolean()]);
 const fieldSpec = z.strictObject({
@@ -34,7 +36,7 @@ export const parseSchema = z.strictObject({
   hydrogen_policy: z.enum(["keep", "remove"]).default("keep").describe("keep, or remove and count them in nhyd"),
   remove_waters: z.boolean().default(true).describe("drop HOH and DOD"),
   remove_ccds: z
-    .array(idSchema)
+    .array(codeSchema)
     .nullable()
     .default([...CRYSTALLIZATION_AIDS])
     .describe("a list of components to drop, unless they are linked to others"),

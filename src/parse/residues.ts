@@ -15,6 +15,7 @@ interface Residue {
 interface Chain {
   readonly id: string;
   readonly entityId: number;
+  /** A polymer whose residues `label_seq_id` tells apart and orders. */
   readonly isPolymer: boolean;
   readonly residues: Residue[];
   readonly byNumber: Map<number, Residue>;
@@ -49,7 +50,9 @@ function collectChains(raw: AtomArray, context: ParseContext): { chains: Chain[]
     const row = runs[run];
     const chain = getOrCreate(chains, chainIds.codes[row] + chainIds.values.length * (frames?.[row] ?? 0), () => {
       const id = textAt(chainIds, row);
-      const isPolymer = context.entityOf(id, textAt(entityIds, row))?.isPolymer ?? false;
+      const entity = context.entityOf(id, textAt(entityIds, row));
+      // Without a sequence table to match, a polymer needs no numbers of its own.
+      const isPolymer = entity?.isPolymer === true && (labels[row] !== NO_NUMBER || entity.sequence !== undefined);
       return { id, entityId: entityIds.codes[row], isPolymer, residues: [], byNumber: new Map() };
     });
     if (
@@ -82,7 +85,7 @@ function hasUsableLabels({ id, isPolymer, residues }: Chain, context: ParseConte
     throw context.fail(
       "unnumbered-polymer",
       `the polymer chain ${id} has residues without a label_seq_id`,
-      "Number them as in _entity_poly_seq.",
+      "Number them as in _entity_poly_seq, as gemmi's assign_label_seq_id does.",
     );
   }
   if (unnumbered > 0 && unnumbered < residues.length) {

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { AF3_EXCLUDED_LIGANDS } from "../chemistry/residue-names.js";
 import { UsageError } from "../core/errors.js";
 import { checkOptions } from "../core/schema.js";
-import { idSchema } from "../parse/options.js";
+import { codeSchema } from "../parse/options.js";
 import { cropArguments } from "../transforms/crop/select.js";
 import { areChances } from "../transforms/routes.js";
 
@@ -19,7 +19,7 @@ const noPath = z
 export const af3Schema = z.strictObject({
   is_inference: z.boolean().default(false).describe("no crop, and unknown ligands (UNL) stay"),
   undesired_res_names: z
-    .array(idSchema)
+    .array(codeSchema)
     .default([...AF3_EXCLUDED_LIGANDS])
     .describe("a list of components: as ligands they are removed, in polymers replaced or atomized"),
   b_factor_min: z.number().nullable().default(null).describe("atoms with a lower B-factor count as unresolved"),
@@ -68,6 +68,13 @@ export function resolveAf3Options(options: unknown = {}): Af3Settings {
       code: "option/invalid",
       problem,
       fix: "Make them sum to 1, or set crop_size=null for no crop.",
+    });
+  }
+  if ((settings.b_factor_min ?? -Infinity) > (settings.b_factor_max ?? Infinity)) {
+    throw new UsageError({
+      code: "option/invalid",
+      problem: "b_factor_min is above b_factor_max, which masks every atom",
+      fix: "Swap them.",
     });
   }
   return { ...settings, crop_contiguous_probability: contiguous, crop_spatial_probability: spatial };

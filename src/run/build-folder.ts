@@ -43,8 +43,8 @@ export class BuildFolder {
     private readonly identity: BuildIdentity,
     overwrite: boolean,
   ) {
-    makeFolder(path);
     removeTemporaries(path);
+    this.#refuseForeignFiles();
     if (overwrite) this.#clear();
     for (const receipt of this.#earlierReceipts()) {
       const file = join(path, receipt.shard.name);
@@ -71,16 +71,36 @@ export class BuildFolder {
     }
   }
 
-  /** Removes only what a build writes. */
+  #has(...names: string[]): boolean {
+    return existsSync(join(this.path, ...names));
+  }
+
+  /** Other programs write files of these names too, and those are never replaced. */
+  #refuseForeignFiles(): void {
+    const isOurs = this.#has(MANIFEST)
+      ? readFileSync(join(this.path, MANIFEST), "utf8").includes('"atomloom_version"')
+      : this.#has(PROGRESS, IDENTITY);
+    const [foreign] = isOurs
+      ? []
+      : readdirSync(this.path).filter((name) => name === MANIFEST || name === FAILURES || isShard(name));
+    if (foreign === undefined) return;
+    const problem = `${foreign} is here, and no atomloom manifest says how it was made`;
+    throw new UsageError({
+      code: "build/foreign-files",
+      file: this.path,
+      problem,
+      fix: "Choose another --out, or move it away.",
+    });
+  }
+
+  /** Removes only what a build writes, and last what marks it as one. */
   #clear(): void {
-    for (const name of [MANIFEST, FAILURES, ...readdirSync(this.path).filter(isShard)])
+    for (const name of [...readdirSync(this.path).filter(isShard), FAILURES, MANIFEST])
       rmSync(join(this.path, name), { force: true });
     rmSync(join(this.path, PROGRESS), { recursive: true, force: true });
   }
 
   #checkIdentity(earlier: BuildIdentity): void {
-    if (!earlier?.config || !earlier.ccd || !earlier.listing)
-      throw this.#refuse(`the ${MANIFEST} here is not an atomloom build's`);
     if (earlier.format_version > BUILD_FORMAT_VERSION)
       throw this.#refuse(`the build here has the newer format ${earlier.format_version}`);
     const found = identityDifferences(earlier, this.identity);
@@ -88,13 +108,12 @@ export class BuildFolder {
   }
 
   #earlierReceipts(): Receipt[] {
-    const has = (...names: string[]): boolean => existsSync(join(this.path, ...names));
-    if (has(MANIFEST)) {
+    if (this.#has(MANIFEST)) {
       const manifest = this.#read<Manifest>(MANIFEST);
       this.#checkIdentity(manifest);
       // Without the log, the shards must be made again to know what failed in them.
-      if (!has(FAILURES) && manifest.redrawn_positions > 0) return [];
-      const lines = has(FAILURES) ? readFileSync(join(this.path, FAILURES), "utf8").split("\n") : [];
+      if (!this.#has(FAILURES) && manifest.redrawn_positions > 0) return [];
+      const lines = this.#has(FAILURES) ? readFileSync(join(this.path, FAILURES), "utf8").split("\n") : [];
       const failures = lines.filter((line) => line !== "").map((line): Failure => JSON.parse(line));
       return manifest.shards.map((shard) => {
         const own = failures.filter(
@@ -103,15 +122,13 @@ export class BuildFolder {
         return { shard, failures: own, inputs: manifest.inputs, warnings: manifest.warnings };
       });
     }
-    if (has(PROGRESS, IDENTITY)) {
+    if (this.#has(PROGRESS, IDENTITY)) {
       const receipts = readdirSync(join(this.path, PROGRESS)).filter((name) => isShard(name.replace(/\.json$/, "")));
       // A run that finished no shard has left nothing to mix with.
       if (receipts.length > 0 || readdirSync(this.path).some(isShard))
         this.#checkIdentity(this.#read(PROGRESS, IDENTITY));
       return receipts.map((name) => this.#read<Receipt>(PROGRESS, name));
     }
-    if (readdirSync(this.path).some(isShard))
-      throw this.#refuse(`there are shards here, and no ${MANIFEST} that says how they were made`);
     return [];
   }
 
@@ -131,7 +148,7 @@ export class BuildFolder {
   begin(): void {
     makeFolder(join(this.path, PROGRESS));
     this.#writeJson(this.identity, PROGRESS, IDENTITY);
-    if (!existsSync(join(this.path, MANIFEST))) return;
+    if (!this.#has(MANIFEST)) return;
     // Receipts that come from a manifest all share its lists, which need saving only once.
     for (const [at, receipt] of [...this.receipts.values()].entries())
       this.record(at === 0 ? receipt : { ...receipt, inputs: {}, warnings: {} });

@@ -1,12 +1,15 @@
 import { join } from "node:path";
 import { concat, concatMap, defer, finalize, from, lastValueFrom, type Observable, of, tap } from "rxjs";
+import { z } from "zod";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { type BuildConfig, loadBuildConfig } from "../config/build-config.js";
 import { groupBy } from "../core/collections.js";
 import { AtomloomError } from "../core/errors.js";
-import { sha256 } from "../core/files.js";
-import { listStructures } from "../datasets/folder.js";
+import { makeFolder, sha256 } from "../core/files.js";
+import { checkOptions } from "../core/schema.js";
+import { type Listing, listStructures } from "../datasets/folder.js";
 import { BuildFolder } from "./build-folder.js";
+import { FolderLock } from "./folder-lock.js";
 import { BUILD_FORMAT_VERSION, type BuildIdentity, type Manifest, shardName } from "./manifest.js";
 import { runInOrder } from "./pool.js";
 import { type Failure, job, type PositionResult } from "./position-job.js";
@@ -35,6 +38,13 @@ export interface BuildOptions {
   readonly onEvent?: (event: BuildEvent) => void;
 }
 
+const optionsSchema = z.strictObject({
+  overrides: z.record(z.string(), z.unknown()).optional(),
+  workers: z.int().min(1).optional(),
+  overwrite: z.boolean().optional(),
+  onEvent: z.function().optional(),
+});
+
 /** The share of failures is judged against at least this many positions, or all if there are fewer, so an unlucky start does not stop a build. */
 const JUDGED_AFTER = 200;
 /** Examples that each worker may be ahead. Compact ones are small, so a long lead is cheap and hides a slow entry. */
@@ -62,7 +72,7 @@ class Collector {
     return new AtomloomError({
       code: "build/too-many-failures",
       problem: `the build stopped because ${why}. The commonest cause, as in ${commonest[0].file}: ${commonest[0].cause}`,
-      fix: `See ${join(this.folder.path, "failures.jsonl")}; mend or remove those files, or raise max_failure_share.`,
+      fix: `${commonest[0].remedy} All failures are in ${join(this.folder.path, "failures.jsonl")}.`,
     });
   }
 
@@ -99,20 +109,24 @@ class Collector {
   }
 }
 
-function buildEvents(
-  config: BuildConfig,
-  out: string,
-  { workers, overwrite = false }: BuildOptions,
-): Observable<BuildEvent> {
-  const { names, skipped } = listStructures(config.source);
+function identify(config: BuildConfig, names: readonly string[]): BuildIdentity {
   const { hash, date } = openCcd(config.parse.ccd_mirror_path);
-  const total = config.examples ?? names.length;
-  const identity: BuildIdentity = {
+  return {
     format_version: BUILD_FORMAT_VERSION,
-    config: { ...config, examples: total },
+    config: { ...config, examples: config.examples ?? names.length },
     ccd: { hash, date },
     listing: { count: names.length, sha256: sha256(names.join("\n")) },
   };
+}
+
+function buildEvents(
+  identity: BuildIdentity,
+  { names, skipped }: Listing,
+  out: string,
+  { workers, overwrite = false }: BuildOptions,
+): Observable<BuildEvent> {
+  const { config } = identity;
+  const total = config.examples;
   const folder = new BuildFolder(out, identity, overwrite);
   const missing: number[] = [];
   for (let first = 0; first < total; first += config.shard_size) {
@@ -142,7 +156,20 @@ function buildEvents(
  * @param source a config file, or a folder of structures for `configs/af3.yaml`
  */
 export async function build(source: string, out: string, options: BuildOptions = {}): Promise<Manifest> {
-  const events = buildEvents(loadBuildConfig(source, options.overrides ?? {}), out, options);
-  const last = await lastValueFrom(events.pipe(tap((event) => options.onEvent?.(event))));
-  return (last as Extract<BuildEvent, { kind: "finish" }>).manifest;
+  checkOptions(optionsSchema, options, "build option");
+  const config = loadBuildConfig(source, options.overrides ?? {});
+  const listing = listStructures(config.source);
+  const identity = identify(config, listing.names);
+  makeFolder(out);
+  const lock = new FolderLock(out);
+  try {
+    const report = (event: BuildEvent): void => {
+      lock.touch();
+      options.onEvent?.(event);
+    };
+    const last = await lastValueFrom(buildEvents(identity, listing, out, options).pipe(tap(report)));
+    return (last as Extract<BuildEvent, { kind: "finish" }>).manifest;
+  } finally {
+    lock.release();
+  }
 }

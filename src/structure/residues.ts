@@ -54,6 +54,10 @@ export function describeAtom(atoms: AtomArray, atom: number): string {
   return `${describeResidue(atoms, atom)}/${atoms.at("atom_name", atom)}`;
 }
 
+export function describeBond(atoms: AtomArray, a: number, b: number, length: number): string {
+  return `${describeAtom(atoms, a)} to ${describeAtom(atoms, b)} (${length.toFixed(2)} Å)`;
+}
+
 /** The bonds, other than coordination, that join different residues or chains, as `groupOfAtom` tells them apart. */
 export function linksBetween({ bonds }: AtomArray, groupOfAtom: Readonly<Int32Array>): number[] {
   return bonds.between(groupOfAtom).filter((bond) => bonds.types[bond] !== BondType.COORDINATION);

@@ -1,5 +1,5 @@
 import { AtomloomError, faultOf, TransformError, UsageError } from "../core/errors.js";
-import type { Rng } from "../core/random.js";
+import { Rng } from "../core/random.js";
 import { type Example, START, type Start, type Values } from "./example.js";
 import type { AnyTransform, Transform } from "./transform.js";
 
@@ -93,6 +93,15 @@ export class Compose<Input extends string, Gives extends string, Before extends 
 
   /** The example with everything that the steps added. */
   readonly apply = (input: Example<Input>, rng: Rng): Example<Input | Gives> & Values<Gives> => {
+    const missing = this.needs.find((name) => !/^[@#]/.test(name) && !(name in input));
+    if (missing !== undefined || !(rng instanceof Rng)) {
+      const problem = missing === undefined ? "a pipeline needs a generator" : `the example has no ${missing}`;
+      throw new UsageError({
+        code: "pipeline/input",
+        problem,
+        fix: "Call apply(exampleFromEntry(entry), Rng.fromSeed(0)).",
+      });
+    }
     const example: object = { ...input };
     for (const [at, step] of this.steps.entries())
       Object.assign(example, applyStep(step, example, rng.fork(this.#labels[at])));

@@ -125,7 +125,7 @@ class BinaryCategory extends CifCategory {
       const values = decodeNumbers({ data: column.data.data, encoding });
       if (values.length !== this.rowCount)
         throw new Error(`_${this.name}.${name} has ${values.length} of ${this.rowCount} rows`);
-      const mask = column.mask ? decodeNumbers(column.mask).subarray(from, to) : null;
+      const mask = column.mask?.data ? decodeNumbers(column.mask).subarray(from, to) : null;
       return { values: values.subarray(from, to), strings, mask };
     } catch (error) {
       throw damaged(this.file, error);
@@ -169,12 +169,22 @@ export function isBinaryCif(bytes: Uint8Array): boolean {
   return opensMap && /dataBlocks|encoder|version/.test(Buffer.from(bytes.subarray(0, 32)).toString("latin1"));
 }
 
+/** Some writers, the AlphaFold database's among them, store bytes as MessagePack strings. So the key tells which are text. */
+function withText(value: unknown, key = ""): unknown {
+  if (value instanceof Uint8Array) return key === "data" || key === "offsets" ? value : Buffer.from(value).toString();
+  if (Array.isArray(value)) return value.map((item) => withText(item));
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, withText(item, name)]));
+}
+
 export function readBinaryCif(file: string, bytes: Uint8Array): CifDocument {
   try {
-    const blocks = (decode(bytes) as EncodedFile).dataBlocks.map(({ header, categories }) => {
-      const tables = categories.map((category) => new BinaryCategory(file, category));
-      return { name: header, categories: new Map(tables.map((table) => [table.name, table])), frames: [] };
-    });
+    const blocks = (withText(decode(bytes, { rawStrings: true })) as EncodedFile).dataBlocks.map(
+      ({ header, categories }) => {
+        const tables = categories.map((category) => new BinaryCategory(file, category));
+        return { name: header, categories: new Map(tables.map((table) => [table.name, table])), frames: [] };
+      },
+    );
     return { blocks };
   } catch (error) {
     throw damaged(file, error);

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { STANDARD_RESIDUES } from "../../chemistry/residue-names.js";
 import { codesWhere, gather, replaceText, textAt } from "../../core/column.js";
-import { idSchema } from "../../parse/options.js";
+import { codeSchema } from "../../parse/options.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { linksBetween, overResidues } from "../../structure/residues.js";
 import { defineTransform } from "../transform.js";
@@ -81,8 +81,8 @@ export const AtomizeByCCDName = defineTransform({
   name: "AtomizeByCCDName",
   args: z.strictObject({
     atomize_by_default: z.boolean().default(true),
-    res_names_to_atomize: z.array(idSchema).default([]),
-    res_names_to_ignore: z.array(idSchema).default([...STANDARD_RESIDUES]),
+    res_names_to_atomize: z.array(codeSchema).default([]),
+    res_names_to_ignore: z.array(codeSchema).default([...STANDARD_RESIDUES]),
   }),
   needs: ["atoms"],
   gives: ["atoms", "#tokenized"],
@@ -91,7 +91,9 @@ export const AtomizeByCCDName = defineTransform({
     const names = atoms.perResidue("res_name");
     const chosen = codesWhere(
       names,
-      (name) => res_names_to_atomize.includes(name) || (atomize_by_default && !res_names_to_ignore.includes(name)),
+      (name) =>
+        res_names_to_atomize.includes(name.toUpperCase()) ||
+        (atomize_by_default && !res_names_to_ignore.includes(name.toUpperCase())),
     );
     return { atoms: atomizeWhere(atoms, gather(chosen, names.codes)) };
   },

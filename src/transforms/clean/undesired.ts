@@ -11,7 +11,7 @@ import {
 } from "../../chemistry/residue-names.js";
 import { skeletonOf } from "../../chemistry/skeleton.js";
 import { codesWhere, replaceText, textAt } from "../../core/column.js";
-import { idSchema } from "../../parse/options.js";
+import { codeSchema } from "../../parse/options.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import { dropAtoms, overResidues } from "../../structure/residues.js";
@@ -79,7 +79,7 @@ function replacePolymerResidues(atoms: AtomArray, residues: readonly number[], c
 
 export const HandleUndesiredResTokens = defineTransform({
   name: "HandleUndesiredResTokens",
-  args: z.strictObject({ undesired_res_tokens: z.array(idSchema).default([...AF3_EXCLUDED_LIGANDS]) }),
+  args: z.strictObject({ undesired_res_tokens: z.array(codeSchema).default([...AF3_EXCLUDED_LIGANDS]) }),
   needs: ["atoms", "components"],
   gives: ["atoms"],
   before: ["#tokenized", "#cropped", "#featurized"],
@@ -87,7 +87,7 @@ export const HandleUndesiredResTokens = defineTransform({
     const names = atoms.perResidue("res_name");
     const isPolymer = atoms.perResidue("is_polymer");
     const units = residueUnits(atoms);
-    const isListed = codesWhere(names, (name) => undesired_res_tokens.includes(name));
+    const isListed = codesWhere(names, (name) => undesired_res_tokens.includes(name.toUpperCase()));
     const inPolymers: number[] = [];
     const doomedUnits = new Set<number>();
     for (let residue = 0; residue < isPolymer.length; residue++) {

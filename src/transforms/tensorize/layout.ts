@@ -1,6 +1,7 @@
 // The two layouts of an example. docs/features.md lists the tensors of each.
 import { UsageError } from "../../core/errors.js";
 import type { RandomKey } from "../../core/random.js";
+import { suggest } from "../../core/schema.js";
 import { Tensor, type TensorRecord } from "../../core/tensor.js";
 import type { Example } from "../example.js";
 import { NAME_CLASSES } from "../featurize/conformers.js";
@@ -126,6 +127,12 @@ export function expand(record: TensorRecord, { pass = 0 }: { pass?: number } = {
 
 /** A pipeline's result as it is stored: every field that holds a tensor, and the example's strings. */
 export function toRecord(example: Example<"exampleId" | "metadata">, layout: Layout = "compact"): TensorRecord {
+  if (!LAYOUTS.includes(layout))
+    throw new UsageError({
+      code: "option/invalid",
+      problem: `there is no layout ${layout}`,
+      fix: suggest(String(layout), LAYOUTS),
+    });
   const tensors = Object.fromEntries(
     Object.entries(example).filter((entry): entry is [string, never] => entry[1] instanceof Tensor),
   );
