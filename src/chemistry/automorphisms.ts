@@ -5,7 +5,7 @@ import { Element } from "./elements.js";
 import { type Edge, refineClasses } from "./graph-classes.js";
 import { type Graph, isMultipleBond, isUnsaturated, neighborsOf } from "./skeleton.js";
 
-export const MOST_AUTOMORPHISMS = 1000;
+const MOST_AUTOMORPHISMS = 1000;
 /** Bounds the search in cages and clusters, where refinement separates few atoms. */
 const MOST_STEPS = 2_000_000;
 const RESONANT = BondType.AROMATIC;

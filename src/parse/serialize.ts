@@ -3,7 +3,7 @@ import { type Column, isText, type Rows, sequence } from "../core/column.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import type { Entry } from "./entry.js";
 
-export const ENTRY_FORMAT_VERSION = 1;
+const ENTRY_FORMAT_VERSION = 1;
 const ROWS_A_PIECE = 65536;
 
 /** The shortest decimal of at most 3 places that reads back as this float32, as a file's own numbers do; else 9 digits. */

@@ -9,7 +9,7 @@ import { writeSafetensors } from "../formats/safetensors.js";
 import { createFeaturizer } from "./featurizer.js";
 import type { Job } from "./pool.js";
 
-export const MOST_ATTEMPTS = 64;
+const MOST_ATTEMPTS = 64;
 
 /** A line of `failures.jsonl`. */
 export interface Failure {

@@ -30,7 +30,7 @@ export interface PlacedCopy extends ChainCopy {
 }
 
 /** `B,C` under operator 2 is `B_2,C_2`. */
-export function instanceId(id: string, operator: Operator): string {
+function instanceId(id: string, operator: Operator): string {
   return `${id.replaceAll(",", `_${operator.id},`)}_${operator.id}`;
 }
 

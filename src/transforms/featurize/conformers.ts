@@ -10,7 +10,7 @@ import type { AtomArray } from "../../structure/atom-array.js";
 import { defineTransform } from "../transform.js";
 import { referencesOf, skeletonSlots } from "./references.js";
 
-export const NAME_LENGTH = 4;
+const NAME_LENGTH = 4;
 export const NAME_CLASSES = 64;
 const SPACE = 32;
 

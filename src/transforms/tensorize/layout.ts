@@ -12,7 +12,7 @@ import { augmentedCopies, edmNoise } from "./diffusion.js";
 export const LAYOUTS = ["compact", "atomworks"] as const;
 export type Layout = (typeof LAYOUTS)[number];
 
-export const EXAMPLE_FORMAT_VERSION = 1;
+const EXAMPLE_FORMAT_VERSION = 1;
 
 type Tensors = Record<string, Tensor>;
 
