@@ -1,8 +1,13 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { describeFault, faultOf, UsageError } from "../core/errors.js";
 import { atomloomVersion } from "../core/files.js";
 import { EXIT, tell } from "./output.js";
+
+// Each worker compiles the code for itself, and inlining makes that so much slower that the faster code
+// does not win it back in a run of 2,000 examples. The library leaves its host's flags alone.
+setFlagsFromString("--no-turbo-inlining");
 
 // A command loads only its own part of the library, which keeps start-up short.
 const COMMANDS = new Map<string, () => Promise<{ register(program: Command): void }>>([
