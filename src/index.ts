@@ -16,11 +16,14 @@ export { type Dtype, Tensor, type TensorRecord } from "./core/tensor.js";
 export type { Source } from "./formats/bytes.js";
 export { readSafetensors, writeSafetensors } from "./formats/safetensors.js";
 export type { LigandInfo, Metadata } from "./formats/structure-file.js";
+export { fromComponents } from "./parse/build/from-input.js";
+export type { ComponentSpec, Recipe } from "./parse/build/spec.js";
 export type { ChainInfo } from "./parse/chain-info.js";
-export type { Entry } from "./parse/entry.js";
+export type { Entry, Inferred } from "./parse/entry.js";
 export { type LoadOptions, loadAny } from "./parse/load-any.js";
 export type { ParseOptions } from "./parse/options.js";
 export { parse } from "./parse/parse.js";
+export { query, queryMask } from "./parse/query.js";
 export { af3Pipeline } from "./pipelines/af3.js";
 export type { Af3Options } from "./pipelines/af3-options.js";
 export { type BuildEvent, type BuildOptions, build } from "./run/build.js";
@@ -31,6 +34,7 @@ export type { Assembly } from "./structure/assembly.js";
 export { AtomArray } from "./structure/atom-array.js";
 export { Bonds, BondType } from "./structure/bonds.js";
 export { ChainType } from "./structure/chain-type.js";
+export { pathMask } from "./structure/paths.js";
 export { AtomArrayStack } from "./structure/stack.js";
 export {
   AnnotateCovalentModifications,
@@ -75,3 +79,5 @@ export {
 } from "./transforms/tensorize/diffusion.js";
 export { expand, type Layout, toRecord } from "./transforms/tensorize/layout.js";
 export { defineTransform, type Transform } from "./transforms/transform.js";
+export type { WriteFormat, WriteOptions } from "./write/options.js";
+export { encodeStructure, writeStructure } from "./write/write.js";

@@ -1,6 +1,6 @@
-import { memoize } from "../core/collections.js";
+import { groupBy, memoize } from "../core/collections.js";
 import type { Coordinates } from "../geometry/motion.js";
-import { type Adjacency, BOND_ORDER, type Bonds } from "../structure/bonds.js";
+import { type Adjacency, BOND_ORDER, type Bonds, isAromaticBond } from "../structure/bonds.js";
 import { atomicNumber, Element } from "./elements.js";
 
 /** Bits of `Component.flags`. */
@@ -38,6 +38,41 @@ export interface Component extends ComponentFacts {
   readonly ideal: Coordinates;
   /** Coordinates from an experiment; NaN where absent. */
   readonly model: Coordinates;
+  /** It is one residue's atoms as they were observed, and may lack some, its hydrogens above all. */
+  readonly isObserved?: boolean;
+}
+
+/** A component that no dictionary has, without coordinates. Aromatic atoms are those of its aromatic bonds. */
+export function componentFromAtoms(
+  parts: Pick<Component, "id" | "type" | "atomNames" | "elements" | "charges" | "bonds" | "isObserved">,
+): Component {
+  const { atomNames, bonds } = parts;
+  const flags = new Uint8Array(atomNames.length);
+  for (const [a, b, type] of bonds) if (isAromaticBond(type)) flags[a] = flags[b] = AtomFlag.AROMATIC;
+  const unplaced = new Float32Array(3 * atomNames.length).fill(Number.NaN);
+  return {
+    ...{ name: "", formula: "", letters: "", parent: "", status: "", replacedBy: "", modified: "" },
+    ...parts,
+    altNames: atomNames,
+    flags,
+    bondStereo: new Uint8Array(bonds.count),
+    ideal: unplaced,
+    model: unplaced,
+  };
+}
+
+/** A name for each atom: the one that is wanted, if no other atom wants it too; else its element and a count from 0. */
+export function distinctNames(elements: readonly string[], wanted: readonly (string | undefined)[] = []): string[] {
+  const uses = groupBy(wanted, (name) => name);
+  const counts = new Map<string, number>();
+  return elements.map((element, atom) => {
+    const own = wanted[atom];
+    if (own && uses.get(own)?.length === 1) return own;
+    let count = counts.get(element) ?? 0;
+    while (uses.get(`${element}${count}`)?.length === 1) count++;
+    counts.set(element, count + 1);
+    return `${element}${count}`;
+  });
 }
 
 /** Facts that follow from a component's graph. */

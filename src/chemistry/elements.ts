@@ -40,6 +40,16 @@ export const IS_METAL: Readonly<Uint8Array> = Uint8Array.from(SYMBOLS, (symbol, 
   Number(number <= 103 && !NOT_METALS.has(symbol)),
 );
 
+// Cordero and others (2008), Dalton Transactions, 2832, in picometres, from hydrogen to xenon.
+const RADII =
+  words(`31 28 128 96 84 76 71 66 57 58 166 141 121 111 107 105 102 106 203 176 170 160 153 139 139 132 126 124
+  132 122 122 120 119 120 120 116 220 195 190 175 164 154 147 146 142 139 145 144 142 139 139 138 139 140`).map(Number);
+
+/** In ångströms. The heavier elements are all given 1.5. */
+export function covalentRadius(element: number): number {
+  return (RADII[element - 1] ?? 150) / 100;
+}
+
 /** The longest bond, in ångströms, that is believable between two elements. */
 export function longestBond(a: number, b: number): number {
   const low = Math.min(a, b);

@@ -4,7 +4,7 @@ import type { Coordinates } from "../geometry/motion.js";
 import { distance, gatherPoints } from "../geometry/points.js";
 import type { Component } from "./component.js";
 import { longestBond } from "./elements.js";
-import { embed } from "./embed.js";
+import { embed } from "./embed/index.js";
 import { type Skeleton, skeletonOf } from "./skeleton.js";
 import { type ChiralRow, chiralRows } from "./stereocentres.js";
 import { TorsionSampler } from "./torsions.js";

@@ -14,6 +14,7 @@ export const DEOXYRIBONUCLEOTIDES: readonly string[] = ["DA", "DC", "DG", "DT"];
 export const STANDARD_RESIDUES: readonly string[] = [...AMINO_ACIDS, ...RIBONUCLEOTIDES, ...DEOXYRIBONUCLEOTIDES];
 export const UNKNOWN_RESIDUE = { protein: "UNK", rna: "N", dna: "DN" } as const;
 export const UNKNOWN_LIGAND = "UNL";
+export const UNKNOWN_LIGAND_NAME = "UNKNOWN LIGAND";
 
 /** Those that the PDB writes as ATOM records. */
 export const NON_HETERO_RESIDUES: ReadonlySet<string> = new Set([...STANDARD_RESIDUES, "PYL", "SEC"]);

@@ -4,11 +4,15 @@ import { type Adjacency, BOND_ORDER, type Bonds, isAromaticBond } from "../struc
 import { type Component, topologyOf } from "./component.js";
 import { Element } from "./elements.js";
 
-/** A molecule's heavy atoms and the bonds among them. */
+/** Atoms, by atomic number, and the bonds among them. */
 export interface Graph {
   readonly elements: Readonly<Int8Array>;
   readonly bonds: Bonds;
   readonly adjacency: Adjacency;
+}
+
+export function graphOf(elements: Readonly<Int8Array>, bonds: Bonds): Graph {
+  return { elements, bonds, adjacency: bonds.adjacency(elements.length) };
 }
 
 /** A component without its hydrogens, in its own atom order. */
@@ -68,21 +72,34 @@ export function isUnsaturated(graph: Graph, atom: number): boolean {
   return graph.elements[atom] <= Element.O && neighborsOf(graph, atom).some(({ type }) => isMultipleBond(type));
 }
 
-/** For each bond, the number of atoms in the smallest ring through it; 0 if it is in none. */
-export const ringSizes: (graph: Graph) => Readonly<Int32Array> = memoize(({ elements, bonds, adjacency }) => {
-  const steps = new Int32Array(elements.length);
-  return Int32Array.from(bonds, ([start, goal], skipped) => {
-    steps.fill(0)[start] = 1;
-    const queue = [start];
-    for (const atom of queue) {
-      for (let at = adjacency.starts[atom]; at < adjacency.starts[atom + 1]; at++) {
-        const next = adjacency.atoms[at];
-        if (adjacency.bonds[at] === skipped || steps[next] > 0) continue;
-        steps[next] = steps[atom] + 1;
-        if (next === goal) return steps[next];
-        queue.push(next);
+/** For each bond, the bonds of the smallest ring through it; none if it is in no ring. */
+export const smallestRings: (graph: Graph) => readonly (readonly number[])[] = memoize(
+  ({ elements, bonds, adjacency }) => {
+    const via = new Int32Array(elements.length);
+    return Array.from(bonds, ([start, goal], skipped) => {
+      via.fill(-1)[start] = skipped;
+      const queue = [start];
+      for (let head = 0; head < queue.length && via[goal] < 0; head++) {
+        for (let at = adjacency.starts[queue[head]]; at < adjacency.starts[queue[head] + 1]; at++) {
+          const next = adjacency.atoms[at];
+          if (adjacency.bonds[at] === skipped || via[next] >= 0) continue;
+          via[next] = adjacency.bonds[at];
+          queue.push(next);
+        }
       }
-    }
-    return 0;
-  });
-});
+      const ring = via[goal] < 0 ? [] : [skipped];
+      for (
+        let atom = goal;
+        ring.length > 0 && atom !== start;
+        atom = bonds.pairs[2 * via[atom]] + bonds.pairs[2 * via[atom] + 1] - atom
+      )
+        ring.push(via[atom]);
+      return ring;
+    });
+  },
+);
+
+/** For each bond, the number of atoms in the smallest ring through it; 0 if it is in none. */
+export const ringSizes: (graph: Graph) => Readonly<Int32Array> = memoize((graph) =>
+  Int32Array.from(smallestRings(graph), ({ length }) => length),
+);

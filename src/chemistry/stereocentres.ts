@@ -9,7 +9,7 @@ import { type Edge, refineClasses } from "./graph-classes.js";
 import { isUnsaturated, neighborsOf, ringSizes, type Skeleton } from "./skeleton.js";
 
 /** Below this triple product of unit bond vectors a centre is flat. An ideal tetrahedron has 0.77. */
-const FLAT = 0.05;
+export const FLAT = 0.05;
 
 function canBeTetrahedral(skeleton: Skeleton, atom: number): boolean {
   const neighbors = neighborsOf(skeleton, atom);
@@ -67,6 +67,13 @@ export const stereocentres: (skeleton: Skeleton) => readonly number[] = memoize(
   return candidates.filter((atom) => twins(atom).length === 0 || (ringCentres.includes(atom) && hasPartner(atom)));
 });
 
+/** The oxygens of a phosphate or sulfonyl differ only in where the formula puts the protons. */
+export function isOxyacid(skeleton: Skeleton, atom: number): boolean {
+  const { elements } = skeleton;
+  const oxygens = neighborsOf(skeleton, atom).filter((other) => elements[other.atom] === Element.O);
+  return (elements[atom] === Element.P || elements[atom] === Element.S) && oxygens.length >= 2;
+}
+
 export interface ChiralRow {
   /** The centre, then three of its neighbours. */
   readonly atoms: readonly [number, number, number, number];
@@ -76,15 +83,10 @@ export interface ChiralRow {
 
 /** The rows of AtomWorks' chirality feature, sorted, with their signs in `coord`. */
 export function chiralRows(skeleton: Skeleton, coord: Coordinates): ChiralRow[] {
-  const { elements } = skeleton;
   return stereocentres(skeleton).flatMap((centre) => {
     const around = neighborsOf(skeleton, centre).map(({ atom }) => atom);
     const [i, j, k, l] = around;
-    // The oxygens of a phosphate or sulfonyl differ only in where the formula puts the protons.
-    const isOxyacid =
-      (elements[centre] === Element.P || elements[centre] === Element.S) &&
-      around.filter((atom) => elements[atom] === Element.O).length >= 2;
-    if (isOxyacid || !(Math.abs(handedness(coord, centre, i, j, k)) >= FLAT)) return [];
+    if (isOxyacid(skeleton, centre) || !(Math.abs(handedness(coord, centre, i, j, k)) >= FLAT)) return [];
     const triples =
       around.length === 3
         ? [

@@ -40,6 +40,12 @@ export function isValidValence(element: number, charge: number, valence: number)
   return VALID.get(element)?.[charge + 1]?.includes(valence) ?? true;
 }
 
+/** The hydrogens that bring an atom to its next valid valence; negative if it is past them all. 0 outside the table. */
+export function hydrogensToFill(element: number, charge: number, valence: number): number {
+  const valid = VALID.get(element)?.[charge + 1];
+  return valid ? (valid.find((allowed) => allowed >= valence) ?? valid[valid.length - 1]) - valence : 0;
+}
+
 const USUAL = new Map<number, number>([
   [Element.H, 1],
   [Element.B, 3],

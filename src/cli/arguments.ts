@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
 import { treeFromWords } from "../config/words.js";
-import type { Tree } from "../config/yaml.js";
+import type { Tree } from "../formats/yaml.js";
 
 export function wholeNumber(least: number): (text: string) => number {
   return (text) => {

@@ -1,8 +1,8 @@
 import { join, resolve } from "node:path";
 import type { Command } from "commander";
 import { buildSchema } from "../config/build-config.js";
-import { mergeTrees } from "../config/yaml.js";
 import { describeFault, UsageError } from "../core/errors.js";
+import { mergeTrees } from "../formats/yaml.js";
 import { type BuildEvent, build } from "../run/build.js";
 import type { Manifest } from "../run/manifest.js";
 import {

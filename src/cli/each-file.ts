@@ -5,7 +5,7 @@ import { groupBy, listSome } from "../core/collections.js";
 import { describeFault, UsageError } from "../core/errors.js";
 import { makeFolder, removeTemporaries } from "../core/files.js";
 import { listStructures, mirrorPath } from "../datasets/folder.js";
-import { stemOf } from "../formats/bytes.js";
+import { stemOf } from "../formats/names.js";
 import type { FileResult, FileTask } from "../run/file-task.js";
 import { type Job, runInOrder } from "../run/pool.js";
 import { counted, EXIT, print, printJson, tell, tidyOnSignal } from "./output.js";
@@ -13,11 +13,11 @@ import { counted, EXIT, print, printJson, tell, tidyOnSignal } from "./output.js
 export function tellSkipped(folder: string, skipped: readonly string[]): void {
   if (skipped.length > 0)
     tell(
-      `note: ${folder}: passed over ${counted(skipped.length, "file")} with no mmCIF ending: ${listSome(skipped, 3)}`,
+      `note: ${folder}: passed over ${counted(skipped.length, "file")} with no structure's ending: ${listSome(skipped, 3)}`,
     );
 }
 
-function findInputs(paths: readonly string[]): string[] {
+function findInputs(paths: readonly string[], withMolecules: boolean): string[] {
   if (paths.length === 0)
     throw new UsageError({
       code: "usage/no-input",
@@ -27,7 +27,7 @@ function findInputs(paths: readonly string[]): string[] {
   const files = paths.flatMap((path) => {
     if (!existsSync(path)) return [mirrorPath(path, process.env.PDB_MIRROR_PATH) ?? path];
     if (!statSync(path).isDirectory()) return [path];
-    const { names, skipped } = listStructures(path);
+    const { names, skipped } = listStructures(path, withMolecules);
     tellSkipped(path, skipped);
     return names.map((name) => join(path, name));
   });
@@ -35,8 +35,13 @@ function findInputs(paths: readonly string[]): string[] {
 }
 
 /** One task for each input. With `out`, the folder is made and each output is named after its input. */
-export function planTasks(paths: readonly string[], out: string | undefined, ending: string): FileTask[] {
-  const inputs = findInputs(paths);
+export function planTasks(
+  paths: readonly string[],
+  out: string | undefined,
+  ending: string,
+  withMolecules = false,
+): FileTask[] {
+  const inputs = findInputs(paths, withMolecules);
   if (out === undefined) return inputs.map((input) => ({ input, output: null }));
   for (const [stem, [first, second]] of groupBy(inputs, stemOf)) {
     if (second === undefined) continue;
@@ -47,6 +52,13 @@ export function planTasks(paths: readonly string[], out: string | undefined, end
       fix: "Rename one, or run them into different folders.",
     });
   }
+  const overwritten = inputs.find((input) => resolve(input) === resolve(out, stemOf(input) + ending));
+  if (overwritten)
+    throw new UsageError({
+      code: "usage/same-output",
+      problem: `${overwritten} would be written over`,
+      fix: "Give another --out folder.",
+    });
   makeFolder(out);
   removeTemporaries(out);
   tidyOnSignal(out);

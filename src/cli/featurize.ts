@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { loadExampleConfig } from "../config/build-config.js";
-import { mergeTrees } from "../config/yaml.js";
+import { mergeTrees } from "../formats/yaml.js";
 import { af3Schema } from "../pipelines/af3-options.js";
 import { job } from "../run/featurize-job.js";
 import { describeWords, jsonOption, layoutOption, seedOption, splitArguments, workersOption } from "./arguments.js";

@@ -1,18 +1,23 @@
 import { type Command, Option } from "commander";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
+import { listSome } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
+import { parseExpression } from "../core/expression/syntax.js";
+import { checkOptions } from "../core/schema.js";
+import { givenLigands } from "../parse/given-ligands.js";
 import { parseSchema, resolveParseOptions } from "../parse/options.js";
 import type { FileTask } from "../run/file-task.js";
-import { job, OUTPUT_FORMATS, type OutputFormat } from "../run/parse-job.js";
+import { job } from "../run/parse-job.js";
 import type { EntrySummary } from "../run/summary.js";
 import { ChainType } from "../structure/chain-type.js";
+import { WRITE_FORMATS, type WriteFormat, writeSchema } from "../write/options.js";
 import { describeWords, jsonOption, seedOption, splitArguments, workersOption } from "./arguments.js";
 import { planTasks, runTasks } from "./each-file.js";
 import { counted, table } from "./output.js";
 
 interface Flags {
   out?: string;
-  to?: OutputFormat;
+  to?: WriteFormat;
   workers?: number;
   seed?: number;
   json?: boolean;
@@ -43,6 +48,9 @@ function describe(summary: EntrySummary, { input, output }: FileTask): string {
         shorten(chain.content),
       ]),
     ]),
+    ...Object.entries(summary.inferred).map(
+      ([topic, items]) => `  inferred ${topic.replace("_", " ")}: ${listSome(items)}`,
+    ),
     ...assemblies.map(
       (assembly) =>
         `  assembly ${assembly.id}: ${counted(assembly.chains, "chain")}, ${counted(assembly.atoms, "atom")}`,
@@ -59,23 +67,40 @@ async function run(all: string[], flags: Flags): Promise<void> {
     });
   }
   const { paths, words } = splitArguments(all);
-  const settings = resolveParseOptions({ altloc_seed: flags.seed, ...words });
+  const [writeWords, parseWords] = [true, false].map((wanted) =>
+    Object.fromEntries(Object.entries(words).filter(([key]) => Object.hasOwn(writeSchema.shape, key) === wanted)),
+  );
+  checkOptions(parseSchema.extend(writeSchema.shape), words, "parse option");
+  const settings = resolveParseOptions({ altloc_seed: flags.seed, ...parseWords });
+  const writing = checkOptions(writeSchema, writeWords, "write option");
   const format = flags.to ?? "json";
+  const [unused] = format === "json" ? Object.keys(writeWords) : [];
+  if (unused)
+    throw new UsageError({
+      code: "usage/no-format",
+      problem: `${unused} has no effect on a summary or on JSON`,
+      fix: "Add --out DIR and --to cif, or another format.",
+    });
+  if (writing.select !== null) parseExpression(writing.select, "python");
   openCcd(settings.ccd_mirror_path);
-  await runTasks(job, { settings, format }, planTasks(paths, flags.out, `.${format}`), flags, describe);
+  givenLigands(settings);
+  await runTasks(job, { settings, format, writing }, planTasks(paths, flags.out, `.${format}`, true), flags, describe);
 }
 
 export function register(program: Command): void {
   program
     .command("parse")
     .summary("clean structure files, and summarize or write them")
-    .description("Cleans mmCIF files. Prints their chains, ligands and assemblies, or with --out writes them.")
+    .description(
+      "Cleans structure, molecule and FASTA files. Prints their chains, ligands and assemblies, or with --out writes them.",
+    )
     .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value words")
     .option("--out <dir>", "write one file for each input here")
-    .addOption(new Option("--to <format>", "the format to write (default: json)").choices(OUTPUT_FORMATS))
+    .addOption(new Option("--to <format>", "the format to write (default: json)").choices(WRITE_FORMATS))
     .addOption(workersOption())
     .addOption(seedOption())
     .addOption(jsonOption())
     .addHelpText("after", () => describeWords("Words, with their defaults:", parseSchema))
+    .addHelpText("after", () => describeWords("Words for --to:", writeSchema))
     .action(run);
 }

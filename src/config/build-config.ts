@@ -4,12 +4,14 @@ import { z } from "zod";
 import { faultOf, UsageError } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
 import { checkOptions, nearMiss } from "../core/schema.js";
-import { hasStructureEnding, unpack } from "../formats/bytes.js";
+import { unpack } from "../formats/bytes.js";
+import { hasCoordinateEnding } from "../formats/names.js";
+import { isTree, mergeTrees, readYaml, type Tree } from "../formats/yaml.js";
+import { givenLigands } from "../parse/given-ligands.js";
 import { type ParseOptions, type ParseSettings, parseSchema, resolveParseOptions } from "../parse/options.js";
 import { af3Schema } from "../pipelines/af3-options.js";
 import { LAYOUTS, type Layout } from "../transforms/tensorize/layout.js";
 import { type PipelineConfig, resolvePipeline } from "./pipelines.js";
-import { isTree, mergeTrees, readYaml, type Tree } from "./yaml.js";
 
 const tree = z.record(z.string(), z.unknown()).nullable().default({});
 
@@ -57,7 +59,13 @@ export interface BuildConfig extends ExampleConfig {
   readonly max_failure_share: number;
 }
 
-const TRAINING_PARSE: ParseOptions = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };
+const TRAINING_PARSE: ParseOptions = {
+  preset: "rcsb",
+  hydrogen_policy: "remove",
+  model: 1,
+  build_assembly: "first",
+  solvent_only_policy: "raise",
+};
 
 /** Shards of a few hundred MB, for 384 tokens. */
 const SHARD_SIZES: Readonly<Record<Layout, number>> = { compact: 500, atomworks: 16 };
@@ -95,6 +103,7 @@ function resolveExample({ seed, layout, parse, pipeline }: z.output<typeof examp
       fix,
     });
   }
+  givenLigands(settings);
   return { seed, layout, parse: settings, pipeline: resolvePipeline(pipeline ?? {}) };
 }
 
@@ -103,7 +112,7 @@ export function loadExampleConfig(overrides: Tree): ExampleConfig {
 }
 
 function readConfigFile(file: string): Tree {
-  if (hasStructureEnding(file)) {
+  if (hasCoordinateEnding(file)) {
     const fix = "Give the folder that holds it, or use atomloom featurize.";
     throw new UsageError({
       code: "config/not-config",

@@ -1,10 +1,10 @@
 // The pipelines that a config or the command line can name.
 import { UsageError } from "../core/errors.js";
 import type { Rng } from "../core/random.js";
+import type { Tree } from "../formats/yaml.js";
 import { af3Pipeline } from "../pipelines/af3.js";
 import { resolveAf3Options } from "../pipelines/af3-options.js";
 import type { Example, Start } from "../transforms/example.js";
-import type { Tree } from "./yaml.js";
 
 export interface Pipeline {
   readonly apply: (example: Example<Start>, rng: Rng) => Example<Start>;

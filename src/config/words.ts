@@ -1,4 +1,4 @@
-import { isTree, mergeTrees, readYaml, type Tree } from "./yaml.js";
+import { isTree, mergeTrees, readYaml, type Tree } from "../formats/yaml.js";
 
 /** Hydra-style `a.b=value` words as a tree. The values are YAML, a leading `+` is allowed, and a later word wins. */
 export function treeFromWords(words: readonly string[]): Tree {

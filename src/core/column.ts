@@ -139,6 +139,30 @@ export function gather(column: Column, rows: Rows, fill?: string | number): Colu
   };
 }
 
+/** Columns of one type, end to end. */
+export function concatenate<C extends Column>(columns: readonly C[]): C;
+export function concatenate(columns: readonly Column[]): Column {
+  const [first] = columns;
+  if (columns.length === 1) return first;
+  const dictionary = new Dictionary();
+  const parts = columns.map((column) =>
+    isText(column)
+      ? gather(
+          Int32Array.from(column.values, (value) => dictionary.code(value)),
+          column.codes,
+        )
+      : column,
+  );
+  const joined = new (parts[0].constructor as Int32ArrayConstructor)(
+    parts.reduce((sum, { length }) => sum + length, 0),
+  );
+  parts.reduce((offset, part) => {
+    joined.set(part, offset);
+    return offset + part.length;
+  }, 0);
+  return isText(first) ? { codes: joined, values: dictionary.values } : joined;
+}
+
 /** The rows where the mask is set, ascending. */
 export function maskToRows(mask: Mask): Int32Array {
   const rows = new Int32Array(mask.length + 1);

@@ -2,17 +2,34 @@ import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { compareText } from "../core/collections.js";
 import { faultOf, UsageError } from "../core/errors.js";
-import { hasStructureEnding } from "../formats/bytes.js";
+import { readSource, unpack } from "../formats/bytes.js";
+import { detectFormat } from "../formats/detect.js";
+import { hasCoordinateEnding, hasMoleculeEnding, withoutCompression } from "../formats/names.js";
 
 export interface Listing {
   /** Paths below the folder, with `/` on every system, in an order that no file system or locale changes. */
   readonly names: readonly string[];
-  /** Files that do not end as mmCIF files do. */
+  /** Files that do not end as structure files do. */
   readonly skipped: readonly string[];
 }
 
-/** The structure files at any depth of a folder. Links are followed, and names that start with a dot are passed over. */
-export function listStructures(folder: string): Listing {
+/** Predictors write their scores as JSON beside each model, so the first bytes must tell mmJSON from those. */
+function isMmjson(path: string): boolean {
+  if (!/\.json$/i.test(withoutCompression(path))) return false;
+  try {
+    return detectFormat(path, unpack(readSource(path))) === "mmjson";
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * The structure files at any depth of a folder, and with `withMolecules` its SDF, SMILES and FASTA files too. Links are
+ * followed, and names that start with a dot are passed over.
+ */
+export function listStructures(folder: string, withMolecules = false): Listing {
+  const isWanted = (path: string): boolean =>
+    hasCoordinateEnding(path) || (withMolecules && hasMoleculeEnding(path)) || isMmjson(path);
   const names: string[] = [];
   const skipped: string[] = [];
   const visited: Set<string> = new Set();
@@ -25,7 +42,7 @@ export function listStructures(folder: string): Listing {
       const path = join(directory, entry.name);
       if (entry.isDirectory() || (entry.isSymbolicLink() && existsSync(path) && statSync(path).isDirectory()))
         visit(`${prefix}${entry.name}/`);
-      else (hasStructureEnding(entry.name) ? names : skipped).push(prefix + entry.name);
+      else (isWanted(path) ? names : skipped).push(prefix + entry.name);
     }
   };
   try {
@@ -39,7 +56,7 @@ export function listStructures(folder: string): Listing {
     code: "input/no-structures",
     file: folder,
     problem,
-    fix: "Give a folder of .cif or .cif.gz files.",
+    fix: "Give a folder of .cif, .bcif or .pdb files, plain or packed.",
   });
 }
 

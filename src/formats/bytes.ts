@@ -1,9 +1,11 @@
 import { readFileSync } from "node:fs";
-import { basename } from "node:path";
+
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { faultOf, ParseError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
+import { archiveMember } from "./names.js";
+import { decompressZstd } from "./zstd.js";
 
 /** A file's contents as stored, and what to call it in messages. */
 export interface NamedBytes {
@@ -14,24 +16,12 @@ export interface NamedBytes {
 /** A path, or contents that are already in memory. */
 export type Source = string | URL | Uint8Array | NamedBytes;
 
-const COMPRESSION_ENDING = /\.(gz|gzip|zst)$/i;
-const FORMAT_ENDING = /\.(cif|mmcif|pdbx|bcif)$/i;
-
-export function hasStructureEnding(name: string): boolean {
-  return FORMAT_ENDING.test(name.replace(COMPRESSION_ENDING, ""));
-}
-
-/** The file's name less its folder, compression ending and format ending. */
-export function stemOf(path: string): string {
-  return basename(path).replace(COMPRESSION_ENDING, "").replace(FORMAT_ENDING, "");
-}
-
 export function readSource(source: Source): NamedBytes {
   if (source instanceof Uint8Array) return { name: "(bytes)", bytes: source };
   if (source instanceof URL) return readSource(fileURLToPath(source));
   if (typeof source !== "string") return source;
   try {
-    return { name: source, bytes: readFileSync(source) };
+    return { name: source, bytes: readFileSync(archiveMember(source)?.archive ?? source) };
   } catch (error) {
     throw new ParseError(faultOf(error, { file: source }), { cause: error });
   }
@@ -64,6 +54,18 @@ function gunzip({ name: file, bytes }: NamedBytes): Uint8Array {
   }
 }
 
+function unzstd({ name: file, bytes }: NamedBytes): Uint8Array {
+  const result = decompressZstd(bytes, LIMITS.unpackedBytes);
+  if (typeof result !== "string") return result;
+  if (result === "too large") throw tooLarge(file);
+  throw new ParseError({
+    code: "file/zstd",
+    file,
+    problem: `the zstd data is ${result}`,
+    fix: "Download or copy the file again.",
+  });
+}
+
 function startsWith(bytes: Uint8Array, ...magic: number[]): boolean {
   return magic.every((byte, at) => bytes[at] === byte);
 }
@@ -77,20 +79,15 @@ function utf16Order(bytes: Uint8Array): string | null {
   return null;
 }
 
-/** The one place where bytes come in: undoes gzip, found by content, and turns marked text into plain UTF-8. */
+/** The one place where bytes come in: undoes gzip and zstd, found by content, and turns marked text into plain UTF-8. */
 export function unpack({ name, bytes: stored }: NamedBytes): Uint8Array {
   let bytes = stored;
   // Some browsers and servers compress a .gz file a second time.
   for (let layer = 0; layer < 2 && startsWith(bytes, 0x1f, 0x8b); layer++) bytes = gunzip({ name, bytes });
+  // Parallel zstd opens with a skippable frame.
+  if (startsWith(bytes, 0x28, 0xb5, 0x2f, 0xfd) || startsWith(bytes, 0x50, 0x2a, 0x4d, 0x18))
+    bytes = unzstd({ name, bytes });
   if (bytes.length > LIMITS.unpackedBytes) throw tooLarge(name);
-  if (startsWith(bytes, 0x28, 0xb5, 0x2f, 0xfd)) {
-    throw new ParseError({
-      code: "file/zstd",
-      file: name,
-      problem: "zstd files cannot be read",
-      fix: "Unpack it, or use gzip.",
-    });
-  }
   const order = utf16Order(bytes);
   if (order) return Buffer.from(new TextDecoder(order).decode(bytes));
   return startsWith(bytes, 0xef, 0xbb, 0xbf) ? bytes.subarray(3) : bytes;

@@ -11,7 +11,11 @@ export const NO_NUMBER = -(2 ** 31);
 export interface Sequence {
   readonly numbers: readonly number[];
   readonly names: readonly string[];
+  /** In a chain that keeps its author's numbering, each residue's number and insertion code. */
+  readonly authors?: readonly AuthorNumber[];
 }
+
+export type AuthorNumber = readonly [number: string, insCode: string];
 
 export interface Entity {
   /** `entity_poly.type`, else `entity.type`, in lower case. */
@@ -22,6 +26,8 @@ export interface Entity {
   readonly isHeterogeneous?: boolean;
   readonly canonicalLetters?: string;
   readonly letters?: string;
+  /** The residues of its one chain that have no atoms, in order. */
+  readonly unobserved?: readonly AuthorNumber[];
 }
 
 /** Missing values are "". */
@@ -36,18 +42,25 @@ export interface ConnectionEnd {
   readonly altId: string | null;
 }
 
-/** A `struct_conn` row. */
+/** A `struct_conn` row, or a record of another format that states a bond. */
 export interface Connection {
-  /** Lower case: `covale`, `disulf`, `metalc`, … */
+  /** Lower case: `covale`, `disulf`, `metalc`, …; "" where the elements must tell. */
   readonly kind: string;
-  readonly ends: readonly [ConnectionEnd, ConnectionEnd];
-  /** One end lies in a symmetry mate. */
-  readonly crossesSymmetry: boolean;
+  /** A number is an atom's serial. */
+  readonly ends: readonly [ConnectionEnd | number, ConnectionEnd | number];
+  /** The crystal's symmetry operator for each end, such as `1_555`. */
+  readonly symmetry: readonly [string, string];
   /** Å, or NaN. */
   readonly distance: number;
   /** UNKNOWN if the file does not say. */
   readonly bondType: number;
   readonly role: string;
+}
+
+export const IN_PLACE: Connection["symmetry"] = ["1_555", "1_555"];
+
+export function serialConnection(a: number, b: number, bondType: number, kind = ""): Connection {
+  return { kind, ends: [a, b], symmetry: IN_PLACE, distance: Number.NaN, bondType, role: "" };
 }
 
 /** A `pdbx_struct_assembly_gen` row. */
@@ -79,7 +92,16 @@ export interface LigandInfo {
 
 export type Table = Readonly<Record<string, readonly string[]>>;
 
+export interface Cell {
+  /** a, b and c, in Å. */
+  readonly lengths: readonly number[];
+  /** α, β and γ, in degrees. */
+  readonly angles: readonly number[];
+  readonly space_group: string | null;
+}
+
 export interface ExtraInfo {
+  readonly cell: Cell | null;
   readonly assembly_gen_category: Table | null;
   readonly struct_oper_category: Table | null;
 }
@@ -95,6 +117,15 @@ export interface ExtraField {
 export interface StructureFile {
   /** For messages. */
   readonly name: string;
+  /**
+   * With `author`, there are no label ids: `chain_id` only groups the rows that may be one chain, `entities` are by
+   * author chain id, and an `after_ter` column may mark rows past the end of their chain's polymer.
+   */
+  readonly naming: "label" | "author";
+  /** The archive wrote it, so its codes mean what the CCD says. */
+  readonly isDeposited: boolean;
+  /** It has a place for links between residues, so one that it does not state does not exist. */
+  readonly listsLinks: boolean;
   readonly modelCount: number;
   /**
    * One model's rows in file order, without bonds. In place of `res_id` and `ins_code` they have `label_seq_id` and the
@@ -105,8 +136,9 @@ export interface StructureFile {
   /** Chain id to entity id, for atoms that do not name their entity. */
   readonly chainEntities: ReadonlyMap<string, string>;
   /** The author's number and insertion code of a polymer residue that has no atoms. */
-  authorNumber(chainId: string, labelSeqId: number): readonly [number: string, insCode: string] | undefined;
-  connections(kinds: readonly string[]): Connection[];
+  authorNumber(chainId: string, labelSeqId: number): AuthorNumber | undefined;
+  /** Those of these kinds, and those of no stated kind. */
+  connections(kinds: readonly string[]): readonly Connection[];
   readonly components: ComponentTables;
   readonly recipes: readonly AssemblyRecipe[];
   operators(): ReadonlyMap<string, Motion>;
@@ -114,6 +146,6 @@ export interface StructureFile {
   readonly ligandInfo: LigandInfo;
   readonly extraInfo: ExtraInfo;
   readonly msaPaths: ReadonlyMap<string, string>;
-  readonly block: CifBlock;
+  readonly block?: CifBlock;
   readonly warnings: readonly string[];
 }

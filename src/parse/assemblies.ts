@@ -1,14 +1,19 @@
 // Step 20: each assembly as a list of chain copies. No atom is moved here.
 import { compareText, getOrCreate, groupBy, listSome } from "../core/collections.js";
 import { textAt, textToStrings } from "../core/column.js";
+import { ParseError } from "../core/errors.js";
 import type { AssemblyRecipe } from "../formats/structure-file.js";
 import { composeMotions, IDENTITY, type Motion } from "../geometry/motion.js";
-import { Assembly, type Operator, type PlacedCopy } from "../structure/assembly.js";
+import { addressBook } from "../structure/address.js";
+import { Assembly, type CopyLink, type Operator, type PlacedCopy } from "../structure/assembly.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import type { AtomArrayStack } from "../structure/stack.js";
+import type { Chains } from "./chains.js";
 import type { ParseContext } from "./context.js";
+import type { StatedLink } from "./entry.js";
 import { expandExpression } from "./operators.js";
 import { dropOverlappingLigands } from "./symmetry-centres.js";
+import { linkedCopies } from "./symmetry-links.js";
 
 /** The structure as it stands in the file. */
 function identityCopies(atoms: AtomArray): PlacedCopy[] {
@@ -22,6 +27,7 @@ function identityCopies(atoms: AtomArray): PlacedCopy[] {
 
 function copiesFromRecipes(
   atoms: AtomArray,
+  sources: Chains,
   recipes: readonly AssemblyRecipe[],
   motions: ReadonlyMap<string, Motion>,
   context: ParseContext,
@@ -32,7 +38,7 @@ function copiesFromRecipes(
   const copies: PlacedCopy[] = [];
   for (const recipe of recipes) {
     const listed = new Set(recipe.chainIds);
-    const chains = [...chainIds.keys()].filter((chain) => listed.has(chainIds[chain]));
+    const chains = [...chainIds.keys()].filter((chain) => listed.has(sources.get(chainIds[chain])?.origin ?? ""));
     const motionOf = (id: string): Motion => {
       const motion = motions.get(id);
       if (motion && !motion.some(Number.isNaN)) return motion;
@@ -62,21 +68,59 @@ function numberMolecules(atoms: AtomArray, copies: readonly PlacedCopy[]): reado
   const molecules = atoms.perChain("molecule_id");
   const keys = copies.map(({ chain, operator }) => `${molecules[chain]}${operator.id} ${molecules[chain]}`);
   const ranks = new Map([...new Set(keys)].sort(compareText).map((key, rank) => [key, rank]));
-  return copies.map(({ chainId, chain, operator }, at) => ({
-    chainId,
-    chain,
-    operator,
-    moleculeIid: ranks.get(keys[at]) ?? -1,
-  }));
+  return copies.map((copy, at) => ({ ...copy, moleculeIid: ranks.get(keys[at]) ?? -1 }));
 }
 
-export function buildAssemblies(asymUnit: AtomArrayStack, context: ParseContext): Map<string, Assembly> {
+function recipesOf(
+  atoms: AtomArray,
+  motions: ReadonlyMap<string, Motion>,
+  context: ParseContext,
+): Map<string, AssemblyRecipe[]> {
+  const isExpanded = atoms.has("transformation_id") || motions.size === 0;
+  return groupBy(isExpanded ? [] : context.file.recipes, ({ assemblyId }) => assemblyId);
+}
+
+/** The copies of each assembly that the file defines soundly, whichever the options ask for. */
+export function everyAssembly(atoms: AtomArray, chains: Chains, context: ParseContext): PlacedCopy[][] {
+  const motions = context.file.operators();
+  return [...recipesOf(atoms, motions, context).values()].map((rows) => {
+    try {
+      return copiesFromRecipes(atoms, chains, rows, motions, context);
+    } catch (error) {
+      // `buildAssemblies` reports it, if that assembly is wanted.
+      if (error instanceof ParseError) return [];
+      throw error;
+    }
+  });
+}
+
+function withLinks(
+  atoms: AtomArray,
+  copies: readonly PlacedCopy[],
+  stated: readonly StatedLink[],
+): readonly PlacedCopy[] {
+  const crossing = stated.filter(({ use }) => use === "between copies");
+  if (crossing.length === 0) return copies;
+  const find = addressBook(atoms);
+  const links = new Map<PlacedCopy, CopyLink[]>();
+  for (const link of crossing) {
+    const [a, b] = link.ends.map(find);
+    for (const [copy, { operator }] of a < 0 || b < 0 ? [] : linkedCopies(atoms, a, b, link, copies))
+      getOrCreate(links, copy, () => []).push({ from: link.ends[0], to: link.ends[1], operator, type: link.type });
+  }
+  return copies.map((copy) => (links.has(copy) ? { ...copy, links: links.get(copy) } : copy));
+}
+
+export function buildAssemblies(
+  asymUnit: AtomArrayStack,
+  { chains, stated }: { chains: Chains; stated: readonly StatedLink[] },
+  context: ParseContext,
+): Map<string, Assembly> {
   const { atoms } = asymUnit;
   const { build_assembly: wanted, fix_ligands_at_symmetry_centers } = context.settings;
   if (wanted === null || wanted === "none") return new Map();
   const motions = context.file.operators();
-  const isExpanded = atoms.has("transformation_id") || motions.size === 0;
-  const recipes = groupBy(isExpanded ? [] : context.file.recipes, ({ assemblyId }) => assemblyId);
+  const recipes = recipesOf(atoms, motions, context);
   const known = recipes.size > 0 ? [...recipes.keys()] : ["1"];
   const ids = wanted === "all" ? known : wanted === "first" ? known.slice(0, 1) : [wanted].flat();
   return new Map(
@@ -88,9 +132,9 @@ export function buildAssemblies(asymUnit: AtomArrayStack, context: ParseContext)
           `Set build_assembly to all, first or one of ${listSome(known)}.`,
         );
       const rows = recipes.get(id);
-      const copies = rows ? copiesFromRecipes(atoms, rows, motions, context) : identityCopies(atoms);
+      const copies = rows ? copiesFromRecipes(atoms, chains, rows, motions, context) : identityCopies(atoms);
       const kept = fix_ligands_at_symmetry_centers ? dropOverlappingLigands(atoms, copies) : copies;
-      return [id, new Assembly(id, asymUnit, numberMolecules(atoms, kept))];
+      return [id, new Assembly(id, asymUnit, withLinks(atoms, numberMolecules(atoms, kept), stated))];
     }),
   );
 }

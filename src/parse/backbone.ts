@@ -2,23 +2,27 @@
 import { longestBond } from "../chemistry/elements.js";
 import { linkAtomsOf } from "../chemistry/link-atoms.js";
 import { groupBy } from "../core/collections.js";
-import { textAt } from "../core/column.js";
+import { type TextColumn, textAt } from "../core/column.js";
 import { distance } from "../geometry/points.js";
+import type { AtomArray } from "../structure/atom-array.js";
 import { BondType } from "../structure/bonds.js";
 import { isPolymerChain } from "../structure/chain-type.js";
 import { chainResidueStarts, findAtom } from "../structure/residues.js";
-import type { Chains } from "./chains.js";
+import { type Chains, positionsOf } from "./chains.js";
 import type { Link } from "./connections.js";
 import type { Matched } from "./names.js";
 
 const CHAIN_TYPES = 12;
 
-/** Each residue's outgoing and incoming atom, or −1: [residues, 2]. */
-function findLinkAtoms({ atoms, templates }: Matched): Int32Array {
+/** Each residue's outgoing and incoming atom, or −1: [residues, 2]. The types are those of each residue and of its chain. */
+export function findLinkAtoms(
+  atoms: AtomArray,
+  templates: Matched["templates"],
+  types: TextColumn,
+  chainTypes: Readonly<Int8Array>,
+): Int32Array {
   const names = atoms.get("atom_name");
   const resNames = atoms.perResidue("res_name");
-  const types = atoms.perResidue("chem_comp_type");
-  const chainTypes = atoms.perResidue("chain_type");
   const codesOf: (number[] | undefined)[] = new Array(CHAIN_TYPES * resNames.values.length);
   const found = new Int32Array(2 * templates.length);
   const starts = atoms.residueStarts;
@@ -38,8 +42,13 @@ function findLinkAtoms({ atoms, templates }: Matched): Int32Array {
 /** The links that are missing from `stated`. Those of `stated` that are backbone bonds are marked so. */
 export function backboneLinks(matched: Matched, chains: Chains, stated: readonly Link[]): Link[] {
   const { atoms } = matched;
-  const ends = findLinkAtoms(matched);
-  const resIds = atoms.perResidue("res_id");
+  const ends = findLinkAtoms(
+    atoms,
+    matched.templates,
+    atoms.perResidue("chem_comp_type"),
+    atoms.perResidue("chain_type"),
+  );
+  const resIds = positionsOf(atoms);
   const numbers = atoms.get("atomic_number");
   const ids = atoms.perChain("chain_id");
   const types = atoms.perChain("chain_type");

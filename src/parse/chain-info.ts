@@ -5,7 +5,7 @@ import { textAt } from "../core/column.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { type ChainType, isPolymerChain } from "../structure/chain-type.js";
 import { chainResidueStarts } from "../structure/residues.js";
-import { type Chains, walkSequence } from "./chains.js";
+import { type Chains, positionsOf, walkSequence } from "./chains.js";
 import type { ParseContext } from "./context.js";
 import type { Templates } from "./templates.js";
 
@@ -32,7 +32,7 @@ export interface ChainInfo {
 }
 
 function lettersOf(name: string, type: ChainType, templates: Templates): readonly [canonical: string, strict: string] {
-  const letter = letterOf(templates.ccd.get(name), type);
+  const letter = letterOf(templates.components.outsideCcd.get(name) === null ? null : templates.ccd.get(name), type);
   return [letter, STANDARD_RESIDUES.includes(name) ? letter : unknownLetter(type)];
 }
 
@@ -45,6 +45,7 @@ export function describeChains(
   const ids = atoms.perChain("chain_id");
   const firstResidue = chainResidueStarts(atoms);
   const resIds = atoms.perResidue("res_id");
+  const positions = positionsOf(atoms);
   const resNames = atoms.perResidue("res_name");
   const described = new Map<string, ChainInfo>();
   const known = new Map<number, Map<string, readonly [string, string]>>();
@@ -58,9 +59,11 @@ export function describeChains(
     const letters = getOrCreate(known, type, () => new Map<string, readonly [string, string]>());
     let canonical = "";
     let strict = "";
-    walkSequence(sequence, resIds, firstResidue[index], firstResidue[index + 1], (residue, row) => {
+    walkSequence(sequence, positions, firstResidue[index], firstResidue[index + 1], (residue, row) => {
       const name = sequence && residue < 0 ? sequence.names[row] : textAt(resNames, residue);
-      numbers.push(sequence && residue < 0 ? sequence.numbers[row] : resIds[residue]);
+      numbers.push(
+        sequence && residue < 0 ? Number(sequence.authors?.[row][0] ?? sequence.numbers[row]) : resIds[residue],
+      );
       names.push(name);
       const pair = letters.get(name) ?? getOrCreate(letters, name, () => lettersOf(name, type, templates));
       canonical += pair[0];

@@ -1,18 +1,17 @@
 // Steps 5 to 7: each chain's type and sequence, and the author's numbers for what is not a polymer.
 import { classOfType } from "../chemistry/component.js";
 import { WATERS } from "../chemistry/residue-names.js";
-import { constantText, Dictionary, replaceText, type TextColumn, textAt } from "../core/column.js";
-import type { Entity, Sequence } from "../formats/structure-file.js";
+import { Dictionary, replaceText, type TextColumn, textAt } from "../core/column.js";
+import type { Sequence } from "../formats/structure-file.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { ChainType, isPolymerChain } from "../structure/chain-type.js";
 import { chainResidueStarts, findAtom, overChains, overResidues } from "../structure/residues.js";
 import type { ParseContext } from "./context.js";
+import { type ChainSource, inferChains } from "./infer/chains.js";
 import type { Templates } from "./templates.js";
 
-export interface Chain {
+export interface Chain extends ChainSource {
   readonly type: ChainType;
-  readonly entityId: string;
-  readonly entity: Entity | undefined;
   /** Only for a polymer whose residues are numbered as its table has them. */
   readonly sequence: Sequence | undefined;
 }
@@ -20,7 +19,8 @@ export interface Chain {
 /** By chain id. */
 export type Chains = ReadonlyMap<string, Chain>;
 
-const STATED_TYPES = new Map<string, ChainType>([
+/** By `entity_poly.type` or `entity.type`, in lower case. */
+export const STATED_TYPES = new Map<string, ChainType>([
   ["cyclic-pseudo-peptide", ChainType.CYCLIC_PSEUDO_PEPTIDE],
   ["other", ChainType.OTHER_POLYMER],
   ["peptide nucleic acid", ChainType.PEPTIDE_NUCLEIC_ACID],
@@ -34,6 +34,15 @@ const STATED_TYPES = new Map<string, ChainType>([
   ["branched", ChainType.BRANCHED],
   ["macrolide", ChainType.MACROLIDE],
 ]);
+
+export function typeName(type: ChainType): string {
+  return [...STATED_TYPES].find(([, own]) => own === type)?.[0] ?? "other";
+}
+
+/** Numbers that rise by one between neighbours in each chain's sequence, one a residue. */
+export function positionsOf(atoms: AtomArray): Readonly<Int32Array> {
+  return atoms.perResidue(atoms.has("sequence_position") ? "sequence_position" : "res_id");
+}
 
 function inferType(componentTypes: readonly string[]): ChainType {
   const classes = componentTypes.map(classOfType);
@@ -89,6 +98,7 @@ function authorNumbers(atoms: AtomArray, types: Int8Array): AtomArray {
   const resIds = atoms.perResidue("res_id").slice();
   const authors = atoms.perResidue("auth_seq_id");
   const insCodes = atoms.perResidue("pdbx_PDB_ins_code");
+  const codes = atoms.perResidue("ins_code");
   const keptCodes: [number, string][] = [];
   for (let chain = 0; chain < types.length; chain++) {
     if (isPolymerChain(types[chain])) continue;
@@ -107,27 +117,26 @@ function authorNumbers(atoms: AtomArray, types: Int8Array): AtomArray {
   return atoms
     .with({
       res_id: overResidues(atoms, resIds),
-      ins_code: overResidues(atoms, replaceText(constantText("", resIds.length), keptCodes)),
+      ins_code: overResidues(atoms, replaceText(codes, keptCodes)),
     })
     .knowing(atoms.residueStarts, atoms.chainStarts);
 }
 
 /** Adds `chain_type`, `is_polymer` and `chem_comp_type`. */
 export function typeChains(
-  atoms: AtomArray,
+  observed: AtomArray,
   templates: Templates,
   context: ParseContext,
 ): { atoms: AtomArray; chains: Chains } {
+  const { atoms, sources } = inferChains(observed, (own) => componentTypes(own, templates), templates, context);
   const ids = atoms.perChain("chain_id");
-  const statedEntities = atoms.perChain("label_entity_id");
   const firstResidue = chainResidueStarts(atoms);
-  const resIds = atoms.perResidue("res_id");
+  const resIds = positionsOf(atoms);
   const resNames = atoms.perResidue("res_name");
   const residueTypes = componentTypes(atoms, templates);
-  const entityIds = Array.from(ids.codes, (_, chain) =>
-    context.entityId(textAt(ids, chain), textAt(statedEntities, chain)),
+  const hasEntityIds = sources.every(
+    ({ entityId }) => /^\d+$/.test(entityId) || (entityId !== "" && context.file.entities.has(entityId)),
   );
-  const hasEntityIds = entityIds.every((id) => /^\d+$/.test(id) || context.file.entities.has(id));
   const chains = new Map<string, Chain>();
   const types = new Int8Array(atoms.chainCount);
   const misfits: string[] = [];
@@ -135,7 +144,8 @@ export function typeChains(
     const id = textAt(ids, chain);
     const from = firstResidue[chain];
     const to = firstResidue[chain + 1];
-    const entity = context.file.entities.get(entityIds[chain]);
+    const { origin, entityId, entity } = sources[chain];
+    const isStated = context.file.naming === "label" && context.file.entities.has(entityId);
     const infer = (): ChainType => {
       const inferred = inferType(
         Array.from(residueTypes.codes.subarray(from, to), (code) => residueTypes.values[code]),
@@ -153,10 +163,13 @@ export function typeChains(
     const fits = !entity?.sequence || fitsSequence(entity.sequence, resIds, resNames, from, to);
     if (!fits) misfits.push(id);
     types[chain] = type;
+    if (!isStated) context.infer("entities", id);
+    if (!isStated || !STATED_TYPES.has(entity?.type ?? "")) context.infer("chain_types", id);
     if (chains.has(id)) continue;
     chains.set(id, {
       type,
-      entityId: hasEntityIds ? entityIds[chain] : String(chains.size + 1),
+      origin,
+      entityId: hasEntityIds ? entityId : String(chains.size + 1),
       entity,
       sequence: fits ? entity?.sequence : undefined,
     });

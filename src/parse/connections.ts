@@ -1,16 +1,19 @@
-// Step 11: the links that `struct_conn` states.
-import { AtomFlag, type Component, classOfType, topologyOf } from "../chemistry/component.js";
+// Step 11: the links that the file states, or that distances show in a file that cannot state any.
+import { AtomFlag, type Component, classOfType, neighborsIn, topologyOf } from "../chemistry/component.js";
 import { Element, IS_METAL, longestBond } from "../chemistry/elements.js";
 import { leavingGroups } from "../chemistry/leaving-groups.js";
-import { getOrCreate, groupBy, listSome } from "../core/collections.js";
-import { textAt } from "../core/column.js";
-import type { Connection, ConnectionEnd } from "../formats/structure-file.js";
+import { WATERS } from "../chemistry/residue-names.js";
+import { listSome } from "../core/collections.js";
+import { type Connection, type ConnectionEnd, serialConnection } from "../formats/structure-file.js";
 import { distance } from "../geometry/points.js";
 import { BOND_ORDER, BondType } from "../structure/bonds.js";
-import { chainResidueStarts, describeBond, findAtom } from "../structure/residues.js";
+import { describeAtom, describeBond } from "../structure/residues.js";
+import type { Chains } from "./chains.js";
 import type { ParseContext } from "./context.js";
-import { atomInSlot, type Matched, NO_SLOT } from "./names.js";
-import { convertEnd } from "./selenomethionine.js";
+import type { StatedLink } from "./entry.js";
+import { linksByDistance } from "./infer/links.js";
+import { type Matched, NO_SLOT } from "./names.js";
+import { Partners } from "./partners.js";
 
 /** A bond that no template has. */
 export interface Link {
@@ -20,57 +23,10 @@ export interface Link {
   isBackbone: boolean;
 }
 
+export type FileLink = Link & Omit<StatedLink, "ends">;
+
 /** Glycosidic bonds are often refined badly, and are believed up to this length. */
 const GLYCAN_LIMIT = 2.4;
-
-/** Finds the atoms that `struct_conn` partners name, by hashing each chain's residues when it is first named. */
-class Partners {
-  readonly #chains: Map<string, number[]>;
-  readonly #firstResidue: Int32Array;
-  readonly #residues = new Map<string, Map<string, number[]>>();
-
-  constructor(private readonly matched: Matched) {
-    const ids = matched.atoms.perChain("chain_id");
-    this.#chains = groupBy(ids.codes.keys(), (chain) => textAt(ids, chain));
-    this.#firstResidue = chainResidueStarts(matched.atoms);
-  }
-
-  #residuesAt(chain: number, end: ConnectionEnd): number[] {
-    const { atoms } = this.matched;
-    const isPolymer = atoms.at("is_polymer", atoms.chainStarts[chain]) === 1;
-    const byLabel = end.labelSeqId !== "" && (isPolymer || end.authSeqId === "");
-    const column = byLabel ? (isPolymer ? "res_id" : "label_seq_id") : "auth_seq_id";
-    const index = getOrCreate(this.#residues, `${chain} ${column}`, () => {
-      const residues = Array.from(
-        { length: this.#firstResidue[chain + 1] - this.#firstResidue[chain] },
-        (_, at) => this.#firstResidue[chain] + at,
-      );
-      return groupBy(residues, (residue) => String(atoms.at(column, atoms.residueStarts[residue])));
-    });
-    const at = (name: string, residue: number): string | number => atoms.at(name, atoms.residueStarts[residue]);
-    const named = (index.get(byLabel ? end.labelSeqId : end.authSeqId) ?? []).filter(
-      (residue) => at("res_name", residue) === end.resName,
-    );
-    return named.length > 1
-      ? named.filter((residue) => at("pdbx_PDB_ins_code", residue) === (end.insCode ?? ""))
-      : named;
-  }
-
-  /** One atom, or none; one for each transformation where the file holds an expanded assembly. */
-  find(end: ConnectionEnd): number[] {
-    const { atoms, templates } = this.matched;
-    const names = atoms.get("atom_name");
-    return (this.#chains.get(end.chainId) ?? []).flatMap((chain) => {
-      const [residue] = this.#residuesAt(chain, end);
-      if (residue === undefined) return [];
-      const template = templates[residue];
-      let atom = findAtom(names.codes, atoms.residueStarts, residue, names.values.indexOf(end.atomName));
-      if (atom < 0 && template)
-        atom = atomInSlot(this.matched, residue, topologyOf(template).byAltName.get(end.atomName) ?? NO_SLOT);
-      return atom >= 0 && (end.altId === null || atoms.at("label_alt_id", atom) === (end.altId || ".")) ? [atom] : [];
-    });
-  }
-}
 
 /** The order that an atom's leaving group has, and the most that the atom could take. */
 function capacity(template: Component, slot: number): { leaving: number; spare: number } {
@@ -95,7 +51,7 @@ function linkType(
   if (row.bondType !== BondType.UNKNOWN) return row.bondType;
   const known = ends.flatMap((atom) => {
     const template = templates[atoms.residueIndex[atom]];
-    return template && slots[atom] !== NO_SLOT ? [capacity(template, slots[atom])] : [];
+    return template && !template.isObserved && slots[atom] !== NO_SLOT ? [capacity(template, slots[atom])] : [];
   });
   if (known.length < 2) return isCompleted ? BondType.SINGLE : BondType.UNKNOWN;
   return Math.max(1, Math.min(Math.max(known[0].leaving, known[1].leaving), known[0].spare, known[1].spare));
@@ -103,47 +59,101 @@ function linkType(
 
 function lengthLimit({ atoms }: Matched, ends: readonly number[], row: Connection): number {
   const usual = longestBond(atoms.at("atomic_number", ends[0]), atoms.at("atomic_number", ends[1]));
-  const joinsSugars =
-    row.kind === "covale" && ends.every((atom) => classOfType(atoms.at("chem_comp_type", atom)) === "carbohydrate");
-  return joinsSugars || /^([nos]-glycosylation|c-mannosylation)$/.test(row.role)
-    ? Math.max(usual, GLYCAN_LIMIT)
-    : usual;
+  const sugars = ends.filter((atom) => classOfType(atoms.at("chem_comp_type", atom)) === "carbohydrate").length;
+  // Formats that give no kind have no roles either.
+  const isGlycosidic =
+    (row.kind === "covale" && sugars === 2) ||
+    (row.kind === "" && sugars > 0) ||
+    /^([nos]-glycosylation|c-mannosylation)$/.test(row.role);
+  return isGlycosidic ? Math.max(usual, GLYCAN_LIMIT) : usual;
 }
 
-/** The links of the chosen kinds, and the sulfurs of the disulfides that did not become links. */
-export function statedLinks(matched: Matched, context: ParseContext): { links: Link[]; bridged: number[] } {
+function kindOf({ atoms }: Matched, ends: readonly number[]): string {
+  if (ends.some((atom) => IS_METAL[atoms.at("atomic_number", atom)])) return "metalc";
+  return ends.every((atom) => atoms.at("atom_name", atom) === "SG") ? "disulf" : "covale";
+}
+
+/** A row within one residue counts only if the residue lacks that bond. */
+function isBondedAlready({ atoms, templates, slots }: Matched, a: number, b: number): boolean {
+  const template = templates[atoms.residueIndex[a]];
+  if (atoms.residueIndex[a] !== atoms.residueIndex[b] || !template) return false;
+  if ([a, b].some((atom) => atoms.at("atomic_number", atom) === Element.H)) return true;
+  return slots[a] !== NO_SLOT && neighborsIn(topologyOf(template).adjacency, slots[a]).includes(slots[b]);
+}
+
+function describeEnd(end: ConnectionEnd): string {
+  return `${end.chainId}/${end.resName}/${end.labelSeqId || end.authSeqId}/${end.atomName}`;
+}
+
+type Resolved = readonly [a: number, b: number, row: Connection];
+
+/** Each row's atoms. A row that names an atom which never was there is reported; one of another conformation is not. */
+function resolveRows(matched: Matched, chains: Chains, context: ParseContext): Resolved[] {
+  const { atoms } = matched;
+  const kinds = context.settings.add_bond_types_from_struct_conn;
+  const rows = context.file.connections([...kinds, "disulf"]);
+  if (rows.length === 0) return [];
+  const partners = new Partners(matched, chains, context);
+  const frameOf = (atom: number): string => (atoms.has("transformation_id") ? atoms.at("transformation_id", atom) : "");
+  const unmatched: string[] = [];
+  const resolved = rows.flatMap((row) => {
+    const [firsts, seconds] = row.ends.map((end) => {
+      const found = partners.find(end);
+      if (typeof end === "number") return found;
+      if (found.length === 0 && !end.altId && !WATERS.has(end.resName) && !/^[HD]/.test(end.atomName))
+        unmatched.push(describeEnd(end));
+      return found.filter((atom) => end.altId === null || atoms.at("label_alt_id", atom) === (end.altId || "."));
+    });
+    return firsts.flatMap((a): Resolved[] => {
+      const b = seconds.find((atom) => frameOf(atom) === frameOf(a));
+      return b === undefined ? [] : [[a, b, row]];
+    });
+  });
+  context.warn("left out links that name atoms which the file does not have", [...new Set(unmatched)]);
+  return resolved;
+}
+
+/** The links of the chosen kinds, and all disulfides. */
+export function fileLinks(matched: Matched, chains: Chains, context: ParseContext): FileLink[] {
   const { atoms } = matched;
   const {
     add_bond_types_from_struct_conn: kinds,
     struct_conn_distance_policy: policy,
     add_missing_atoms,
-    convert_mse_to_met,
   } = context.settings;
-  const rows = context.file.connections([...kinds, "disulf"]);
-  if (rows.length === 0) return { links: [], bridged: [] };
-  const partners = new Partners(matched);
-  const frameOf = (atom: number): string => (atoms.has("transformation_id") ? atoms.at("transformation_id", atom) : "");
-  const links = new Map<number, Link>();
-  const bridged = new Set<number>();
+  const found = context.file.listsLinks
+    ? []
+    : linksByDistance(atoms).map(({ a, b, kind }): Resolved => [a, b, serialConnection(a, b, BondType.SINGLE, kind)]);
+  const links = new Map<string, FileLink>();
+  const seen = new Set<string>();
   const tooLong: string[] = [];
-  for (const row of rows) {
-    const [firsts, seconds] = row.ends.map((end) => partners.find(convert_mse_to_met ? convertEnd(end) : end));
-    for (const a of firsts) {
-      const b = seconds.find((atom) => frameOf(atom) === frameOf(a));
-      if (b === undefined) continue;
-      const length = Number.isNaN(row.distance) && !row.crossesSymmetry ? distance(atoms.coord, a, b) : row.distance;
-      const isLong = length > lengthLimit(matched, [a, b], row);
-      if (row.kind === "disulf" && !isLong) bridged.add(a).add(b);
-      if (row.crossesSymmetry || a === b || !kinds.some((kind) => kind === row.kind)) continue;
-      if (isLong) tooLong.push(describeBond(atoms, a, b, length));
-      if (isLong && policy === "filter") continue;
-      links.set(Math.min(a, b) * atoms.length + Math.max(a, b), {
-        a,
-        b,
-        type: linkType(matched, [a, b], row, add_missing_atoms),
-        isBackbone: false,
-      });
-    }
+  for (const resolved of [...resolveRows(matched, chains, context), ...found]) {
+    const [a, b, row] = resolved;
+    const kind = row.kind || kindOf(matched, [a, b]);
+    const isWanted = kinds.some((wanted) => wanted === kind);
+    const crosses = row.symmetry[0] !== row.symmetry[1];
+    const pair = `${Math.min(a, b)} ${Math.max(a, b)}`;
+    // CONECT records repeat the LINK records, and add at most an order.
+    const isRepeat =
+      typeof row.ends[0] === "number" && seen.has(pair) && !(row.kind === "" && row.bondType > BondType.SINGLE);
+    if (isRepeat || !(isWanted || kind === "disulf") || (!crosses && (a === b || isBondedAlready(matched, a, b))))
+      continue;
+    seen.add(pair);
+    if (found.includes(resolved)) context.infer("links", `${describeAtom(atoms, a)} to ${describeAtom(atoms, b)}`);
+    // An SSBOND record has no altlocs, so its length may be another conformation's.
+    const isVague = row.ends.some(
+      (end, at) => typeof end !== "number" && end.altId === null && atoms.at("label_alt_id", [a, b][at]) !== ".",
+    );
+    const length = (Number.isNaN(row.distance) || isVague) && !crosses ? distance(atoms.coord, a, b) : row.distance;
+    const limit = lengthLimit(matched, [a, b], row);
+    if (length > limit && isWanted && !crosses) tooLong.push(describeBond(atoms, a, b, length));
+    if (length > limit && (!isWanted || policy === "filter")) continue;
+    links.set(crosses ? `${pair} ${row.symmetry}` : pair, {
+      ...{ a, b, kind, limit, symmetry: row.symmetry, distance: row.distance },
+      type: linkType(matched, [a, b], row, add_missing_atoms),
+      use: isWanted ? (crosses ? "between copies" : "bond") : "none",
+      isBackbone: false,
+    });
   }
   if (policy === "raise" && tooLong.length > 0) {
     throw context.fail(
@@ -154,8 +164,5 @@ export function statedLinks(matched: Matched, context: ParseContext): { links: L
   }
   if (policy !== "keep")
     context.warn(`${policy === "filter" ? "left out" : "kept"} struct_conn links that are too long`, tooLong);
-  for (const { a, b, type } of links.values()) {
-    if (type !== BondType.COORDINATION) for (const atom of [a, b]) bridged.delete(atom);
-  }
-  return { links: [...links.values()], bridged: [...bridged] };
+  return [...links.values()];
 }

@@ -1,6 +1,9 @@
 // Step 19: units and molecules, and which chains, units and molecules are copies of each other.
+
+import type { Component } from "../chemistry/component.js";
 import { type Edge, graphSignature } from "../chemistry/graph-classes.js";
-import { compareText, groupBy } from "../core/collections.js";
+import { skeletonOf } from "../chemistry/skeleton.js";
+import { compareText, groupBy, memoize } from "../core/collections.js";
 import { Dictionary, type Mask, textAt, textColumn, textToStrings } from "../core/column.js";
 import { DisjointSets } from "../core/disjoint-sets.js";
 import type { AtomArray } from "../structure/atom-array.js";
@@ -24,20 +27,16 @@ function chainSignatures(atoms: AtomArray, links: readonly Pair[], templates: Te
   const residueOf = atoms.residueIndex;
   const names = new Dictionary();
   const linksOf = groupBy(links, ([a]) => atoms.chainIndex[a]);
-  // One code, such as UNL, may stand for different molecules, which only their atoms tell apart.
-  const isUndefined = resNames.values.map((name) => templates.outsideCcd.get(name) === null);
-  const atomsOf = (residue: number): string => {
-    const from = atoms.residueStarts[residue];
-    const to = atoms.residueStarts[residue + 1];
-    return textToStrings(
-      atoms.gather(
-        "element",
-        Int32Array.from({ length: to - from }, (_, at) => from + at),
-      ),
-    )
-      .sort(compareText)
-      .join(" ");
-  };
+  // One code, such as UNL, may stand for different molecules, which only their atoms and bonds tell apart.
+  const own = atoms.has("template_key") ? templates.ofResidues(atoms) : [];
+  const graphOf = memoize((template: Component) => {
+    const { elements, bonds } = skeletonOf(template);
+    return graphSignature(
+      Array.from(elements, String),
+      Array.from(bonds, ([a, b]): Edge => [a, b, "", ""]),
+      names,
+    );
+  });
   return Array.from(isPolymer, (polymer, chain) => {
     const first = firstResidue[chain];
     const codes = resNames.codes.subarray(first, firstResidue[chain + 1]);
@@ -47,7 +46,10 @@ function chainSignatures(atoms: AtomArray, links: readonly Pair[], templates: Te
     );
     if (polymer) return `polymer ${codes.join()} ${edges.map(([a, b]) => `${a}-${b}`).sort(compareText)}`;
     return graphSignature(
-      Array.from(codes, (code, at) => (isUndefined[code] ? `${code} ${atomsOf(first + at)}` : `${code}`)),
+      Array.from(codes, (code, at) => {
+        const template = own[first + at];
+        return template?.isObserved ? `${code} ${graphOf(template)}` : `${code}`;
+      }),
       edges,
       names,
     );

@@ -3,9 +3,9 @@ import type { Component } from "../chemistry/component.js";
 import { NON_HETERO_RESIDUES } from "../chemistry/residue-names.js";
 import { type Column, gather, replaceText, type TextColumn, textAt } from "../core/column.js";
 import { firstRows } from "../core/segments.js";
-import { NO_NUMBER } from "../formats/structure-file.js";
+import { type AuthorNumber, NO_NUMBER } from "../formats/structure-file.js";
 import { chainResidueStarts } from "../structure/residues.js";
-import { type Chains, walkSequence } from "./chains.js";
+import { type Chains, positionsOf, walkSequence } from "./chains.js";
 import type { ParseContext } from "./context.js";
 import type { Matched } from "./names.js";
 import type { Templates } from "./templates.js";
@@ -31,12 +31,12 @@ export function addMissingResidues(
   const { atoms } = matched;
   const ids = atoms.perChain("chain_id");
   const firstResidue = chainResidueStarts(atoms);
-  const observedIds = atoms.perResidue("res_id");
+  const observedIds = positionsOf(atoms);
   const sources: number[] = [];
   const donors: number[] = [];
   const chainStarts: number[] = [0];
   const templates: (Component | null)[] = [];
-  const added: { at: number; number: number; template: Component; author: readonly [string, string] }[] = [];
+  const added: { at: number; number: number; template: Component; author: AuthorNumber; keepsAuthor: boolean }[] = [];
   for (let chain = 0; chain < atoms.chainCount; chain++) {
     const id = textAt(ids, chain);
     const sequence = chains.get(id)?.sequence;
@@ -61,7 +61,8 @@ export function addMissingResidues(
         at: templates.push(template) - 1,
         number,
         template,
-        author: context.file.authorNumber(id, number) ?? ["", ""],
+        author: sequence.authors?.[row] ?? context.file.authorNumber(id, number) ?? ["", ""],
+        keepsAuthor: sequence.authors !== undefined,
       });
     });
     chainStarts.push(sources.length);
@@ -77,8 +78,10 @@ export function addMissingResidues(
     );
   const resIds = spread("res_id", 0) as Int32Array;
   const hetero = spread("hetero", 0) as Uint8Array;
-  for (const { at, number, template } of added) {
-    resIds[at] = number;
+  const positions = atoms.has("sequence_position") ? (spread("sequence_position", 0) as Int32Array) : undefined;
+  for (const { at, number, template, author, keepsAuthor } of added) {
+    resIds[at] = keepsAuthor ? Number(author[0]) : number;
+    if (positions) positions[at] = number;
     hetero[at] = Number(!NON_HETERO_RESIDUES.has(template.id));
   }
   const donorRows = new Int32Array(donors);
@@ -87,7 +90,9 @@ export function addMissingResidues(
       CHAIN_COLUMNS.filter((name) => atoms.has(name)).map((name) => [name, atoms.gather(name, donorRows)]),
     ),
     res_id: resIds,
-    ins_code: text("ins_code", () => ""),
+    ins_code: text("ins_code", ({ author, keepsAuthor }) => (keepsAuthor ? author[1] : "")),
+    ...(positions && { sequence_position: positions }),
+    ...(atoms.has("template_key") && { template_key: spread("template_key", "") }),
     res_name: text("res_name", ({ template }) => template.id),
     hetero,
     chem_comp_type: text("chem_comp_type", ({ template }) => library.typeOf(template.id)),

@@ -7,7 +7,10 @@ import { addBonds } from "./bonds.js";
 import { type Chains, typeChains } from "./chains.js";
 import type { ParseContext } from "./context.js";
 import { addElements } from "./elements.js";
+import type { StatedLink } from "./entry.js";
 import { countHydrogens, withoutHydrogens } from "./hydrogens.js";
+import { renameForceField } from "./infer/force-field.js";
+import { reconcileLigands } from "./infer/ligands.js";
 import { checkLongBonds } from "./long-bonds.js";
 import { addMissingAtoms } from "./missing-atoms.js";
 import { addMissingResidues } from "./missing-residues.js";
@@ -19,8 +22,10 @@ import type { Templates } from "./templates.js";
 import { removeWaters } from "./waters.js";
 
 export interface CleanModel {
+  /** They still have the columns that only the steps use. */
   readonly atoms: AtomArray;
   readonly chains: Chains;
+  readonly stated: readonly StatedLink[];
 }
 
 function complete(atoms: AtomArray, chains: Chains, templates: Templates, context: ParseContext): Matched {
@@ -32,41 +37,45 @@ function complete(atoms: AtomArray, chains: Chains, templates: Templates, contex
   return addMissingAtoms(matched, addMissingResidues(matched, chains, templates, context), context);
 }
 
-function warnOfUndefined(atoms: AtomArray, templates: Templates, context: ParseContext): void {
-  const { codes, values } = atoms.perResidue("res_name");
-  const isBare = (name: string, code: number): boolean =>
-    templates.outsideCcd.get(name) === null && templates.looseBonds(name).length === 0 && codes.includes(code);
-  context.warn(
-    `components have no bonds, because neither the file nor the CCD of ${templates.ccd.date} defines them`,
-    values.filter(isBare),
-  );
+function clean(observed: AtomArray, keepsSolvent: boolean, templates: Templates, context: ParseContext): CleanModel {
+  const { settings } = context;
+  const solute = settings.remove_waters && !keepsSolvent ? removeWaters(observed) : observed;
+  const known = reconcileLigands(addElements(solute, templates, context), templates, context);
+  let { atoms, chains } = typeChains(known, templates, context);
+  if (settings.convert_mse_to_met) ({ atoms, chains } = convertSelenomethionine(atoms, chains, context));
+  const matched = settings.add_missing_atoms
+    ? complete(atoms, chains, templates, context)
+    : matchStandardNames(atoms, templates);
+  const { atoms: bonded, stated } = addBonds(matched, chains, context);
+  const extraNames = extraFieldsOf(settings).map(({ name }) => name);
+  atoms = settings.fix_arginines ? fixArginines(bonded, extraNames) : bonded;
+  atoms = removeAids(checkLongBonds(atoms, context), keepsSolvent ? [] : (settings.remove_ccds ?? []));
+  if (settings.hydrogen_policy === "remove" && !settings.add_missing_atoms) atoms = countHydrogens(atoms);
+  return { atoms, chains, stated };
 }
 
 /** @param index of the model, from 0 */
 export function cleanModel(index: number, templates: Templates, context: ParseContext): CleanModel {
-  const { settings } = context;
-  const extraFields = extraFieldsOf(settings);
-  const extraNames = extraFields.map(({ name }) => name);
-  const observed = chooseAltlocs(groupResidues(context.file.model(index, extraFields), context), context);
-  let { atoms, chains } = typeChains(settings.remove_waters ? removeWaters(observed) : observed, templates, context);
-  if (settings.convert_mse_to_met) ({ atoms, chains } = convertSelenomethionine(atoms, chains));
-  atoms = addElements(atoms, templates);
-  const matched = settings.add_missing_atoms
-    ? complete(atoms, chains, templates, context)
-    : matchStandardNames(atoms, templates);
-  atoms = addBonds(matched, chains, templates, context);
-  if (!extraNames.includes("label_seq_id")) atoms = atoms.with({ label_seq_id: undefined });
-  if (settings.fix_arginines) atoms = fixArginines(atoms, extraNames);
-  atoms = removeAids(checkLongBonds(atoms, context), settings.remove_ccds ?? []);
-  if (settings.hydrogen_policy === "remove" && !settings.add_missing_atoms) atoms = countHydrogens(atoms);
-  if (atoms.length === 0) {
+  const rows = groupResidues(context.file.model(index, extraFieldsOf(context.settings)), context);
+  const observed = renameForceField(chooseAltlocs(rows, context), templates, context);
+  const model = clean(observed, false, templates, context);
+  if (model.atoms.length > 0) return model;
+  const solvent = context.settings.solvent_only_policy === "keep" ? clean(observed, true, templates, context) : model;
+  if (solvent.atoms.length === 0) {
     const problem = "nothing is left after cleaning: the file holds only water, crystallization aids or hydrogens";
-    throw context.fail(
-      "nothing-left",
-      problem,
-      "Leave the file out, or parse it with remove_waters=false and remove_ccds=[].",
-    );
+    throw context.fail("nothing-left", problem, "Leave the file out, or parse it with preset=minimal.");
   }
-  warnOfUndefined(atoms, templates, context);
-  return { atoms, chains };
+  context.warn("the file holds only water or crystallization aids, so they were not removed");
+  return solvent;
+}
+
+/** Without the columns that only the steps use. */
+export function finished(atoms: AtomArray, context: ParseContext): AtomArray {
+  const keepsLabels = extraFieldsOf(context.settings).some(({ name }) => name === "label_seq_id");
+  return atoms.with({
+    template_key: undefined,
+    sequence_position: undefined,
+    after_ter: undefined,
+    ...(!keepsLabels && { label_seq_id: undefined }),
+  });
 }

@@ -2,10 +2,11 @@ import { z } from "zod";
 import { CRYSTALLIZATION_AIDS } from "../chemistry/residue-names.js";
 import { UsageError } from "../core/errors.js";
 import { checkOptions } from "../core/schema.js";
+import type { FileFormat } from "../formats/detect.js";
 import type { ExtraField } from "../formats/structure-file.js";
 
 /** An id or code that YAML may have read as a number. */
-const idSchema = z.union([z.string().min(1), z.int()]).transform(String);
+export const idSchema = z.union([z.string().min(1), z.int()]).transform(String);
 /** A component code, in upper case. */
 export const codeSchema = idSchema.transform((code) => code.toUpperCase());
 
@@ -24,6 +25,24 @@ function toFields(given: string[] | Record<string, z.output<typeof fieldSpec>> |
   });
 }
 
+/** The format that each `file_type` means. */
+export const FILE_TYPES = {
+  cif: "cif",
+  mmcif: "cif",
+  pdbx: "cif",
+  bcif: "bcif",
+  mmjson: "mmjson",
+  pdb: "pdb",
+  pdb1: "pdb",
+  ent: "pdb",
+  gro: "gro",
+  sdf: "sdf",
+  mol: "sdf",
+  mol2: "mol2",
+  smiles: "smiles",
+  fasta: "fasta",
+} as const satisfies Record<string, FileFormat>;
+
 export const parseSchema = z.strictObject({
   preset: z
     .enum(["default", "rcsb", "lightweight", "annotations_only", "minimal"])
@@ -40,6 +59,10 @@ export const parseSchema = z.strictObject({
     .nullable()
     .default([...CRYSTALLIZATION_AIDS])
     .describe("a list of components to drop, unless they are linked to others"),
+  solvent_only_policy: z
+    .enum(["keep", "raise"])
+    .default("keep")
+    .describe("keep or raise, for a file that holds nothing but waters and components of remove_ccds"),
   add_bond_types_from_struct_conn: z
     .array(z.enum(["covale", "disulf", "metalc"]))
     .default(["covale"])
@@ -85,10 +108,14 @@ export const parseSchema = z.strictObject({
       "when the file's definition of a component has other atom names than the CCD: error_heavy, error, or ignore to use the file's",
     ),
   file_type: z
-    .enum(["cif", "mmcif", "pdbx", "bcif"])
+    .enum(Object.keys(FILE_TYPES) as (keyof typeof FILE_TYPES)[])
     .nullable()
     .default(null)
-    .describe("accepted for AtomWorks' sake; the contents decide"),
+    .describe("the format, for contents that do not show theirs"),
+  ligands: z
+    .record(z.string(), z.string().min(1))
+    .default({})
+    .describe("chemistry for codes outside the CCD: {LIG: a SMILES, or an SDF, MOL2 or component file}"),
   ccd_mirror_path: z
     .string()
     .nullable()

@@ -17,6 +17,7 @@ interface Chain {
   readonly entityId: number;
   /** A polymer whose residues `label_seq_id` tells apart and orders. */
   readonly isPolymer: boolean;
+  readonly hasEntity: boolean;
   readonly residues: Residue[];
   readonly byNumber: Map<number, Residue>;
 }
@@ -51,9 +52,15 @@ function collectChains(raw: AtomArray, context: ParseContext): { chains: Chain[]
     const chain = getOrCreate(chains, chainIds.codes[row] + chainIds.values.length * (frames?.[row] ?? 0), () => {
       const id = textAt(chainIds, row);
       const entity = context.entityOf(id, textAt(entityIds, row));
-      // Without a sequence table to match, a polymer needs no numbers of its own.
-      const isPolymer = entity?.isPolymer === true && (labels[row] !== NO_NUMBER || entity.sequence !== undefined);
-      return { id, entityId: entityIds.codes[row], isPolymer, residues: [], byNumber: new Map() };
+      const isPolymer = entity?.isPolymer === true && labels[row] !== NO_NUMBER;
+      return {
+        id,
+        entityId: entityIds.codes[row],
+        isPolymer,
+        hasEntity: !!entity?.type,
+        residues: [],
+        byNumber: new Map(),
+      };
     });
     if (
       entityIds.codes[row] !== chain.entityId &&
@@ -79,16 +86,9 @@ function collectChains(raw: AtomArray, context: ParseContext): { chains: Chain[]
 }
 
 /** Whether the chain's `label_seq_id` can number its residues. If not, they count from 1. */
-function hasUsableLabels({ id, isPolymer, residues }: Chain, context: ParseContext): boolean {
+function hasUsableLabels({ id, isPolymer, hasEntity, residues }: Chain, context: ParseContext): boolean {
   const unnumbered = residues.filter(({ label }) => label === NO_NUMBER).length;
-  if (unnumbered > 0 && isPolymer) {
-    throw context.fail(
-      "unnumbered-polymer",
-      `the polymer chain ${id} has residues without a label_seq_id`,
-      "Number them as in _entity_poly_seq, as gemmi's assign_label_seq_id does.",
-    );
-  }
-  if (unnumbered > 0 && unnumbered < residues.length) {
+  if (unnumbered > 0 && unnumbered < residues.length && hasEntity) {
     const problem = `chain ${id} has residues with a label_seq_id and residues without`;
     throw context.fail("mixed-chain", problem, "Give ligands and waters a label_asym_id of their own.");
   }

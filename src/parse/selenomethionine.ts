@@ -1,12 +1,17 @@
 // Step 8: MSE becomes MET. No atom moves.
 import { mapText, replaceText, textAt } from "../core/column.js";
-import type { ConnectionEnd } from "../formats/structure-file.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import type { Chains } from "./chains.js";
+import type { ParseContext } from "./context.js";
+import { withElements } from "./elements.js";
 
 const rename = (name: string): string => (name === "MSE" ? "MET" : name);
 
-export function convertSelenomethionine(atoms: AtomArray, chains: Chains): { atoms: AtomArray; chains: Chains } {
+export function convertSelenomethionine(
+  atoms: AtomArray,
+  chains: Chains,
+  context: ParseContext,
+): { atoms: AtomArray; chains: Chains } {
   const renamedChains = new Map(
     [...chains].map(([id, chain]) => {
       const { sequence } = chain;
@@ -21,6 +26,7 @@ export function convertSelenomethionine(atoms: AtomArray, chains: Chains): { ato
   const residues = atoms.perResidue("res_name");
   const mse = residues.values.indexOf("MSE");
   if (mse < 0) return { atoms, chains: renamedChains };
+  context.renamed.set("MSE", "MET").set("MET SE", "SD");
   const atomNames = atoms.get("atom_name");
   const hetero = atoms.get("hetero").slice();
   const seleniums: number[] = [];
@@ -30,24 +36,18 @@ export function convertSelenomethionine(atoms: AtomArray, chains: Chains): { ato
       if (["SE", "SED"].includes(textAt(atomNames, atom).toUpperCase())) seleniums.push(atom);
     }
   }
-  const converted = atoms.with({
+  const sulfurs = replaceText(
+    atoms.get("element"),
+    seleniums.map((atom) => [atom, "S"]),
+  );
+  const converted = withElements(atoms, sulfurs).with({
     res_name: mapText(atoms.get("res_name"), rename),
     atom_name: replaceText(
       atomNames,
       seleniums.map((atom) => [atom, "SD"]),
     ),
-    element: replaceText(
-      atoms.get("element"),
-      seleniums.map((atom) => [atom, "S"]),
-    ),
+
     hetero,
   });
   return { atoms: converted.knowing(atoms.residueStarts, atoms.chainStarts), chains: renamedChains };
-}
-
-/** The same renaming, for a `struct_conn` partner. */
-export function convertEnd(end: ConnectionEnd): ConnectionEnd {
-  return end.resName === "MSE"
-    ? { ...end, resName: "MET", atomName: end.atomName === "SE" ? "SD" : end.atomName }
-    : end;
 }

@@ -63,6 +63,8 @@ export function entryFacts(entry: Entry): Record<string, unknown> {
     metadata: entry.metadata,
     chain_info: entry.chainInfo,
     ligand_info: entry.ligandInfo,
+    source_format: entry.format,
+    inferred: entry.inferred,
     warnings: entry.warnings,
   };
 }

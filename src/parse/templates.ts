@@ -5,11 +5,12 @@ import { AtomFlag, type Component, topologyOf } from "../chemistry/component.js"
 import { atomicNumber, Element } from "../chemistry/elements.js";
 import { UNKNOWN_LIGAND } from "../chemistry/residue-names.js";
 import { getOrCreate, listSome } from "../core/collections.js";
-import { gather } from "../core/column.js";
+import { gather, textAt } from "../core/column.js";
 import { type NamedBond, readNamedBonds } from "../formats/mmcif/components.js";
 import { gatherPoints } from "../geometry/points.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import type { ParseContext } from "./context.js";
+import type { Components } from "./entry.js";
 
 const ALWAYS_FROM_CCD = AtomFlag.R | AtomFlag.S | AtomFlag.BACKBONE | AtomFlag.N_TERMINAL | AtomFlag.C_TERMINAL;
 
@@ -27,15 +28,54 @@ function namedBondsOf({ atomNames, bonds, bondStereo }: Component): NamedBond[] 
 export class Templates {
   readonly #templates = new Map<string, Component | null>();
   /** Components that the dictionary does not describe: the file's definition, or null where there is none. */
-  readonly outsideCcd = new Map<string, Component | null>();
+  readonly #outsideCcd = new Map<string, Component | null>();
+  /** Templates made from single residues, by the `template_key` of those. */
+  readonly #observed: Component[] = [];
+  readonly #keys = new Map<string, number>();
+  /** The user's molecules whose atoms are not named after the file's yet. */
+  readonly #given: Map<string, Component>;
 
   constructor(
     readonly ccd: Ccd,
     private readonly context: ParseContext,
-  ) {}
+    given: ReadonlyMap<string, Component> = new Map(),
+  ) {
+    this.#given = new Map(given);
+  }
+
+  get components(): Components {
+    return { ccd: this.ccd, outsideCcd: this.#outsideCcd, templates: this.#templates };
+  }
+
+  /** The file or the user says what this code is, so no other reading of it is looked for. */
+  isDefinedHere(name: string): boolean {
+    return this.#given.has(name) || !!this.#outsideCcd.get(name) || this.context.file.components.atoms.has(name);
+  }
+
+  /** The user's molecule for a code, the first time that it is asked for. The caller must `define` it. */
+  takeGiven(name: string): Component | undefined {
+    const given = this.#given.get(name);
+    this.#given.delete(name);
+    return given;
+  }
+
+  define(name: string, component: Component | null): void {
+    this.#templates.set(name, component);
+    if (component === null || component !== this.ccd.get(name)) this.#outsideCcd.set(name, component);
+  }
+
+  /** The code means another molecule here than in the dictionary. */
+  disown(name: string): void {
+    this.define(name, null);
+  }
+
+  /** The `template_key` of residues that have this `signature`. */
+  observed(signature: string, create: () => Component): string {
+    return String(getOrCreate(this.#keys, signature, () => this.#observed.push(create()) - 1));
+  }
 
   get(name: string): Component | null {
-    return getOrCreate(this.#templates, name, () => this.#resolve(name));
+    return this.#given.get(name) ?? getOrCreate(this.#templates, name, () => this.#resolve(name));
   }
 
   /** The template of each residue. */
@@ -47,7 +87,9 @@ export class Templates {
       byCode[codes[residue]] ??= this.get(values[codes[residue]]);
       templates[residue] = byCode[codes[residue]] ?? null;
     }
-    return templates;
+    if (!atoms.has("template_key")) return templates;
+    const keys = atoms.perResidue("template_key");
+    return templates.map((template, residue) => template ?? this.#observed[Number(textAt(keys, residue))]);
   }
 
   /** The file's bonds of a component that has no template. */
@@ -69,7 +111,10 @@ export class Templates {
   #resolve(name: string): Component | null {
     const tables = this.context.file.components;
     const listed = this.ccd.get(name);
-    const known = name === UNKNOWN_LIGAND || (listed?.status === "OBS" && RESERVED.test(name)) ? null : listed;
+    // Only an old file of the archive means an obsolete definition.
+    const isWithdrawn =
+      listed?.status === "OBS" && (RESERVED.test(name) || !(this.context.file.isDeposited || tables.atoms.has(name)));
+    const known = name === UNKNOWN_LIGAND || isWithdrawn ? null : listed;
     const atomCount = tables.atoms.get(name)?.rows.length ?? 0;
     const isDefined = atomCount === 1 || (atomCount > 1 && tables.bonds.has(name));
     if (known && !isDefined) {
@@ -79,7 +124,7 @@ export class Templates {
     if (known && this.#repeats(known)) return known;
     const own = isDefined ? componentFromTables(tables, name) : null;
     const merged = own && known && this.#merge(own, known);
-    if (!merged) this.outsideCcd.set(name, own);
+    if (!merged) this.#outsideCcd.set(name, own);
     return merged ?? own;
   }
 

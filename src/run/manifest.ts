@@ -1,5 +1,5 @@
 import type { BuildConfig } from "../config/build-config.js";
-import { isTree } from "../config/yaml.js";
+import { isTree } from "../formats/yaml.js";
 
 export const BUILD_FORMAT_VERSION = 1;
 

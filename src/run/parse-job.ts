@@ -2,47 +2,34 @@ import { writeAtomically } from "../core/files.js";
 import type { Entry } from "../parse/entry.js";
 import type { ParseSettings } from "../parse/options.js";
 import { parseWith } from "../parse/parse.js";
-import { entryFacts, entryToJson } from "../parse/serialize.js";
+import { entryToJson } from "../parse/serialize.js";
+import type { WriteFormat, WriteSettings } from "../write/options.js";
 import { alone, type FileResult, type FileTask } from "./file-task.js";
 import type { Job } from "./pool.js";
 import { type EntrySummary, summarize } from "./summary.js";
 
-export const OUTPUT_FORMATS = ["json", "arrow"] as const;
-export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
-
-type Writer = (entry: Entry) => Iterable<Uint8Array | string>;
-
-/** The asymmetric unit as an Arrow file, with the rest of the entry, assemblies unexpanded, in its schema's metadata. */
-async function arrowWriter(): Promise<Writer> {
-  // Arrow takes a tenth of a second to load, so only this format pays for it.
-  const [{ tableToIPC }, { atomsToArrow }] = await Promise.all([
-    import("apache-arrow"),
-    import("../structure/arrow.js"),
-  ]);
-  return (entry) => {
-    const assemblies = [...entry.assemblies.values()].map(({ id, copies }) => [
-      id,
-      copies.map(({ chainId, operator, moleculeIid }) => ({
-        chain_id: chainId,
-        transformation_id: operator.id,
-        molecule_iid: moleculeIid,
-        motion: [...operator.motion],
-      })),
-    ]);
-    const facts = JSON.stringify({ ...entryFacts(entry), assemblies: Object.fromEntries(assemblies) });
-    return [tableToIPC(atomsToArrow(entry.asymUnit.atoms, { "atomloom.entry": facts }), "file")];
-  };
+interface Context {
+  readonly settings: ParseSettings;
+  readonly format: WriteFormat;
+  readonly writing: WriteSettings;
 }
 
-export const job: Job<{ settings: ParseSettings; format: OutputFormat }, FileTask, FileResult<EntrySummary>> = {
+/** The writers take a tenth of a second to load, Arrow above all, so JSON does without them. */
+async function writerFor({ format, writing }: Context): Promise<(entry: Entry) => Iterable<Uint8Array | string>> {
+  if (format === "json") return entryToJson;
+  const { structureChunks } = await import("../write/write.js");
+  return (entry) => structureChunks(entry, format, writing);
+}
+
+export const job: Job<Context, FileTask, FileResult<EntrySummary>> = {
   module: "parse-job",
-  start: async ({ settings, format }) => {
-    const write = format === "arrow" ? await arrowWriter() : entryToJson;
+  start: async (context) => {
+    const write = await writerFor(context);
     return alone(({ input, output }) => {
-      const entry = parseWith(input, settings);
+      const entry = parseWith(input, context.settings);
       const summary = summarize(entry);
       if (output !== null) writeAtomically(output, write(entry));
-      const dropsModels = output !== null && summary.models > 1;
+      const dropsModels = output !== null && summary.models > 1 && ["json", "arrow"].includes(context.format);
       return {
         summary,
         warnings: [

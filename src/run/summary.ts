@@ -5,6 +5,7 @@ import type { Entry } from "../parse/entry.js";
 
 export interface EntrySummary {
   readonly metadata: Metadata;
+  readonly inferred: Entry["inferred"];
   readonly models: number;
   readonly atoms: number;
   readonly unresolved_atoms: number;
@@ -20,12 +21,13 @@ export interface EntrySummary {
   readonly assemblies: readonly { readonly id: string; readonly chains: number; readonly atoms: number }[];
 }
 
-export function summarize({ asymUnit, assemblies, chainInfo, metadata, laterModels }: Entry): EntrySummary {
+export function summarize({ asymUnit, assemblies, chainInfo, metadata, laterModels, inferred }: Entry): EntrySummary {
   const { atoms } = asymUnit;
   let unresolved = 0;
   for (let atom = 0; atom < atoms.length; atom++) if (!hasPosition(atoms.coord, atom)) unresolved++;
   return {
     metadata,
+    inferred,
     models: asymUnit.modelCount + laterModels.length,
     atoms: atoms.length,
     unresolved_atoms: unresolved,

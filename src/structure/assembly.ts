@@ -1,9 +1,11 @@
 import { getOrCreate, groupBy } from "../core/collections.js";
 import { type Rows, textColumn, textToStrings } from "../core/column.js";
 import { TransformError } from "../core/errors.js";
+import { once } from "../core/lazy.js";
 import { LIMITS } from "../core/limits.js";
 import { rowsOfSegments, segmentIndex, startsOfSegments } from "../core/segments.js";
 import { type Motion, movePoints } from "../geometry/motion.js";
+import { type AtomAddress, addressBook } from "./address.js";
 import { type AtomArray, ColumnView } from "./atom-array.js";
 import { type Bonds, BondsBuilder } from "./bonds.js";
 import { chainResidueStarts } from "./residues.js";
@@ -16,12 +18,21 @@ export interface Operator {
   readonly motion: Motion;
 }
 
+/** A bond from an atom of one copy to an atom of the copy under `operator`. */
+export interface CopyLink {
+  readonly from: AtomAddress;
+  readonly to: AtomAddress;
+  readonly operator: Operator;
+  readonly type: number;
+}
+
 /** One chain of the asymmetric unit under one operator. */
 export interface ChainCopy {
   readonly chainId: string;
   readonly operator: Operator;
   /** The copy's `molecule_iid`; −1 if the atoms have no `molecule_id`. */
   readonly moleculeIid: number;
+  readonly links?: readonly CopyLink[];
 }
 
 /** A copy whose chain has atoms, and that chain's index among them. */
@@ -40,9 +51,9 @@ export function placeCopies(atoms: AtomArray, copies: readonly ChainCopy[]): Pla
   // A file may hold an expanded assembly already. There a copy is the chain that has its transformation.
   const frames = atoms.has("transformation_id") ? textToStrings(atoms.perChain("transformation_id")) : null;
   const chains = new Map(ids.map((id, chain) => [frames ? `${id} ${frames[chain]}` : id, chain]));
-  return copies.flatMap(({ chainId, operator, moleculeIid }) => {
+  return copies.flatMap(({ chainId, operator, moleculeIid, links }) => {
     const chain = chains.get(frames ? `${chainId} ${operator.id}` : chainId);
-    return chain === undefined ? [] : [{ chainId, operator, moleculeIid, chain }];
+    return chain === undefined ? [] : [{ chainId, operator, moleculeIid, links, chain }];
   });
 }
 
@@ -75,6 +86,19 @@ function copyBonds(atoms: AtomArray, copies: readonly PlacedCopy[], offsets: Int
   const builder = new BondsBuilder(copies.reduce((sum, { chain }) => sum + bondsOf(chain).length, 0));
   for (const shiftOf of shifts.values()) {
     for (const chain of shiftOf.keys()) copyChainBonds(atoms, bondsOf(chain), chain, shiftOf, builder);
+  }
+  const find = once(() => addressBook(atoms));
+  const made = new Set<string>();
+  for (const { links = [], operator: own } of copies) {
+    for (const { from, to, operator, type } of links) {
+      // Cleaning or cropping may have taken either end. A file may state a link from both of its ends.
+      const [a, b] = [find()(from), find()(to)].map(
+        (atom, end) => atom + (shifts.get(end === 0 ? own : operator)?.get(atoms.chainIndex[atom]) ?? Number.NaN),
+      );
+      const pair = `${Math.min(a, b)} ${Math.max(a, b)}`;
+      if (!Number.isNaN(a + b) && !made.has(pair)) builder.add(a, b, type);
+      made.add(pair);
+    }
   }
   return builder.finish();
 }

@@ -69,6 +69,10 @@ export class Bonds {
     return kept.finish();
   }
 
+  first(count: number): Bonds {
+    return new Bonds(this.pairs.subarray(0, 2 * count), this.types.subarray(0, count));
+  }
+
   /** The bonds for which `keep` holds. */
   filter(keep: (bond: number) => boolean): Bonds {
     const kept = new BondsBuilder(this.count);

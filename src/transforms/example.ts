@@ -5,6 +5,7 @@ import { TransformError } from "../core/errors.js";
 import { rowsOfSegments } from "../core/segments.js";
 import type { Tensor } from "../core/tensor.js";
 import type { Coordinates } from "../geometry/motion.js";
+import { hasPosition } from "../geometry/points.js";
 import type { ChainInfo } from "../parse/chain-info.js";
 import type { Components, Entry } from "../parse/entry.js";
 import { type ChainCopy, placeCopies } from "../structure/assembly.js";
@@ -78,6 +79,13 @@ export interface ExampleOptions {
   readonly metadata?: Readonly<Record<string, string>>;
 }
 
+/** A built atom has occupancy 1 with or without a position, and the steps take occupancy to mean that it has one. */
+function markUnresolved(atoms: AtomArray): AtomArray {
+  return atoms.with({
+    occupancy: atoms.get("occupancy").map((value, atom) => (hasPosition(atoms.coord, atom) ? value : 0)),
+  });
+}
+
 /** The input of a pipeline: the first model of one assembly, not yet expanded. */
 export function exampleFromEntry(entry: Entry, options: ExampleOptions = {}): Example<Start> {
   const known = [...entry.assemblies.keys()];
@@ -90,7 +98,7 @@ export function exampleFromEntry(entry: Entry, options: ExampleOptions = {}): Ex
       fix,
     });
   }
-  const { atoms } = entry.asymUnit;
+  const atoms = entry.isBuilt ? markUnresolved(entry.asymUnit.atoms) : entry.asymUnit.atoms;
   const chains = Int32Array.from(new Set(placeCopies(atoms, assembly.copies).map(({ chain }) => chain))).sort();
   return {
     exampleId: options.exampleId ?? entry.metadata.id,

@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { BoundedCache, compareText, getOrCreate } from "../../core/collections.js";
 import { ParseError, UsageError } from "../../core/errors.js";
 import { packagePath, sha256 } from "../../core/files.js";
-import { hasStructureEnding, readSource, stemOf } from "../../formats/bytes.js";
+import { readSource } from "../../formats/bytes.js";
 import { readCif } from "../../formats/cif/read.js";
+import { hasCifEnding, stemOf } from "../../formats/names.js";
 import type { Component } from "../component.js";
 import { CcdArchive } from "./archive.js";
 import { componentsOf } from "./from-cif.js";
@@ -32,7 +33,7 @@ function fromArchive(path: string): Ccd {
 
 /** Files named `<code>.cif` at any depth of the folder take the place of the built-in components of those codes. */
 function overlay(folder: string, base: Ccd): Ccd {
-  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter(hasStructureEnding).sort(compareText);
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter(hasCifEnding).sort(compareText);
   if (names.length === 0) {
     throw new UsageError({
       code: "ccd/empty-folder",

@@ -16,11 +16,19 @@ export function readRecipes(block: CifBlock): AssemblyRecipe[] {
   }));
 }
 
+/** In the order of a `Motion`. */
+export const OPERATOR_ITEMS = [1, 2, 3].flatMap((i) => [
+  `matrix[${i}][1]`,
+  `matrix[${i}][2]`,
+  `matrix[${i}][3]`,
+  `vector[${i}]`,
+]);
+
 /** An operator with a missing number holds NaN, which is an error only if an assembly uses it. */
 export function readOperators(block: CifBlock): Map<string, Motion> {
   const table = block.categories.get("pdbx_struct_oper_list");
   if (!table) return new Map();
-  const items = [1, 2, 3].flatMap((i) => [`matrix[${i}][1]`, `matrix[${i}][2]`, `matrix[${i}][3]`, `vector[${i}]`]);
-  const columns = items.map((item) => table.numbers(item));
+
+  const columns = OPERATOR_ITEMS.map((item) => table.numbers(item));
   return new Map(table.strings("id").map((id, row) => [id, new Float64Array(columns.map((values) => values[row]))]));
 }

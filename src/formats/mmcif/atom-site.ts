@@ -9,6 +9,7 @@ import {
 } from "../../core/column.js";
 import { startsOfRuns } from "../../core/segments.js";
 import { AtomArray, ColumnView } from "../../structure/atom-array.js";
+import { freeChainIds } from "../../structure/chain-ids.js";
 import type { CifCategory, RowRange } from "../cif/document.js";
 import { type ExtraField, NO_NUMBER } from "../structure-file.js";
 
@@ -131,22 +132,13 @@ class Rows {
   }
 }
 
-/** The first of A … Z, AA, AB, … that is not taken. */
-function firstFreeId(taken: readonly string[]): string {
-  const idOf = (index: number): string =>
-    index < 0 ? "" : idOf(Math.floor(index / 26) - 1) + String.fromCharCode(65 + (index % 26));
-  let index = 0;
-  while (taken.includes(idOf(index))) index++;
-  return idOf(index);
-}
-
 function readRows(site: CifCategory, range: RowRange, extraFields: readonly ExtraField[]): AtomArray {
   const rows = new Rows(site, range);
   const group = rows.text("group_PDB");
   const occupancy = rows.floats("occupancy", 1);
   const chainIds = rows.identifier("asym_id", false);
   const columns = {
-    chain_id: mapText(chainIds, (id) => id || firstFreeId(chainIds.values)),
+    chain_id: mapText(chainIds, (id) => id || freeChainIds(chainIds.values)()),
     label_seq_id: rows.integers(site.has("label_seq_id") ? "label_seq_id" : "auth_seq_id", NO_NUMBER),
     res_name: rows.identifier("comp_id"),
     hetero: new ColumnView(

@@ -72,6 +72,13 @@ export function bondTypeFromOrder(order: string, isAromatic = false): number {
   return isAromatic && type >= BondType.SINGLE && type <= BondType.TRIPLE ? type + 4 : type;
 }
 
+/** The reverse, less the aromatic flag; "" for a bond without an order. */
+export function orderName(type: number): string {
+  const plain = type >= BondType.AROMATIC_SINGLE && type <= BondType.AROMATIC_TRIPLE ? type - 4 : type;
+  // The dictionary writes bonds to metals as single.
+  return Object.keys(ORDERS).find((name) => ORDERS[name] === plain) ?? (type === BondType.COORDINATION ? "sing" : "");
+}
+
 export interface NamedBond {
   readonly names: readonly [string, string];
   readonly type: number;

@@ -50,7 +50,7 @@ export function readConnections(block: CifBlock, kinds: readonly string[]): Conn
   return Array.from(rows, (row, at) => ({
     kind: kind.values[kind.codes[row]].toLowerCase(),
     ends: [first.end(at), second.end(at)],
-    crossesSymmetry: first.symmetry(at) !== second.symmetry(at),
+    symmetry: [first.symmetry(at), second.symmetry(at)],
     distance: numberFromText(distances?.[at] ?? "") ?? Number.NaN,
     bondType: bondTypeFromOrder(orders?.[at] ?? ""),
     role: roles?.[at].toLowerCase() ?? "",

@@ -1,7 +1,7 @@
 import { compareText } from "../../core/collections.js";
-import { stemOf } from "../bytes.js";
 import { type CifBlock, numberFromText } from "../cif/document.js";
-import type { LigandInfo, Metadata, Table } from "../structure-file.js";
+import { stemOf } from "../names.js";
+import type { Cell, LigandInfo, Metadata, Table } from "../structure-file.js";
 import { column, given } from "./columns.js";
 
 export function readTable(block: CifBlock, name: string): Table | null {
@@ -31,21 +31,29 @@ const RANGE = String.raw`${NUMBER}(?:\s*(?:-|–|to)\s*${NUMBER})?`;
 const AFTER_PH = new RegExp(String.raw`\bph\s*[=:]?\s*${RANGE}`, "gi");
 const BARE = new RegExp(String.raw`^\s*${RANGE}\s*$`, "gi");
 
-function phInText(text: string): number[] {
-  return numbersOf([...text.matchAll(AFTER_PH), ...text.matchAll(BARE)].flatMap((match) => [match[1], match[2] ?? ""]));
+function validPh(numbers: readonly number[]): [number, number] | null {
+  const values = numbers.filter((value) => value >= 0 && value <= 14);
+  return values.length > 0 ? [Math.min(...values), Math.max(...values)] : null;
+}
+
+/** From texts that are a number or a range, or that give one after "pH". */
+export function phRange(texts: readonly string[]): [number, number] | null {
+  const matches = texts.flatMap((text) => [...text.matchAll(AFTER_PH), ...text.matchAll(BARE)]);
+  return validPh(numbersOf(matches.flatMap((match) => [match[1], match[2] ?? ""])));
 }
 
 function readPh(block: CifBlock): [number, number] | null {
   const grown = (item: string): string[] => given(block, "exptl_crystal_grow", item);
-  for (const read of [
-    () => numbersOf(grown("pH")),
-    () => grown("pdbx_pH_range").flatMap(phInText),
-    () => grown("pdbx_details").flatMap(phInText),
-  ]) {
-    const values = read().filter((value) => value >= 0 && value <= 14);
-    if (values.length > 0) return [Math.min(...values), Math.max(...values)];
-  }
-  return null;
+  return validPh(numbersOf(grown("pH"))) ?? phRange(grown("pdbx_pH_range")) ?? phRange(grown("pdbx_details"));
+}
+
+export const CELL_ITEMS = ["length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma"];
+
+export function readCell(block: CifBlock): Cell | null {
+  const values = numbersOf(CELL_ITEMS.map((item) => column(block, "cell", item)[0] ?? ""));
+  if (values.length < 6) return null;
+  const [space_group = null] = given(block, "symmetry", "space_group_name_H-M");
+  return { lengths: values.slice(0, 3), angles: values.slice(3), space_group };
 }
 
 export function readMetadata(block: CifBlock, file: string): Metadata {

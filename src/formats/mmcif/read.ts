@@ -1,14 +1,15 @@
 import { ParseError } from "../../core/errors.js";
-import type { NamedBytes } from "../bytes.js";
+import { suggest } from "../../core/schema.js";
 import type { CifBlock, CifDocument } from "../cif/document.js";
-import { readCif } from "../cif/read.js";
+import { archiveMember } from "../names.js";
+
 import type { StructureFile } from "../structure-file.js";
 import { readOperators, readRecipes } from "./assemblies.js";
 import { readModels } from "./atom-site.js";
 import { readComponentTables } from "./components.js";
 import { readConnections } from "./connections.js";
 import { authorNumbering, readChainEntities, readEntities } from "./entities.js";
-import { readLigandInfo, readMetadata, readTable } from "./metadata.js";
+import { readCell, readLigandInfo, readMetadata, readTable } from "./metadata.js";
 
 /**
  * Text that is cut at the end of a row is still valid CIF, and its lost atoms would pass for unresolved ones. The
@@ -40,20 +41,34 @@ function noAtoms(file: string, { blocks }: CifDocument): ParseError {
   return new ParseError({ code: "mmcif/no-atoms", file, problem: "there are no _atom_site rows", fix });
 }
 
-/** Reads the first data block that has atoms. */
-export function readMmcif(source: NamedBytes): StructureFile {
-  const document = readCif(source);
-  const withAtoms = document.blocks.filter(({ categories }) => categories.get("atom_site")?.rowCount);
+function blocksNamed(file: string, { blocks }: CifDocument): readonly CifBlock[] {
+  const member = archiveMember(file)?.member;
+  const named = blocks.filter(({ name }) => member === undefined || name === member);
+  if (member === undefined || named.length > 0) return named;
+  const fix = suggest(
+    member,
+    blocks.slice(0, 1000).map(({ name }) => name),
+  ).replace(/^(.{200}).+/, "$1….");
+  throw new ParseError({ code: "mmcif/no-block", file, problem: `the archive has no block data_${member}`, fix });
+}
+
+/** Reads the first data block that has atoms, or the one that a name such as `designs.catcif:d7` asks for. */
+export function readMmcif(name: string, document: CifDocument): StructureFile {
+  const withAtoms = blocksNamed(name, document).filter(({ categories }) => categories.get("atom_site")?.rowCount);
   const [block] = withAtoms;
   const site = block?.categories.get("atom_site");
-  if (!site) throw noAtoms(source.name, document);
-  const warnings = checkWhole(source.name, document, block);
+  if (!site) throw noAtoms(name, document);
+  const warnings = checkWhole(name, document, block);
   if (withAtoms.length > 1)
     warnings.push(`${withAtoms.length} data blocks have atoms; only data_${block.name} is read`);
   const models = readModels(site);
   const msaPaths = Object.entries(readTable(block, "msa_paths_by_chain_id") ?? {});
+  const isDeposited = block.categories.has("pdbx_database_status");
   return {
-    name: source.name,
+    name,
+    naming: "label",
+    isDeposited,
+    listsLinks: isDeposited || block.categories.has("struct_conn") || block.categories.has("struct_conn_type"),
     modelCount: models.length,
     model: (index, extraFields) => models[index](extraFields),
     entities: readEntities(block),
@@ -63,9 +78,10 @@ export function readMmcif(source: NamedBytes): StructureFile {
     components: readComponentTables(block),
     recipes: readRecipes(block),
     operators: () => readOperators(block),
-    metadata: readMetadata(block, source.name),
+    metadata: readMetadata(block, name),
     ligandInfo: readLigandInfo(block),
     extraInfo: {
+      cell: readCell(block),
       assembly_gen_category: readTable(block, "pdbx_struct_assembly_gen"),
       struct_oper_category: readTable(block, "pdbx_struct_oper_list"),
     },

@@ -42,22 +42,24 @@ function settleExtraHydrogens(molecule: Molecule, { slots }: Matched): void {
 
 /**
  * `matched.atoms` hold the links among their bonds. `bridged` are sulfurs of disulfides that are not among them, which
- * must not gain a hydrogen either.
+ * must not gain a hydrogen either. The last `pending` bonds are made only in assemblies, and the result lacks them.
  */
 export function applyLinkChemistry(
   matched: Matched,
   links: readonly Link[],
   bridged: readonly number[],
+  pending: number,
   context: ParseContext,
 ): AtomArray {
-  const { atoms, slots } = matched;
+  const { atoms, slots, templates } = matched;
   const molecule = new Molecule(atoms);
   const linked = linkedAtoms(links, atoms.length);
   removeLeavingGroups(molecule, matched, linked);
-  // Without a template an atom's bonds are not all known, so its valence says nothing.
+  const residueOf = atoms.residueIndex;
+  // Without a definition an atom's bonds are not all known, so its valence says nothing.
   const invalid = repairValences(
     molecule,
-    linked.list.filter((atom) => slots[atom] !== NO_SLOT),
+    linked.list.filter((atom) => slots[atom] !== NO_SLOT && !templates[residueOf[atom]]?.isObserved),
   );
   settleExtraHydrogens(molecule, matched);
   for (const sulfur of bridged)
@@ -66,5 +68,5 @@ export function applyLinkChemistry(
     "links leave atoms with an impossible valence",
     invalid.map((atom) => describeAtom(atoms, atom)),
   );
-  return molecule.finish();
+  return molecule.finish(atoms.bonds.count - pending);
 }

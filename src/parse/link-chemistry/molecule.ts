@@ -117,9 +117,12 @@ export class Molecule {
     }
   }
 
-  finish(): AtomArray {
+  /** With the first `bondCount` bonds. */
+  finish(bondCount: number): AtomArray {
     const { atoms } = this;
     const columns = { charge: this.charges, nhyd: atoms.has("nhyd") ? this.nhyd : undefined };
-    return atoms.with(columns, { bonds: new Bonds(atoms.bonds.pairs, this.#types) }).select(this.isKept).atoms;
+    return atoms
+      .with(columns, { bonds: new Bonds(atoms.bonds.pairs, this.#types).first(bondCount) })
+      .select(this.isKept).atoms;
   }
 }

@@ -1,41 +1,35 @@
 // Sets each residue against its free molecule.
-import type { Component } from "../../chemistry/component.js";
+import { type Component, componentFromAtoms, distinctNames, valencesOf } from "../../chemistry/component.js";
 import { type ReferenceMolecule, referenceOf } from "../../chemistry/reference.js";
 import type { Skeleton } from "../../chemistry/skeleton.js";
+import { hydrogensToFill } from "../../chemistry/valence.js";
 import { getOrCreate } from "../../core/collections.js";
 import { type Rows, textAt, textToStrings } from "../../core/column.js";
 import { rowsOfSegments } from "../../core/segments.js";
 import { gatherPoints } from "../../geometry/points.js";
 import type { Components } from "../../parse/entry.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { Bonds, BondType } from "../../structure/bonds.js";
 
-/** A component that nothing defines is the residue's own atoms and bonds. */
+/** A component that nothing defines is the residue's own atoms and bonds, with the hydrogens that their valences imply. */
 function componentFromResidue(atoms: AtomArray, residue: number): Component {
   const own = atoms.select(rowsOfSegments(atoms.residueStarts, [residue])).atoms;
-  const atomNames = textToStrings(own.get("atom_name"));
-  const unplaced = new Float32Array(3 * own.length).fill(Number.NaN);
-  return {
-    ...{
-      id: own.at("res_name", 0),
-      type: own.at("chem_comp_type", 0),
-      name: "",
-      formula: "",
-      letters: "",
-      parent: "",
-      status: "",
-      replacedBy: "",
-      modified: "",
-    },
-    atomNames,
-    altNames: atomNames,
-    elements: textToStrings(own.get("element")),
-    charges: own.get("charge"),
-    flags: new Uint8Array(own.length),
-    bonds: own.bonds,
-    bondStereo: new Uint8Array(own.bonds.count),
-    ideal: unplaced,
-    model: unplaced,
-  };
+  const charges = own.get("charge");
+  const parents = [...valencesOf(own.bonds, new Int8Array(own.length))].flatMap((valence, atom) =>
+    new Array<number>(Math.max(0, hydrogensToFill(own.at("atomic_number", atom), charges[atom], valence))).fill(atom),
+  );
+  const elements = [...textToStrings(own.get("element")), ...parents.map(() => "H")];
+  return componentFromAtoms({
+    id: own.at("res_name", 0),
+    type: own.at("chem_comp_type", 0),
+    atomNames: distinctNames(elements, textToStrings(own.get("atom_name"))),
+    elements,
+    charges: Int8Array.from(elements, (_, atom) => charges[atom] ?? 0),
+    bonds: Bonds.from([
+      ...own.bonds,
+      ...parents.map((parent, at) => [parent, own.length + at, BondType.SINGLE] as const),
+    ]),
+  });
 }
 
 /** For each of the skeleton's atoms, the residue's atom of that name, or −1. */

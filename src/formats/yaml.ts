@@ -1,5 +1,8 @@
-import { LineCounter, parseDocument, visit } from "yaml";
+import type * as Yaml from "yaml";
 import { UsageError } from "../core/errors.js";
+import { lazyPackage } from "../core/lazy.js";
+
+const yaml = lazyPackage<typeof Yaml>("yaml");
 
 export type Tree = Record<string, unknown>;
 
@@ -12,6 +15,7 @@ const NUMBER = /^[-+]?((0|[1-9]\d*)(\.\d*([eE][-+]?\d+)?|e[-+]?\d+)?|\.\d+|\.nan
 
 /** YAML 1.2, with Python's `None` for null. `file` names the text in messages. */
 export function readYaml(text: string, file: string, isFile = true): unknown {
+  const { LineCounter, parseDocument, visit } = yaml();
   const lineCounter = new LineCounter();
   const document = parseDocument(text.replace(/\r\n?/g, "\n"), { lineCounter, prettyErrors: false });
   const [error] = document.errors;

@@ -1,0 +1,22 @@
+import { textAt } from "../core/column.js";
+import type { AtomArray } from "./atom-array.js";
+import { chainResidueStarts } from "./residues.js";
+
+/**
+ * A number for each residue that needs no insertion code: its `res_id` if those rise through its polymer, or differ
+ * through any other chain; else a count from 1.
+ */
+export function labelNumbers(atoms: AtomArray): Int32Array {
+  const numbers = atoms.perResidue("res_id").slice();
+  const insCodes = atoms.perResidue("ins_code");
+  const isPolymer = atoms.perChain("is_polymer");
+  const first = chainResidueStarts(atoms);
+  for (let chain = 0; chain < atoms.chainCount; chain++) {
+    const own = numbers.subarray(first[chain], first[chain + 1]);
+    const isUsable = isPolymer[chain]
+      ? own.every((number, at) => textAt(insCodes, first[chain] + at) === "" && (at === 0 || number > own[at - 1]))
+      : new Set(own).size === own.length;
+    for (let at = 0; !isUsable && at < own.length; at++) own[at] = at + 1;
+  }
+  return numbers;
+}

@@ -1,0 +1,79 @@
+import { gzipSync } from "node:zlib";
+import { UsageError } from "../core/errors.js";
+import { writeAtomically } from "../core/files.js";
+import { checkOptions } from "../core/schema.js";
+import { writeTextCif } from "../formats/cif/write.js";
+import { writeBinaryCif } from "../formats/cif/write-binary.js";
+import { withoutCompression } from "../formats/names.js";
+import { compressZstd } from "../formats/zstd.js";
+import { entryToJson } from "../parse/serialize.js";
+import { writeArrow } from "./arrow.js";
+import { writeFasta } from "./fasta.js";
+import { mmcifTables } from "./mmcif.js";
+import { WRITE_FORMATS, type WriteFormat, type WriteOptions, type WriteSettings, writeSchema } from "./options.js";
+import { writePdb } from "./pdb.js";
+import { writeSdf } from "./sdf.js";
+import { resolvedMask, type Structure, type Subject, subjectOf } from "./subject.js";
+
+type Chunks = Iterable<Uint8Array | string>;
+
+const WRITERS: Readonly<Record<WriteFormat, (subject: Subject) => Chunks>> = {
+  json: ({ entry, isWhole }) => {
+    if (entry && isWhole) return entryToJson(entry);
+    throw new UsageError({
+      code: "option/invalid",
+      problem: "JSON holds a whole entry",
+      fix: "Leave select and assembly out, or write arrow.",
+    });
+  },
+  arrow: ({ atoms, entry, isWhole, settings }) => [
+    writeArrow(
+      settings.include_nan_coords ? atoms : atoms.select(resolvedMask(atoms)).atoms,
+      isWhole ? entry : undefined,
+    ),
+  ],
+  cif: (subject) => {
+    const { block, tables } = mmcifTables(subject);
+    return writeTextCif(block, tables);
+  },
+  bcif: (subject) => {
+    const { block, tables } = mmcifTables(subject);
+    return [writeBinaryCif(block, tables)];
+  },
+  pdb: writePdb,
+  sdf: writeSdf,
+  fasta: writeFasta,
+};
+
+export function structureChunks(structure: Structure, format: WriteFormat, settings: WriteSettings): Chunks {
+  if (!Object.hasOwn(WRITERS, format))
+    throw new UsageError({
+      code: "option/invalid",
+      problem: `there is no format ${format}`,
+      fix: `Give one of ${WRITE_FORMATS.join(", ")}.`,
+    });
+  // These keep every column, so they tell copies apart as they are.
+  const keepsCopies = format === "json" || format === "arrow" || format === "sdf";
+  return WRITERS[format](
+    subjectOf(structure, keepsCopies ? { ...settings, chain_disambiguation: "transformation_id" } : settings),
+  );
+}
+
+/** A structure as the bytes of a file. One that the format cannot hold in full is refused. See docs/writing.md. */
+export function encodeStructure(structure: Structure, format: WriteFormat, options: WriteOptions = {}): Uint8Array {
+  const chunks = structureChunks(structure, format, checkOptions(writeSchema, options, "write option"));
+  return Buffer.concat(Array.from(chunks, (chunk) => (typeof chunk === "string" ? Buffer.from(chunk) : chunk)));
+}
+
+/** The same to a file, whole or not at all. Its ending gives the format, and `.gz` or `.zst` after that packs it. */
+export function writeStructure(structure: Structure, path: string, options: WriteOptions = {}): void {
+  const ending = withoutCompression(path).replace(/^.*\./s, "").toLowerCase();
+  const format = ({ mmcif: "cif", ent: "pdb", mol: "sdf", fa: "fasta" }[ending] ?? ending) as WriteFormat;
+  if (withoutCompression(path) === path) {
+    writeAtomically(path, structureChunks(structure, format, checkOptions(writeSchema, options, "write option")));
+    return;
+  }
+  writeAtomically(path, [
+    (/\.zst$/i.test(path) ? compressZstd : gzipSync)(encodeStructure(structure, format, options)),
+  ]);
+}
