@@ -1,4 +1,4 @@
-# AlphaFold 3 training examples from a folder of mmCIF files. `atomloom build FOLDER` uses this file.
+# AlphaFold 3 training examples from a folder of structure files. `atomloom build FOLDER` uses this file.
 # To change it, add key=value words to the command, or copy it and set `source`. docs/cli.md lists every key.
 source: null # a folder of structures, relative to this file
 seed: 0

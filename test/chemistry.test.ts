@@ -1,10 +1,10 @@
 import initRDKit from "@rdkit/rdkit";
 import { describe, expect, test } from "vitest";
 import { referenceOf } from "../src/chemistry/reference.js";
-import { skeletonOf } from "../src/chemistry/skeleton.js";
+
 import { stereocentres } from "../src/chemistry/stereocentres.js";
 import { angle, dihedral, gatherPoints } from "../src/geometry/points.js";
-import { AtomFlag, openCcd, Rng } from "../src/index.js";
+import { AtomFlag, Bonds, openCcd, Rng } from "../src/index.js";
 import { between, pointAt, range } from "./helpers.js";
 
 const rdkit = await initRDKit();
@@ -128,7 +128,7 @@ describe("the base conformer", () => {
     ).toEqual(["ideal", "model", "model"]);
   });
 
-  test.each(["ILE", "DIL", "RIB", "FUM", "MAE"])(
+  test.each(["ILE", "DIL", "RIB", "FUM", "MAE", "ERY"])(
     "is embedded for a %s with no coordinates, as the observed stereoisomer",
     (id) => {
       const { skeleton, sampler: real } = stored(id);
@@ -155,8 +155,12 @@ describe("the base conformer", () => {
     }
   }
 
-  test.each(["HEM", "ERY"])("is not tried for %s, which has a metal or a large ring", (id) => {
-    const observed = () => gatherPoints(openCcd().get(id).ideal, skeletonOf(openCcd().get(id)).slots);
-    expect(referenceOf(without(id, "ideal", "model"), observed)).toMatchObject({ source: "none", sampler: null });
+  test("is embedded around a metal, and not for atoms without bonds", () => {
+    const observed = ({ slots }) => gatherPoints(openCcd().get("HEM").ideal, slots);
+    const { skeleton, sampler } = referenceOf(without("HEM", "ideal", "model"), observed);
+    const [iron, nitrogen] = ["FE", "NA"].map((name) => skeleton.byName.get(name));
+    expect(between(sampler.base, iron, nitrogen)).toBeCloseTo(2, 0);
+    const loose = { ...without("EOH", "ideal", "model"), bonds: Bonds.NONE };
+    expect(referenceOf(loose, unobserved)).toMatchObject({ source: "none", sampler: null });
   });
 });

@@ -127,8 +127,8 @@ describe("bad files", () => {
   test.each([
     ["", "file/empty", undefined],
     [" \n# only a comment\n", "file/empty", undefined],
-    ["\nHEADER    HYDROLASE", "file/not-cif", 2],
-    ["<html>404</html>", "file/not-cif", 1],
+    ["\nHEADER    HYDROLASE", "file/not-cif", undefined],
+    ["<html>404</html>", "file/unknown-format", 1],
     ["_t.a 1", "cif/no-block", 1],
     ["data_x\n_t.a 'open\n_t.b 1", "cif/open-quote", 2],
     ["data_x\n_t.a\n;open\n", "cif/open-text", 3],

@@ -15,8 +15,10 @@ import { afterAll, expect, test } from "vitest";
 import { buildSchema } from "../src/config/build-config.js";
 import { packagePath } from "../src/core/files.js";
 import { toRecord } from "../src/index.js";
+import { componentSchema } from "../src/parse/build/spec.js";
 import { parseSchema } from "../src/parse/options.js";
 import { af3Schema } from "../src/pipelines/af3-options.js";
+import { writeSchema } from "../src/write/options.js";
 import { CLI, featurize, sample } from "./helpers.js";
 
 const pages = ["README.md", "data/README.md", ...readdirSync(packagePath("docs")).map((name) => `docs/${name}`)];
@@ -81,6 +83,8 @@ test("every option and tensor is in its page", () => {
   const tensors = ["compact", "atomworks"].flatMap((layout) => Object.keys(toRecord(example, layout).tensors));
   const wanted = {
     "docs/parsing.md": Object.keys(parseSchema.shape),
+    "docs/writing.md": Object.keys(writeSchema.shape),
+    "docs/building.md": Object.keys(componentSchema.shape),
     "docs/cli.md": Object.keys(buildSchema.shape),
     "docs/features.md": [...Object.keys(af3Schema.shape), ...tensors],
     "docs/formats.md": Object.keys(toRecord(example).metadata),

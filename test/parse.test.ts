@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { ChainType, loadAny, parse, textToStrings } from "../src/index.js";
+import { ChainType, encodeStructure, loadAny, parse, textToStrings } from "../src/index.js";
 import {
   assembly,
   atomsOf,
@@ -355,8 +355,14 @@ describe("cleaning", () => {
       "AC",
       "ABCD",
     ]);
-    for (const only of ["HOH", "SO4"])
-      expect(faultFrom(() => parse(cif([ligand("A", only)]))).code).toBe("parse/nothing-left");
+    for (const only of ["HOH", "SO4"]) {
+      const solvent = cif([ligand("A", only)]);
+      expect(faultFrom(() => parse(solvent, { solvent_only_policy: "raise" })).code).toBe("parse/nothing-left");
+      expect(parse(solvent)).toMatchObject({
+        chainInfo: { A: { res_name: [only] } },
+        warnings: [expect.stringMatching(/only water/)],
+      });
+    }
   });
 
   test("selenomethionine becomes methionine under rcsb, in place", () => {
@@ -399,10 +405,63 @@ describe("cleaning", () => {
     ]);
   });
 
-  test.each(["LIG", "UNL", "MINE1"])("%s keeps its own atoms, with a warning that it has no bonds", (code) => {
+  test.each(["LIG", "UNL", "MINE1"])("%s keeps its own atoms, with bonds from distances", (code) => {
     const { asymUnit, warnings } = parse(edit(cif([ligand("A", "EOH")]), /EOH/g, code));
-    expect([namesIn(asymUnit.atoms, "A/101"), asymUnit.atoms.bonds.count]).toEqual([["C1", "C2", "O"], 0]);
-    expect(warnings).toEqual([expect.stringMatching(`no bonds.*: ${code}$`)]);
+    expect([namesIn(asymUnit.atoms, "A/101"), asymUnit.atoms.bonds.count]).toEqual([["C1", "C2", "O"], 2]);
+    expect(warnings).toEqual([expect.stringMatching(`from distances.*: ${code}$`)]);
+  });
+
+  test("the archive's UNL is dummy atoms, and gets no bonds", () => {
+    const file = edit(cif([ligand("A", "EOH")], "_pdbx_database_status.status_code REL\n"), /EOH/g, "UNL");
+    expect(parse(file).asymUnit.atoms.bonds.count).toBe(0);
+  });
+
+  test("a link that names no atom is reported", () => {
+    const file = cif([peptide("A", "SER"), ligand("B", "EOH")], links(["covale", "A/SER/7/OG", "B/EOH/101/C1"]));
+    expect(parse(file).warnings).toEqual([expect.stringMatching(/does not have: A\/SER\/7\/OG$/)]);
+  });
+
+  test("without tables, ligands and waters leave their polymer's chain", () => {
+    const tables = cif([peptide("A", "ALA GLY"), ligand("B", "ATP"), ligand("C", "HOH")]).toString();
+    const bare = tables.replace(/loop_\n_entity.*(?=loop_\n_atom_site)/s, "").replace(/ [BC] \d \. /g, " A 1 . ");
+    const { chainInfo, inferred } = parse(Buffer.from(bare), { remove_waters: false });
+    expect(Object.values(chainInfo).map(({ chain_type, res_name }) => `${chain_type} ${res_name}`)).toEqual([
+      "6 ALA,GLY",
+      "8 ATP",
+      "9 HOH",
+    ]);
+    expect(inferred).toMatchObject({ chains: ["B", "C"], chain_types: ["A", "B", "C"], entities: ["A", "B", "C"] });
+  });
+
+  test("a link to a symmetry mate is made in the assembly that holds both ends", () => {
+    const chains = [peptide("A", "SER"), ligand("B", "EOH")];
+    const plain = atomsOf(cif(chains));
+    const [oxygen, carbon] = ["A/1/OG", "B/101/C2"].map((path) => pointAt(plain.coord, indexOf(plain, path)));
+    const shift = oxygen.map((value, axis) => value - carbon[axis] + (axis === 0 ? 1.4 : 0));
+    const row = links(["covale", "A/SER/1/OG", "B/EOH/101/C2", "1.4 1_555 2_655"]).replace(
+      "dist_value\n",
+      "$&_struct_conn.ptnr1_symmetry\n_struct_conn.ptnr2_symmetry\n",
+    );
+    const [held, apart] = [shift, [50, 0, 0]].map((to) =>
+      parse(cif(chains, row + assembly("1,2", "A,B", { 1: [0], 2: [0, ...to] })), { hydrogen_policy: "remove" }),
+    );
+    const crossing = (atoms) =>
+      atoms.bonds
+        .between(atoms.chainIndex)
+        .map((bond) =>
+          [...atoms.bonds.pairs.subarray(2 * bond, 2 * bond + 2)].map((atom) => atoms.at("chain_iid", atom)),
+        );
+    expect(
+      [held, apart].map((entry) => [
+        crossing(entry.assemblies.get("1").expand()),
+        entry.asymUnit.atoms.bonds.count,
+        valueAt(entry.asymUnit.atoms, "nhyd", "A/1/OG"),
+      ]),
+    ).toEqual([
+      [[["A_1", "B_2"]], plain.bonds.count, 0],
+      [[], plain.bonds.count, 1],
+    ]);
+    expect(crossing(parse(encodeStructure(held, "cif")).assemblies.get("1").expand())).toEqual([["A_1", "B_2"]]);
   });
 
   test("atoms that lie on each other get a warning", () => {
@@ -410,9 +469,16 @@ describe("cleaning", () => {
     expect(parse(collapsed).warnings).toEqual([expect.stringMatching(/lie on each other: A\/GLY\/1\/N to/)]);
   });
 
-  test("a polymer needs label_seq_id only to match a sequence table", () => {
-    const unnumbered = edit(cif([peptide("A", "ALA GLY")]), /^(ATOM .* A 1 )\d/gm, "$1.");
-    expect(faultFrom(() => parse(unnumbered)).code).toBe("parse/unnumbered-polymer");
+  test("a polymer without label_seq_id is aligned to its sequence, or counted", () => {
+    const unnumbered = edit(
+      cif([peptide("A", [{ name: "SER", observed: false }, "ALA", "GLY"])]),
+      /^(ATOM .* A 1 )\d/gm,
+      "$1.",
+    );
+    expect(parse(unnumbered)).toMatchObject({
+      chainInfo: { A: { sequence: "SAG" } },
+      inferred: { sequence_numbers: ["A"] },
+    });
     expect(parse(edit(unnumbered, /_entity_poly_seq/g, "_other")).chainInfo.A).toMatchObject({
       res_id: [1, 2],
       sequence: "AG",

@@ -203,7 +203,9 @@ function conectRecords({ templates, entry }: Subject, atoms: AtomArray): string[
   const ends = [...atoms.bonds].flatMap(([a, b, type]) => {
     const code = atoms.at("res_name", a);
     const isKnown =
-      atoms.residueIndex[a] === atoms.residueIndex[b] && templates.get(code) && !entry?.components.outsideCcd.has(code);
+      atoms.residueIndex[a] === atoms.residueIndex[b] &&
+      templates.get(code)?.status === "REL" &&
+      !entry?.components.outsideCcd.has(code);
     if (
       isKnown ? !hetero[a] || code === "HOH" : !hetero[a] && !hetero[b] && BOND_ORDER[type] < 2 && templates.get(code)
     )

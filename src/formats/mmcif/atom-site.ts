@@ -138,7 +138,9 @@ function readRows(site: CifCategory, range: RowRange, extraFields: readonly Extr
   const occupancy = rows.floats("occupancy", 1);
   const chainIds = rows.identifier("asym_id", false);
   const columns = {
-    chain_id: mapText(chainIds, (id) => id || freeChainIds(chainIds.values)()),
+    chain_id: chainIds.codes.includes(chainIds.values.indexOf(""))
+      ? mapText(chainIds, (id) => id || freeChainIds(chainIds.values)())
+      : chainIds,
     label_seq_id: rows.integers(site.has("label_seq_id") ? "label_seq_id" : "auth_seq_id", NO_NUMBER),
     res_name: rows.identifier("comp_id"),
     hetero: new ColumnView(
