@@ -1,7 +1,7 @@
 // Times atomloom on a list of files: ours.mjs WORK PLAN.json RESULT.json. Run by bench/run.mjs.
 import { readFileSync, writeFileSync } from "node:fs";
 import { readSource } from "../dist/formats/bytes.js";
-import { readMmcif } from "../dist/formats/mmcif/read.js";
+import { readInput } from "../dist/parse/input.js";
 import { af3Pipeline, exampleFromEntry, parse, Rng, toRecord } from "../dist/index.js";
 
 /** @type {import("../dist/index.js").ParseOptions} */
@@ -25,7 +25,9 @@ function example(layout) {
 /** @type {Record<string, (path: string, position: number) => unknown>} */
 const WORKS = {
   read: (path) => {
-    const file = readMmcif(readSource(path));
+    const input = readInput(readSource(path));
+ if (!("file" in input)) throw new Error(`${path} has no coordinates`);
+ const { file } = input;
     for (let model = 0; model < file.modelCount; model++) readEveryColumn(file.model(model, []));
   },
   parse: (path) => {
