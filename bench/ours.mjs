@@ -1,8 +1,8 @@
 // Times atomloom on a list of files: ours.mjs WORK PLAN.json RESULT.json. Run by bench/run.mjs.
 import { readFileSync, writeFileSync } from "node:fs";
 import { readSource } from "../dist/formats/bytes.js";
-import { readInput } from "../dist/parse/input.js";
 import { af3Pipeline, exampleFromEntry, parse, Rng, toRecord } from "../dist/index.js";
+import { readInput } from "../dist/parse/input.js";
 
 /** @type {import("../dist/index.js").ParseOptions} */
 const OPTIONS = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };
@@ -26,8 +26,8 @@ function example(layout) {
 const WORKS = {
   read: (path) => {
     const input = readInput(readSource(path));
- if (!("file" in input)) throw new Error(`${path} has no coordinates`);
- const { file } = input;
+    if (!("file" in input)) throw new Error(`${path} has no coordinates`);
+    const { file } = input;
     for (let model = 0; model < file.modelCount; model++) readEveryColumn(file.model(model, []));
   },
   parse: (path) => {

@@ -99,8 +99,17 @@ test.each(["parse", "featurize"])(
     };
     for (const [name, contents] of Object.entries(bad)) writeFileSync(join(folder, name), contents);
     copyFileSync(sample("1a8o"), join(folder, "good $(x).CIF.gz"));
-    const { status, stderr } = cli([command, folder, join(folder, "absent.cif"), "--out", out, "--workers", "2", ...(command === "parse" ? ["solvent_only_policy=raise"] : [])]);
- expect([status, readdirSync(out).map((name) => name.split(".")[0])]).toEqual([1, ["good $(x)"]]);
+    const { status, stderr } = cli([
+      command,
+      folder,
+      join(folder, "absent.cif"),
+      "--out",
+      out,
+      "--workers",
+      "2",
+      ...(command === "parse" ? ["solvent_only_policy=raise"] : []),
+    ]);
+    expect([status, readdirSync(out).map((name) => name.split(".")[0])]).toEqual([1, ["good $(x)"]]);
     const line = bad["cut.cif"].split("\n").length;
     for (const pattern of [
       `cut.cif:${line}: the last _atom_site row .* cut short`,

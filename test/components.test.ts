@@ -1,7 +1,16 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { BondType, ChainType, fromComponents, openCcd, parse, query, textToStrings } from "../src/index.js";
+import {
+  BondType,
+  ChainType,
+  encodeStructure,
+  fromComponents,
+  openCcd,
+  parse,
+  query,
+  textToStrings,
+} from "../src/index.js";
 import { bondType, faultFrom, featurize, indexOf, namesIn, pointAt, sample, scratch, valueAt } from "./helpers.js";
 
 const built = (components, bonds) => fromComponents({ components, bonds }, { hydrogen_policy: "remove" });
@@ -135,4 +144,26 @@ describe("FASTA", () => {
     const example = featurize(fasta(">protein\nMKVLW\n>ligand\nCCO"), { crop_size: null });
     expect(example["ground_truth.mask_atom_lvl"].data.reduce((sum, flag) => sum + flag, 0)).toBe(3);
   });
+});
+
+test("an acid becomes an amide, a chloride is displaced, and a ring closes within a residue, also when read back", () => {
+  const entry = built(
+    [{ seq: "KDC" }, { smiles: "ClCC(N)=O" }, { smiles: "CCCCCC" }],
+    [
+      ["A/LYS/1/NZ", "A/ASP/2/CG"],
+      ["A/CYS/3/SG", "B/*/0/C0"],
+      ["C/*/0/C0", "C/*/0/C5"],
+    ],
+  );
+  for (const { atoms } of [
+    entry.asymUnit,
+    parse(encodeStructure(entry, "cif"), { hydrogen_policy: "remove" }).asymUnit,
+  ]) {
+    expect([indexOf(atoms, "A/2/OD2"), indexOf(atoms, "B/0/CL0"), atoms.get("charge").some(Boolean)]).toEqual([
+      -1,
+      -1,
+      false,
+    ]);
+    expect([bondType(atoms, "C/0/C0", "C/0/C5"), valueAt(atoms, "nhyd", "C/0/C0")]).toEqual([BondType.SINGLE, 2]);
+  }
 });

@@ -256,3 +256,35 @@ test("a CCD ligand under other atom names is matched by its bonds, and its link 
     expect.arrayContaining(["BEZ/CX → C", "BEZ/OA → O1"]),
   ]);
 });
+
+test.each(["C[C@H](N)[C@@H](O)c1ccccc1", "CC1(C)CCCC(C)(C)N1[O]"])(
+  "the drawing of %s is written as the same molecule",
+  (smiles) => {
+    expect(canonical(sdfOf(read(ask(smiles, (molecule) => molecule.get_molblock()))))).toBe(canonical(smiles));
+  },
+);
+
+test("a file's charges choose the single bond of a carboxylate, and give way to those of a given molecule", () => {
+  const rows = [
+    ["C1", 0, 0, "  "],
+    ["C2", 1.5, 0, "  "],
+    ["O1", 2.12, 1.06, "1-"],
+    ["O2", 2.14, -1.09, "  "],
+  ];
+  const text = rows
+    .map(
+      ([name, x, y, charge], at) =>
+        `HETATM    ${at + 1}  ${name}  UNK A   1    ${[x, y, 0.5].map((value) => value.toFixed(3).padStart(8)).join("")}  1.00  0.00           ${name[0]}${charge}`,
+    )
+    .join("\n");
+  for (const ligands of [{}, { UNK: "CC(=O)[O-]" }])
+    expect(canonical(sdfOf(read(text, { ligands })))).toBe(canonical("CC(=O)[O-]"));
+});
+
+test("a given molecule of the other hand gets a warning", () => {
+  const file = renamed(cif([ligand("A", "2OP")]), "2OP", "LIG");
+  const warned = ["C[C@H](O)C(=O)O", "C[C@@H](O)C(=O)O"].map(
+    (LIG) => parse(file, { ligands: { LIG } }).warnings.length,
+  );
+  expect(warned).toEqual([0, 1]);
+});

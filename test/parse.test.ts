@@ -669,3 +669,19 @@ test("loadAny cleans nothing and adds nothing", () => {
     bondType(atoms, "A/2/C", "A/3/N"),
   ]).toEqual([1, 1, 1]);
 });
+
+test("an arginine's deuteriums follow their nitrogens through the swap", () => {
+  const light = ["HH11", "HH12", "HH21", "HH22"];
+  for (const [first, second] of ["12", "21"]) {
+    const rename = {
+      NH1: `NH${first}`,
+      NH2: `NH${second}`,
+      HH11: `DH${first}1`,
+      HH12: `DH${first}2`,
+      HH21: `DH${second}1`,
+      HH22: `DH${second}2`,
+    };
+    const { atoms } = parse(cif([peptide("A", [{ name: "ARG", add: light, rename }])])).asymUnit;
+    expect(between(atoms.coord, indexOf(atoms, "A/1/NH1"), indexOf(atoms, "A/1/DH11"))).toBeLessThan(1.1);
+  }
+});

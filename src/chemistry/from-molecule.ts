@@ -118,7 +118,8 @@ function countHydrogens(record: MoleculeRecord, numbers: Int8Array, bonds: Bonds
       room = hydrogensToFill(numbers[atom], charges[atom], valences[atom]);
     }
     const isOnMetal = neighborsOf(graph, atom).some((other) => IS_METAL[numbers[other.atom]]);
-    if (room < 0 && !isOnMetal && numbers[atom] >= Element.C && numbers[atom] <= Element.F) {
+    // A drawn or measured molecule is as it is, carboranes too. A typed one is more likely a slip.
+    if (room < 0 && !record.coord && !isOnMetal && numbers[atom] >= Element.C && numbers[atom] <= Element.F) {
       const problem = `atom ${atom + 1} (${element}) has ${valences[atom] + Math.max(0, hydrogens)} bonds, too many for a charge of ${charges[atom]}`;
       throw record.fail(problem, "Correct its bonds or its charge.");
     }

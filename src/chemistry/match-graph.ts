@@ -41,7 +41,12 @@ function searchOrder({ elements }: Graph, neighbors: readonly Neighbor[][], coor
  * For each observed heavy atom an atom of the skeleton, so that elements and bonds agree; null if there is none. The
  * skeleton may have more atoms. Of like atoms, such as a carboxylate's oxygens, the nearer takes the higher bond order.
  */
-function matchGraph(observed: Graph, coord: Coordinates, skeleton: Skeleton): Int32Array | null {
+function matchGraph(
+  observed: Graph,
+  hydrogens: Readonly<Int8Array>,
+  coord: Coordinates,
+  skeleton: Skeleton,
+): Int32Array | null {
   const own = covalentNeighbors(observed);
   const theirs = covalentNeighbors(skeleton);
   const missing = skeleton.elements.length - observed.elements.length;
@@ -49,6 +54,9 @@ function matchGraph(observed: Graph, coord: Coordinates, skeleton: Skeleton): In
   const image = new Int32Array(order.length).fill(-1);
   const isUsed = new Uint8Array(theirs.length);
   const leaves = (atom: number): number => skeleton.component.flags[skeleton.slots[atom]] & AtomFlag.LEAVING;
+  /** An atom that has a hydrogen goes where there is room for one. */
+  const lacks = (atom: number, { atom: other, type }: Neighbor): number =>
+    hydrogens[atom] > skeleton.hydrogenCounts[other] ? BOND_ORDER[type] : 0;
   let steps = 0;
   const place = (depth: number): boolean => {
     if (depth === order.length) return true;
@@ -58,7 +66,12 @@ function matchGraph(observed: Graph, coord: Coordinates, skeleton: Skeleton): In
       placed.length === 0
         ? [...theirs.keys()]
         : theirs[placed[0]]
-            .toSorted((a, b) => leaves(a.atom) - leaves(b.atom) || BOND_ORDER[b.type] - BOND_ORDER[a.type])
+            .toSorted(
+              (a, b) =>
+                lacks(atom, a) - lacks(atom, b) ||
+                leaves(a.atom) - leaves(b.atom) ||
+                BOND_ORDER[b.type] - BOND_ORDER[a.type],
+            )
             .map((other) => other.atom);
     for (const candidate of candidates) {
       const spare = theirs[candidate].length - own[atom].length;
@@ -87,8 +100,11 @@ export function matchAtoms(
 ): Int32Array | null {
   const heavy = maskToRows(Uint8Array.from(elements, (element) => Number(element !== Element.H)));
   const skeleton = skeletonOf(component);
+  const hydrogens = new Int8Array(elements.length);
+  for (const [end, atom] of bonds.pairs.entries()) if (elements[bonds.pairs[end ^ 1]] === Element.H) hydrogens[atom]++;
   const image = matchGraph(
     graphOf(gather(elements, heavy), bonds.among(heavy, elements.length)),
+    gather(hydrogens, heavy),
     gatherPoints(coord, heavy),
     skeleton,
   );

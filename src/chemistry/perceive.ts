@@ -66,9 +66,10 @@ class Perception {
   constructor(
     private readonly graph: Graph,
     private readonly coord: Coordinates,
+    charges: Readonly<Int8Array>,
   ) {
     this.types = graph.bonds.types.slice();
-    this.charges = new Int8Array(graph.elements.length);
+    this.charges = charges.slice();
     this.#rings = smallestRings(graph);
   }
 
@@ -85,10 +86,11 @@ class Perception {
     return distance(this.coord, ...this.ends(bond));
   }
 
+  /** Anions last, since they keep their single bonds. */
   terminals(atom: number, element: number): ReturnType<typeof neighborsOf> {
-    return this.around(atom).filter(
-      (other) => this.graph.elements[other.atom] === element && this.around(other.atom).length === 1,
-    );
+    return this.around(atom)
+      .filter((other) => this.graph.elements[other.atom] === element && this.around(other.atom).length === 1)
+      .sort((a, b) => this.charges[b.atom] - this.charges[a.atom]);
   }
 
   isFree(atom: number): boolean {
@@ -160,7 +162,10 @@ class Perception {
     const ends = this.ends(bond);
     const [low, high] = ends.map((atom) => this.graph.elements[atom]).sort((a, b) => a - b);
     const hasRoom = (atom: number): boolean =>
-      this.isFree(atom) && this.isTrigonal(atom) && (this.graph.elements[atom] < O || this.around(atom).length === 1);
+      this.charges[atom] >= 0 &&
+      this.isFree(atom) &&
+      this.isTrigonal(atom) &&
+      (this.graph.elements[atom] < O || this.around(atom).length === 1);
     // In a chain only a true double bond is this short, where in a flat ring all bonds are alike.
     const slack = this.inFlatRing(bond) ? 0.03 : high === O || high === S ? 0 : -0.04;
     return this.length(bond) < LONGEST_DOUBLE[`${low} ${high}`] + slack && ends.every(hasRoom);
@@ -179,7 +184,7 @@ class Perception {
     for (const mostNeighbors of [2, 3]) {
       const bonds = open();
       const demands = Array.from(elements, (element, atom): number => {
-        if (element === C) return Demand.REQUIRED;
+        if (element === C || this.charges[atom] > 0) return Demand.REQUIRED;
         const neighbors = this.around(atom);
         if (neighbors.length > mostNeighbors) return Demand.NONE;
         const isAzo =
@@ -207,18 +212,19 @@ class Perception {
   }
 }
 
-/** The bonds with likely orders, from lengths and angles, and the charges that those orders imply. */
+/** The bonds with likely orders, from lengths and angles, and the stated charges with those that the orders imply. */
 export function ordersByGeometry(
   elements: Readonly<Int8Array>,
   bonds: Bonds,
   coord: Coordinates,
+  stated: Readonly<Int8Array> = new Int8Array(elements.length),
 ): { bonds: Bonds; charges: Int8Array } {
   const touchesMetal = (bond: number): boolean =>
     IS_METAL[elements[bonds.pairs[2 * bond]]] + IS_METAL[elements[bonds.pairs[2 * bond + 1]]] > 0;
   const covalent = Bonds.from(
     [...bonds.filter((bond) => !touchesMetal(bond))].map(([a, b]) => [a, b, BondType.SINGLE]),
   );
-  const perception = new Perception(graphOf(elements, covalent), coord);
+  const perception = new Perception(graphOf(elements, covalent), coord, stated);
   for (let atom = 0; atom < elements.length; atom++) perception.settleGroups(atom);
   perception.pairUp();
   const { types, charges } = perception;

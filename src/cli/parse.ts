@@ -83,8 +83,16 @@ async function run(all: string[], flags: Flags): Promise<void> {
     });
   if (writing.select !== null) parseExpression(writing.select, "python");
   openCcd(settings.ccd_mirror_path);
-  givenLigands(settings);
-  await runTasks(job, { settings, format, writing }, planTasks(paths, flags.out, `.${format}`, true), flags, describe);
+  givenLigands(settings.ligands);
+  await runTasks(
+    job,
+    { settings, format, writing },
+    planTasks(paths, flags.out, `.${format}`, true),
+    flags,
+    (summary, task) =>
+      // The summary counts the entry, which these words make differ from the file.
+      Object.keys(writeWords).length > 0 ? `${task.output}` : describe(summary, task),
+  );
 }
 
 export function register(program: Command): void {

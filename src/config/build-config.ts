@@ -103,7 +103,7 @@ function resolveExample({ seed, layout, parse, pipeline }: z.output<typeof examp
       fix,
     });
   }
-  givenLigands(settings);
+  givenLigands(settings.ligands);
   return { seed, layout, parse: settings, pipeline: resolvePipeline(pipeline ?? {}) };
 }
 

@@ -55,7 +55,7 @@ function unknown(opening: string): [problem: string, fix: string] {
     ];
   return [
     "the contents are in no known format",
-    "Give mmCIF, BinaryCIF, mmJSON, PDB, GRO, MOL, SDF, MOL2, SMILES or FASTA, plain or packed with gzip or zstd.",
+    "Give mmCIF, BinaryCIF, mmJSON, PDB, GRO, MOL, SDF, MOL2, SMILES, FASTA or a YAML list of components, plain or packed with gzip or zstd.",
   ];
 }
 

@@ -124,6 +124,8 @@ export interface StructureFile {
   readonly naming: "label" | "author";
   /** The archive wrote it, so its codes mean what the CCD says. */
   readonly isDeposited: boolean;
+  /** It was made from components, and is no file at all. */
+  readonly isBuilt?: boolean;
   /** It has a place for links between residues, so one that it does not state does not exist. */
   readonly listsLinks: boolean;
   readonly modelCount: number;

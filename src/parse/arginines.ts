@@ -12,7 +12,9 @@ function findSwaps(atoms: AtomArray): (readonly [number, number])[] {
   const residues = atoms.perResidue("res_name");
   const { codes, values } = atoms.get("atom_name");
   const { coord, residueStarts } = atoms;
-  const wanted = ["CD", "NH1", "NH2", "HH11", "HH21", "HH12", "HH22"].map((name) => values.indexOf(name));
+  const wanted = ["CD", "NH1", "NH2", "HH11", "HH21", "HH12", "HH22", "DH11", "DH21", "DH12", "DH22"].map((name) =>
+    values.indexOf(name),
+  );
   return rowsWhere(residues.codes, residues.values.indexOf("ARG")).flatMap((residue) => {
     const find = (name: number): number => findAtom(codes, residueStarts, residue, wanted[name]);
     const cd = find(0);
@@ -23,9 +25,10 @@ function findSwaps(atoms: AtomArray): (readonly [number, number])[] {
       !(squaredDistance(coord, nh1, coord, cd) > squaredDistance(coord, nh2, coord, cd))
     )
       return [];
+    const light = (name: number): number => Math.max(find(name), find(name + 4));
     const hydrogens = [
-      [find(3), find(4)],
-      [find(5), find(6)],
+      [light(3), light(4)],
+      [light(5), light(6)],
     ] as const;
     return [[nh1, nh2] as const, ...(hydrogens.flat().includes(-1) ? [] : hydrogens)];
   });

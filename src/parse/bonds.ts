@@ -28,7 +28,9 @@ export function addBonds(
   context: ParseContext,
 ): { atoms: AtomArray; stated: StatedLink[] } {
   const residueOf = matched.atoms.residueIndex;
-  const isInner = ({ a, b }: Link): boolean => residueOf[a] === residueOf[b];
+  // Within a residue, the archive's rows only restate what its template should have, and displace nothing.
+  const isInner = ({ a, b }: Link): boolean =>
+    residueOf[a] === residueOf[b] && context.file.isDeposited && !context.file.isBuilt;
   const all = fileLinks(matched, chains, context);
   const made = all.filter(({ use }) => use === "bond");
   const crossing = all.filter(({ use }) => use === "between copies");

@@ -21,7 +21,7 @@ export function chosenModels(file: string, count: number, { model }: ParseSettin
 
 export function parseCoordinates(file: StructureFile, format: FileFormat, settings: ParseSettings): Entry {
   const context = new ParseContext(file, settings);
-  const templates = new Templates(openCcd(settings.ccd_mirror_path), context, givenLigands(settings));
+  const templates = new Templates(openCcd(settings.ccd_mirror_path), context, givenLigands(settings.ligands));
   const models = chosenModels(file.name, file.modelCount, settings).map((index) =>
     cleanModel(index, templates, context),
   );

@@ -1,7 +1,7 @@
 import { topologyOf } from "../chemistry/component.js";
 import { atomicNumber } from "../chemistry/elements.js";
 import { getOrCreate } from "../core/collections.js";
-import { Dictionary, type TextColumn, textAt } from "../core/column.js";
+import { Dictionary, mapText, type TextColumn, textAt } from "../core/column.js";
 import { type AtomArray, ColumnView } from "../structure/atom-array.js";
 import type { ParseContext } from "./context.js";
 import type { Templates } from "./templates.js";
@@ -22,7 +22,8 @@ export function withElements(atoms: AtomArray, element: TextColumn): AtomArray {
 
 /** Adds `atomic_number`. An element that the file leaves out comes from the template, else from the atom's name. */
 export function addElements(atoms: AtomArray, templates: Templates, context: ParseContext): AtomArray {
-  const element = atoms.get("element");
+  // AutoDock writes its atom types, such as A for an aromatic carbon, where the element belongs.
+  const element = mapText(atoms.get("element"), (symbol) => (symbol === "X" || atomicNumber(symbol) > 0 ? symbol : ""));
   const blank = element.values.indexOf("");
   if (!element.codes.includes(blank)) return withElements(atoms, element);
   const atomNames = atoms.get("atom_name");

@@ -27,8 +27,8 @@ function componentFrom(text: string): Component {
 }
 
 /** By code. They are read once for one set of options, and a fault in them is the options'. */
-export const givenLigands: (settings: ParseSettings) => ReadonlyMap<string, Component> = memoize(
-  ({ ligands }) =>
+export const givenLigands: (ligands: ParseSettings["ligands"]) => ReadonlyMap<string, Component> = memoize(
+  (ligands) =>
     new Map(
       Object.entries(ligands).map(([code, text]) => {
         try {

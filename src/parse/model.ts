@@ -1,4 +1,5 @@
 // Steps 1 to 18 in order, on one model.
+import { hasPosition } from "../geometry/points.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { removeAids } from "./aids.js";
 import { chooseAltlocs } from "./altlocs.js";
@@ -54,10 +55,19 @@ function clean(observed: AtomArray, keepsSolvent: boolean, templates: Templates,
   return { atoms, chains, stated };
 }
 
+/** MD programs fill the column with zeros, which would make every atom unresolved. */
+function withOccupancies(atoms: AtomArray, context: ParseContext): AtomArray {
+  const occupancy = atoms.get("occupancy");
+  if (context.file.naming === "label" || context.file.isDeposited || occupancy.some((value) => value !== 0))
+    return atoms;
+  context.warn("every occupancy is 0, so all were set to 1");
+  return atoms.with({ occupancy: occupancy.map((_, atom) => Number(hasPosition(atoms.coord, atom))) });
+}
+
 /** @param index of the model, from 0 */
 export function cleanModel(index: number, templates: Templates, context: ParseContext): CleanModel {
   const rows = groupResidues(context.file.model(index, extraFieldsOf(context.settings)), context);
-  const observed = renameForceField(chooseAltlocs(rows, context), templates, context);
+  const observed = renameForceField(chooseAltlocs(withOccupancies(rows, context), context), templates, context);
   const model = clean(observed, false, templates, context);
   if (model.atoms.length > 0) return model;
   const solvent = context.settings.solvent_only_policy === "keep" ? clean(observed, true, templates, context) : model;

@@ -3,7 +3,7 @@ import { topologyOf } from "../chemistry/component.js";
 import { getOrCreate, groupBy } from "../core/collections.js";
 import { textAt } from "../core/column.js";
 import { once } from "../core/lazy.js";
-import type { ConnectionEnd } from "../formats/structure-file.js";
+import { type ConnectionEnd, NO_NUMBER } from "../formats/structure-file.js";
 import { chainResidueStarts, findAtom } from "../structure/residues.js";
 import type { Chains } from "./chains.js";
 import type { ParseContext } from "./context.js";
@@ -37,12 +37,13 @@ export class Partners {
     const { atoms } = this.matched;
     const isPolymer = atoms.at("is_polymer", atoms.chainStarts[chain]) === 1;
     const byLabel = end.labelSeqId !== "" && (isPolymer || end.authSeqId === "");
-    const column = byLabel ? (isPolymer ? "res_id" : "label_seq_id") : "auth_seq_id";
+    const column = byLabel ? "label_seq_id" : "auth_seq_id";
     const at = (name: string, residue: number): string | number => atoms.at(name, atoms.residueStarts[residue]);
     const index = getOrCreate(this.#residues, `${chain} ${column}`, () => {
       const first = this.#firstResidue[chain];
       const residues = Array.from({ length: this.#firstResidue[chain + 1] - first }, (_, place) => first + place);
-      return groupBy(residues, (residue) => String(at(column, residue)));
+      // A residue that was added, or aligned to its sequence, has no label of the file's.
+      return groupBy(residues, (residue) => String(at(at(column, residue) === NO_NUMBER ? "res_id" : column, residue)));
     });
     const codes = [end.resName, this.context.renamed.get(end.resName)];
     const named = (index.get(byLabel ? end.labelSeqId : end.authSeqId) ?? []).filter((residue) =>

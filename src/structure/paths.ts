@@ -26,13 +26,14 @@ function numberMask(atoms: AtomArray, items: readonly string[], path: string): U
   const numbers = atoms.perResidue("res_id");
   const insCodes = atoms.perResidue("ins_code");
   const tests = items.map((item) => {
-    const [, first, last = first, insCode] = /^(-?\d+)(?:-(-?\d+)|([A-Za-z]))?$/.exec(item) ?? [];
+    const [, first, from = "", last = first, to = last === first ? from : ""] =
+      /^(-?\d+)([A-Za-z])?(?:-(-?\d+)([A-Za-z])?)?$/.exec(item) ?? [];
     if (!(Number(first) <= Number(last)))
       throw invalid(path, `has ${item}, which is no residue number or rising range`);
+    // An end without an insertion code takes in all of its number's.
     return (number: number, residue: number): boolean =>
-      number >= Number(first) &&
-      number <= Number(last) &&
-      (insCode === undefined || textAt(insCodes, residue) === insCode);
+      (number > Number(first) || (number === Number(first) && textAt(insCodes, residue) >= from)) &&
+      (number < Number(last) || (number === Number(last) && (to === "" || textAt(insCodes, residue) <= to)));
   });
   return gather(
     Uint8Array.from(numbers, (number, residue) => Number(tests.some((test) => test(number, residue)))),

@@ -59,6 +59,12 @@ export function linksOf({ atoms, templates, entry, isWhole }: Subject): Links {
   const stated = (entry?.statedLinks ?? [])
     .map((link) => ({ ...link, a: find(link.ends[0]), b: find(link.ends[1]), isBackbone: false }))
     .filter(({ a, b }) => a >= 0 && b >= 0);
+  // Built ligands each lie in a frame of their own, so a reader must be told how long their links are meant to be.
+  for (const link of entry?.isBuilt ? stated : [])
+    link.distance =
+      Math.round(
+        100 * (covalentRadius(atoms.at("atomic_number", link.a)) + covalentRadius(atoms.at("atomic_number", link.b))),
+      ) / 100;
   const byPair = new Map(
     stated
       .filter(({ use }) => use === "bond")
@@ -72,13 +78,9 @@ export function linksOf({ atoms, templates, entry, isWhole }: Subject): Links {
     const type = bonds.types[bond];
     const residue = residueIndex[a];
     if (residueIndex[b] === residue + 1 && type !== BondType.COORDINATION) breaks.delete(residue);
-    // Built ligands each lie in a frame of their own, so a reader must be told how long their links are meant to be.
-    const intended =
-      Math.round(100 * (covalentRadius(atoms.at("atomic_number", a)) + covalentRadius(atoms.at("atomic_number", b)))) /
-      100;
     const own = byPair.get(`${a} ${b}`);
     return {
-      ...{ a, b, type, symmetry: IN_PLACE, distance: own && entry?.isBuilt ? intended : (own?.distance ?? Number.NaN) },
+      ...{ a, b, type, symmetry: IN_PLACE, distance: own?.distance ?? Number.NaN },
       kind: own?.kind ?? (type === BondType.COORDINATION ? "metalc" : "covale"),
       isBackbone:
         type <= BondType.SINGLE &&

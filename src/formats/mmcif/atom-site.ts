@@ -1,3 +1,4 @@
+import { getOrCreate } from "../../core/collections.js";
 import {
   type Column,
   codesWhere,
@@ -5,7 +6,10 @@ import {
   gather,
   mapText,
   maskToRows,
+  replaceText,
+  rowsWhere,
   type TextColumn,
+  textAt,
 } from "../../core/column.js";
 import { startsOfRuns } from "../../core/segments.js";
 import { AtomArray, ColumnView } from "../../structure/atom-array.js";
@@ -132,15 +136,28 @@ class Rows {
   }
 }
 
+/** Atoms with no chain id take their author's, if no other chain has that, and else a free one for each author's. */
+function fillBlankIds(ids: TextColumn, authors: TextColumn): TextColumn {
+  const blank = ids.values.indexOf("");
+  if (!ids.codes.includes(blank)) return ids;
+  const nextId = freeChainIds([...ids.values, ...authors.values]);
+  const known = new Map<string, string>();
+  const idFor = (author: string): string =>
+    getOrCreate(known, author, () => (ids.values.includes(author) ? nextId() : author));
+  return replaceText(
+    ids,
+    rowsWhere(ids.codes, blank).map((row) => [row, idFor(textAt(authors, row))]),
+  );
+}
+
 function readRows(site: CifCategory, range: RowRange, extraFields: readonly ExtraField[]): AtomArray {
   const rows = new Rows(site, range);
   const group = rows.text("group_PDB");
   const occupancy = rows.floats("occupancy", 1);
   const chainIds = rows.identifier("asym_id", false);
+  const authors = rows.text("auth_asym_id");
   const columns = {
-    chain_id: chainIds.codes.includes(chainIds.values.indexOf(""))
-      ? mapText(chainIds, (id) => id || freeChainIds(chainIds.values)())
-      : chainIds,
+    chain_id: fillBlankIds(chainIds, authors),
     label_seq_id: rows.integers(site.has("label_seq_id") ? "label_seq_id" : "auth_seq_id", NO_NUMBER),
     res_name: rows.identifier("comp_id"),
     hetero: new ColumnView(
@@ -155,7 +172,7 @@ function readRows(site: CifCategory, range: RowRange, extraFields: readonly Extr
     label_alt_id: mapText(rows.text("label_alt_id"), (tag) => tag || "."),
     atom_id: rows.serials(),
     label_entity_id: rows.text("label_entity_id"),
-    auth_asym_id: rows.text("auth_asym_id"),
+    auth_asym_id: authors,
     auth_seq_id: rows.text("auth_seq_id"),
     pdbx_PDB_ins_code: rows.text("pdbx_PDB_ins_code"),
     transformation_id: site.has("transformation_id") ? rows.text("transformation_id") : undefined,

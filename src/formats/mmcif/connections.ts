@@ -24,6 +24,7 @@ export function readConnections(block: CifBlock, kinds: readonly string[]): Conn
   const [first, second] = ["ptnr1", "ptnr2"].map((partner) => {
     const label = (item: string): string[] | null => read(`${partner}_label_${item}`, `${partner}_auth_${item}`);
     const chains = label("asym_id");
+    const authorChains = read(`${partner}_auth_asym_id`);
     const names = label("comp_id");
     const atoms = label("atom_id");
     const labels = read(`${partner}_label_seq_id`);
@@ -34,7 +35,7 @@ export function readConnections(block: CifBlock, kinds: readonly string[]): Conn
     return {
       symmetry: (at: number): string => symmetry?.[at] || "1_555",
       end: (at: number): ConnectionEnd => ({
-        chainId: chains?.[at] ?? "",
+        chainId: chains?.[at] || (authorChains?.[at] ?? ""),
         resName: names?.[at] ?? "",
         labelSeqId: labels?.[at] ?? "",
         authSeqId: authors?.[at] ?? "",

@@ -47,6 +47,25 @@ function elementOf([, name, , , , type]: readonly string[]): string {
   return (/[A-Za-z]/.exec(name)?.[0] ?? symbol[0]).toUpperCase();
 }
 
+/**
+ * Carboxylates, nitro groups, phosphates and guanidinium are typed as resonance hybrids, with single or aromatic bonds. Here
+ * they get double bonds, and the nitrogens that become cations are returned.
+ */
+function localize(types: readonly string[], bonds: MoleculeBond[]): Set<number> {
+  const cations = new Set<number>();
+  for (const [centre, type] of types.entries()) {
+    const farEnd = ([a, b]: MoleculeBond): number => (a === centre ? b : b === centre ? a : -1);
+    const isHybrid = (far: string | undefined): boolean =>
+      type === "C.cat" ? !!far?.startsWith("N") : far === "O.co2";
+    const own = type === "C.cat" || /^[CNPS]\./.test(type) ? bonds.filter((bond) => isHybrid(types[farEnd(bond)])) : [];
+    own.sort((first, second) => Number(second[2] === BondType.DOUBLE) - Number(first[2] === BondType.DOUBLE));
+    for (const [at, bond] of own.entries())
+      bond[2] = at < (type.startsWith("S") ? 2 : 1) ? BondType.DOUBLE : BondType.SINGLE;
+    if (type === "C.cat" && own.length > 0) cations.add(farEnd(own[0]));
+  }
+  return cations;
+}
+
 function readRecord(lines: Lines, sections: Sections): MoleculeRecord & { readonly rows: readonly Row[] } {
   const fail = (line: number, problem: string, fix = "Correct the line."): Error =>
     lines.fail(line, "mol2/malformed", problem, fix);
@@ -72,12 +91,18 @@ function readRecord(lines: Lines, sections: Sections): MoleculeRecord & { readon
     const [a, b] = [first, second].map((id) => indices.get(id));
     return a === undefined || b === undefined || type === undefined ? [] : [[a, b, type]];
   });
+  const cations = rows.some(({ words }) => words[6] !== rows[0].words[6])
+    ? new Set()
+    : localize(
+        rows.map(({ words }) => words[5]),
+        bonds,
+      );
   return {
     rows,
-    atoms: rows.map(({ words }) => ({
+    atoms: rows.map(({ words }, atom) => ({
       name: words[1],
       element: elementOf(words),
-      charge: Number(words[5] === "N.4"),
+      charge: Number(words[5] === "N.4" || cations.has(atom)),
       hydrogens: words[5] === "O.co2" ? 0 : IMPLIED,
     })),
     bonds,

@@ -100,17 +100,18 @@ function readV2000(lines: Lines, table: Table, counts: number, end: number): voi
   }
   let isReset = false;
   for (let line = properties; line < end && !lines.at(line).startsWith("M  END"); line++) {
-    const [, kind, rest] = /^M {2}(CHG|RAD)(.*)/.exec(lines.at(line)) ?? [];
+    const [, kind, rest] = /^M {2}(CHG|RAD|ISO)(.*)/.exec(lines.at(line)) ?? [];
     if (!kind) continue;
     // The first such line voids all that the atom block says.
-    for (const atom of isReset ? [] : table.atoms) Object.assign(atom, { charge: 0, radicals: 0 });
-    isReset = true;
+    for (const atom of isReset || kind === "ISO" ? [] : table.atoms) Object.assign(atom, { charge: 0, radicals: 0 });
+    isReset ||= kind !== "ISO";
     const [, ...pairs] = rest.trim().split(/\s+/);
     for (let at = 0; at < pairs.length; at += 2) {
       const atom = table.atomAt(line, table.number(line, pairs[at], "atom") - 1);
       const value = table.number(line, pairs[at + 1], "value");
       if (kind === "CHG") atom.charge = value;
-      else atom.radicals = UNPAIRED[value];
+      else if (kind === "RAD") atom.radicals = UNPAIRED[value];
+      else if (atom.element === "H" && value === 2) Object.assign(atom, { element: "D" });
     }
   }
 }
@@ -139,7 +140,24 @@ function readV3000(lines: Lines, table: Table, counts: number, end: number): voi
   throw table.fail(end, "the record has no END CTAB line", "It is cut short.");
 }
 
-/** The centres that a drawing's wedges mark: each neighbour is lifted out of the plane, or not, as its bond is drawn. */
+/** The handedness of the last three of a drawn atom's three or four neighbours, each lifted by 1, −1 or 0 as its bond is drawn. */
+export function drawnSign(
+  points: ArrayLike<number>,
+  atom: number,
+  around: readonly number[],
+  lifts: readonly number[],
+): number {
+  const directions = around.flatMap((other, at) => {
+    const [x, y] = [0, 1].map((axis) => points[3 * other + axis] - points[3 * atom + axis]);
+    return [x / Math.hypot(x, y), y / Math.hypot(x, y), lifts[at]];
+  });
+  return (
+    Math.sign(handedness(new Float32Array(around.length === 3 ? [0, 0, 0, ...directions] : directions), 0, 1, 2, 3)) ||
+    0
+  );
+}
+
+/** The centres that a drawing's wedges mark. */
 function wedgedCentres({ points, bonds, wedges }: Table): Centre[] {
   const marked = groupBy(
     [...bonds.keys()].filter((bond) => wedges[bond] === "up" || wedges[bond] === "down"),
@@ -149,14 +167,10 @@ function wedgedCentres({ points, bonds, wedges }: Table): Centre[] {
     const own = [...bonds.keys()].filter((bond) => bonds[bond][0] === atom || bonds[bond][1] === atom);
     if (own.length < 3 || own.length > 4) return [];
     const around = own.map((bond) => bonds[bond][0] + bonds[bond][1] - atom);
-    const directions = around.flatMap((other, at) => {
-      const [x, y] = [0, 1].map((axis) => points[3 * other + axis] - points[3 * atom + axis]);
-      const z = lifted.includes(own[at]) ? (wedges[own[at]] === "up" ? 1 : -1) : 0;
-      return [x / Math.hypot(x, y), y / Math.hypot(x, y), z];
-    });
-    const corners = new Float32Array(own.length === 3 ? [0, 0, 0, ...directions] : directions);
-    const sign = Math.sign(handedness(corners, 0, 1, 2, 3)) || 0;
-    return [{ atom, around: own.length === 3 ? [UNLISTED, ...around] : around, sign }];
+    const lifts = own.map((bond) => (lifted.includes(bond) ? (wedges[bond] === "up" ? 1 : -1) : 0));
+    return [
+      { atom, around: own.length === 3 ? [UNLISTED, ...around] : around, sign: drawnSign(points, atom, around, lifts) },
+    ];
   });
 }
 

@@ -30,7 +30,7 @@ interface Sorted {
 function atomTag({ bytes, bounds }: Lines, line: number): number {
   const start = bounds[2 * line];
   const tag = bounds[2 * line + 1] - start < 5 ? 0 : bytes.readInt32BE(start) & 0xdfdfdfdf;
-  return tag === ATOM && bytes[start + 4] > 57 ? 0 : tag;
+  return tag === ATOM && bytes[start + 4] !== 32 && /[a-z_]/i.test(String.fromCharCode(bytes[start + 4])) ? 0 : tag;
 }
 
 function sortLines(lines: Lines): Sorted {
@@ -53,6 +53,8 @@ function sortLines(lines: Lines): Sorted {
       .trimEnd()
       .toUpperCase();
     if (kind !== "") openEnd = -1;
+    if (/^[^A-Z#].*(ATOM|HETATM).*(\d\.\d{3}.*){3}/.test(text))
+      throw lines.fail(line, "pdb/shifted", "an atom's record does not start its line", "Remove what comes before it.");
     if (/^TER\b/.test(kind)) block?.breaks.push(block.atoms.length);
     else if (kind === "MODEL" || kind === "ENDMDL" || kind === "END") {
       block = undefined;

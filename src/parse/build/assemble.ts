@@ -35,9 +35,10 @@ function refuse({ file }: Plan, problem: string, fix: string): never {
 
 function firstAssembly({ assemblies }: Entry, plan: Plan): AtomArray {
   const [assembly] = assemblies.values();
-  return (
-    assembly?.expand() ?? refuse(plan, "a structure file is parsed with no assembly", "Leave its build_assembly set.")
-  );
+  const atoms =
+    assembly?.expand() ?? refuse(plan, "a structure file is parsed with no assembly", "Leave its build_assembly set.");
+  const repeats = new Set(atoms.perChain("chain_id").codes).size < atoms.chainCount;
+  return repeats ? atoms.with({ chain_id: atoms.get("chain_iid") }) : atoms;
 }
 
 function layOut(plan: Plan): { built: BuiltRows; msaPaths: Map<string, string>; bonds: (readonly [string, string])[] } {
@@ -95,7 +96,7 @@ function addBonds(built: BuiltRows, plan: Plan): void {
   };
   for (const [first, second] of plan.bonds) {
     if (serialOf(first) === serialOf(second)) refuse(plan, `${first} is bonded to itself`, "Name two atoms.");
-    built.connections.push(serialConnection(serialOf(first), serialOf(second), BondType.SINGLE));
+    built.connections.push(serialConnection(serialOf(first), serialOf(second), BondType.SINGLE, "covale"));
   }
 }
 
@@ -124,6 +125,7 @@ export function assemble(plan: Plan, ccd: Ccd, settings: ParseSettings): Entry {
     ...{
       naming: "label",
       isDeposited: true,
+      isBuilt: true,
       listsLinks: true,
       entities,
       chainEntities,

@@ -22,8 +22,8 @@ function specsOf(header: string, text: string): PlacedSpec[] {
   const isStated = POLYMERS.includes(kind) && (isBoltz || fields[0].length === kind.length);
   const words = fields[0].toLowerCase().split(/[^a-z]+/);
   const hint = POLYMERS.find((word) => words.includes(word) && (word[0] === "p" || /^[ACGTUN\s]+$/i.test(text)));
-  // ColabFold puts a colon between the chains of a complex.
-  const chains = text.split(/:(?![^(]*\))/);
+  // ColabFold puts a colon between the chains of a complex, and ProteinMPNN a slash.
+  const chains = text.split(/[:/](?![^(]*\))/);
   return chains.map((seq) => ({ ...(chains.length === 1 && named), seq, chain_type: isStated ? kind : hint }));
 }
 

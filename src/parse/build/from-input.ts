@@ -16,7 +16,7 @@ import { componentSchema, type PlacedSpec, type Recipe, recipeSchema } from "./s
 type Checked = Pick<Plan, "id" | "bonds"> & { readonly specs: readonly PlacedSpec[] };
 
 function checkRecipe(recipe: unknown): Checked {
-  const { name, components, bonds } = checkOptions(recipeSchema, recipe, "recipe key");
+  const { name, components, bonds } = checkOptions(recipeSchema, recipe, "key");
   return {
     id: name,
     bonds,

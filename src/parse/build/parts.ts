@@ -70,6 +70,10 @@ export class PartMaker {
           }
         : { component: { ...component, id: spec.res_name ?? `L:${this.#unnamed++}` }, number: 0, coord, listed };
     this.#known.set(key, residue.component);
+    if (spec.res_name !== undefined && this.ccd.get(spec.res_name)?.status === "REL" && spec.res_name !== "UNL")
+      this.warnings.push(
+        `${spec.res_name} is also a code of the CCD, so a written file reads back only with cif_ccd_on_mismatch=ignore`,
+      );
     this.warnings.push(...warnings.map((warning) => `${residue.component.id}: ${warning}`));
     return { spec, type: ChainType.NON_POLYMER, residues: [residue] };
   }
@@ -136,6 +140,12 @@ export class PartMaker {
       return { ...this.components(spec, tree.codes.map(lookUp)), type, links: tree.links };
     }
     const { type, residues, unknown } = readSequence(seq ?? sequence ?? "", spec.chain_type, this.ccd, fail);
+    if (
+      spec.chain_type === undefined &&
+      type === ChainType.POLYPEPTIDE_L &&
+      /^[ACGTUN\s]{10,}$/i.test(seq ?? sequence ?? "")
+    )
+      this.warnings.push("a sequence of only A, C, G, T, U and N was read as protein; give its type if it is not");
     if (unknown.length > 0)
       this.warnings.push(`the letters ${unknown.join(", ")} of a sequence became unknown residues`);
     return { spec, type, residues: residues.map((component, at) => ({ component, number: at + 1 })) };

@@ -20,7 +20,7 @@ import type { BuiltResidue } from "./parts.js";
 
 interface Row {
   readonly chain: string;
-  readonly frame: string;
+
   readonly number: number;
   readonly isPolymer: boolean;
   readonly code: string;
@@ -85,7 +85,7 @@ export class BuiltRows {
         if (!isImplied)
           this.rows.push({
             chain,
-            frame: "1",
+
             number,
             isPolymer,
             code,
@@ -105,7 +105,7 @@ export class BuiltRows {
     for (let atom = 0; atom < atoms.length; atom++) {
       this.rows.push({
         chain: chainOf(atoms.at("chain_id", atom)),
-        frame: atoms.at("transformation_id", atom),
+
         number: numbers[residueIndex[atom]],
         isPolymer: atoms.at("is_polymer", atom) === 1,
         code: atoms.at("res_name", atom),
@@ -132,7 +132,7 @@ export class BuiltRows {
     }
     for (const [a, b, type] of atoms.bonds) {
       if (residueIndex[a] !== residueIndex[b] || !this.definitions.get(atoms.at("res_name", a)))
-        this.connections.push(serialConnection(first + a, first + b, type));
+        this.connections.push(serialConnection(first + a, first + b, type, "covale"));
     }
   }
 
@@ -145,7 +145,7 @@ export class BuiltRows {
     const columns = {
       chain_id: text(({ chain }) => chain),
       auth_asym_id: text(({ chain }) => chain),
-      transformation_id: rows.some(({ frame }) => frame !== "1") ? text(({ frame }) => frame) : undefined,
+
       label_seq_id: Int32Array.from(rows, ({ isPolymer, number }) => (isPolymer ? number : NO_NUMBER)),
       auth_seq_id: text(({ number }) => String(number)),
       label_entity_id: text(({ chain }) => this.chainEntities.get(chain) ?? ""),

@@ -10,10 +10,12 @@ import {
   UNKNOWN_RESIDUE,
   WATERS,
 } from "../../chemistry/residue-names.js";
+import { skeletonOf } from "../../chemistry/skeleton.js";
+import { centreSign } from "../../chemistry/stereo.js";
 import { getOrCreate, groupBy } from "../../core/collections.js";
 import { codesWhere, gather, maskToRows, replaceText, textAt, textColumn } from "../../core/column.js";
 import { once } from "../../core/lazy.js";
-import { distance } from "../../geometry/points.js";
+import { distance, gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { Bonds } from "../../structure/bonds.js";
 import { describeResidue, overResidues } from "../../structure/residues.js";
@@ -21,7 +23,8 @@ import type { ParseContext } from "../context.js";
 import type { Templates } from "../templates.js";
 import { ObservedResidue, type SerialBonds } from "./residue.js";
 
-const ALWAYS_THE_CCDS = new Set([...STANDARD_RESIDUES, ...Object.values(UNKNOWN_RESIDUE), ...WATERS]);
+/** UNK is not among them: docking programs call their ligand that. */
+const ALWAYS_THE_CCDS = new Set([...STANDARD_RESIDUES, UNKNOWN_RESIDUE.rna, UNKNOWN_RESIDUE.dna, ...WATERS]);
 
 /** The cheap test that nearly every residue of the archive passes. */
 function hasKnownNames(atoms: AtomArray, residue: number, template: Component): boolean {
@@ -59,6 +62,20 @@ function countLacking(residue: ObservedResidue, template: Component): number {
   return (
     atomicNumbers.filter((number, slot) => number !== Element.H && !(template.flags[slot] & AtomFlag.LEAVING)).length -
     residue.heavy.length
+  );
+}
+
+function isInverted({ coord }: ObservedResidue, slots: Int32Array, given: Component): boolean {
+  const skeleton = skeletonOf(given);
+  const seen = gatherPoints(
+    coord,
+    skeleton.slots.map((slot) => slots.indexOf(slot)),
+  );
+  const meant = gatherPoints(given.ideal, skeleton.slots);
+  return skeleton.slots.some(
+    (slot, atom) =>
+      given.flags[slot] & (AtomFlag.R | AtomFlag.S) &&
+      centreSign(skeleton, seen, atom) * centreSign(skeleton, meant, atom) < 0,
   );
 }
 
@@ -113,13 +130,19 @@ class Reconciler {
     // Predictors keep the order of the SMILES, which tells the atoms apart even where their geometry is poor.
     const isInOrder =
       heavy.length === heavySlots.length && heavy.every((atom, at) => numbers[atom] === atomicNumbers[heavySlots[at]]);
+    const matched = this.#match(residue, given);
     const slots =
-      this.#match(residue, given) ??
-      (isInOrder ? Int32Array.from(names, (_, atom) => heavySlots[heavy.indexOf(atom)] ?? -1) : null);
+      matched ?? (isInOrder ? Int32Array.from(names, (_, atom) => heavySlots[heavy.indexOf(atom)] ?? -1) : null);
     if (!slots) {
       const problem = `${describeResidue(this.atoms, residue.first)} (${formulaOf(residue.elements)}) is not bonded like the molecule that ligands.${residue.code} gives (${formulaOf(given.elements)})`;
       throw this.context.fail("ligand-mismatch", problem, "Give this ligand's own SMILES or SDF file.");
     }
+    if (!matched)
+      this.context.warn("ligands are not bonded like their given molecule, and were matched by atom order", [
+        residue.code,
+      ]);
+    else if (isInverted(residue, slots, given))
+      this.context.warn("ligands have a stereocentre of the other hand than their given molecule", [residue.code]);
     const spare = [...names.keys()].filter((atom) => slots[atom] < 0);
     const wanted = [
       ...given.atomNames.map((_, slot) => names[slots.indexOf(slot)]),
@@ -161,7 +184,7 @@ class Reconciler {
     if (!template) return;
     const hasNames = hasKnownNames(this.atoms, index, template);
     const { isDeposited, components } = this.context.file;
-    if (!given && hasNames && (isDeposited || components.atoms.has(code))) return;
+    if (!given && hasNames && (isDeposited || components.atoms.has(code) || code === UNKNOWN_RESIDUE.protein)) return;
     const residue = new ObservedResidue(this.atoms, index);
     if (given) this.#adopt(residue, given);
     else if (!this.#fit(residue, template, hasNames)) {
@@ -208,7 +231,9 @@ export function reconcileLigands(atoms: AtomArray, templates: Templates, context
   const reconciler = new Reconciler(atoms, templates, context);
   for (const residue of unusual) reconciler.check(residue, textAt(codes, residue));
   const bare = unusual.filter((residue) => !templates.get(textAt(codes, residue)));
-  if (bare.length === 0 && reconciler.renamed.length === 0) return atoms;
+  // The user's molecule has its own charges, which may sit on the other of two like atoms than the file's.
+  const isGiven = codesWhere(codes, (code) => Object.hasOwn(context.settings.ligands, code));
+  if (bare.length === 0 && reconciler.renamed.length === 0 && !isGiven.includes(1)) return atoms;
   const keys = new Array<string>(atoms.residueCount).fill("");
   const isBare = new Set(bare);
   // A code that was disowned late may have had atoms renamed already.
@@ -217,6 +242,7 @@ export function reconcileLigands(atoms: AtomArray, templates: Templates, context
   for (const residue of bare) keys[residue] = reconciler.templateFor(residue);
   return atoms.with({
     atom_name: replaceText(atoms.get("atom_name"), kept.concat(reconciler.renamed)),
+    charge: atoms.get("charge").map((charge, atom) => (isGiven[codes.codes[atoms.residueIndex[atom]]] ? 0 : charge)),
     template_key: bare.length > 0 ? overResidues(atoms, textColumn(keys)) : undefined,
   });
 }

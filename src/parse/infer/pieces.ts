@@ -18,7 +18,8 @@ import type { Templates } from "../templates.js";
 const STANDARD = new Set([...STANDARD_RESIDUES, ...Object.values(UNKNOWN_RESIDUE)]);
 /** Å over the longest bond: predicted structures stretch their backbones. */
 const STRETCH = 0.5;
-const TOUCHING = 1.9;
+/** Å: the longest link between ligands. */
+const TOUCHING = 2.4;
 
 /** What sorting needs to know of a model's residues, which it names by index. */
 export class Residues {
@@ -86,7 +87,7 @@ export class Residues {
       atoms.has("after_ter") && atoms.at("after_ter", atoms.residueStarts[residue]) === 0;
     const isIn = solute.map(
       (residue) =>
-        (!this.#isHetero[residue] && STANDARD.has(names[residue])) ||
+        (!this.#isHetero[residue] && STANDARD.has(names[residue]) && this.#isMonomer(residue)) ||
         (listed.has(names[residue]) && isBeforeTer(residue)),
     );
     const linked = solute.map((residue, at) => at > 0 && this.follows(solute[at - 1], residue));
@@ -142,7 +143,11 @@ export class Residues {
     const placeOf = (atom: number): number => places.get(atoms.residueIndex[atom]) ?? 0;
     const sets = new DisjointSets(residues.length);
     const grid = new NeighborGrid(gatherPoints(atoms.coord, rows), TOUCHING);
-    for (const atom of rows) grid.forEach(atoms.coord, atom, (other) => sets.join(placeOf(atom), placeOf(rows[other])));
+    for (const atom of rows)
+      grid.forEach(atoms.coord, atom, (other) => {
+        if (distance(atoms.coord, atom, rows[other]) <= longestBond(numbers[atom], numbers[rows[other]]) + 0.2)
+          sets.join(placeOf(atom), placeOf(rows[other]));
+      });
     return [...groupBy(residues, (residue) => sets.find(places.get(residue) ?? 0)).values()];
   }
 }

@@ -65,8 +65,11 @@ export class ObservedResidue {
     if (listed.count > 0) return { bonds: listed, isStated: true };
     const bySerial = this.#bySerial(stated);
     const reached = new Set(bySerial.pairs);
-    const isStated = bySerial.count > 0 && this.heavy.every((atom) => reached.has(atom));
-    return { bonds: isStated ? bySerial : bondsByDistance(this.numbers, this.coord), isStated };
+    const touching = bondsByDistance(this.numbers, this.coord);
+    // A counter-ion has no bonds to list.
+    const bonded = new Set(touching.filter((bond) => touching.types[bond] !== BondType.COORDINATION).pairs);
+    const isStated = bySerial.count > 0 && this.heavy.every((atom) => reached.has(atom) || !bonded.has(atom));
+    return { bonds: isStated ? bySerial : touching, isStated };
   }
 
   /** A component of exactly these atoms. Orders that the file does not give come from lengths and angles. */
@@ -80,7 +83,7 @@ export class ObservedResidue {
     );
     const { bonds: ordered, charges } = hasOrders
       ? { bonds: known, charges: this.#charges }
-      : ordersByGeometry(this.numbers, bonds, this.coord);
+      : ordersByGeometry(this.numbers, bonds, this.coord, this.#charges);
     const isCovalent = (bond: number): boolean => BOND_ORDER[ordered.types[bond]] > 0;
     const marked = ordered.types.some(isAromaticBond)
       ? ordered

@@ -8,7 +8,7 @@ import type { ParseContext } from "../context.js";
 import { type Matched, NO_SLOT } from "../names.js";
 import { type LinkedAtoms, removeLeavingGroups } from "./leaving.js";
 import { Molecule } from "./molecule.js";
-import { repairValences } from "./repairs.js";
+import { repairValences, substitute } from "./repairs.js";
 
 function linkedAtoms(links: readonly Link[], atomCount: number): LinkedAtoms {
   const list: number[] = [];
@@ -55,6 +55,8 @@ export function applyLinkChemistry(
   const molecule = new Molecule(atoms);
   const linked = linkedAtoms(links, atoms.length);
   removeLeavingGroups(molecule, matched, linked);
+  // The archive's entries keep AtomWorks' rules, under which an acid gains a bond and loses nothing.
+  if (!context.file.isDeposited || context.file.isBuilt) for (const atom of linked.list) substitute(molecule, atom);
   const residueOf = atoms.residueIndex;
   // Without a definition an atom's bonds are not all known, so its valence says nothing.
   const invalid = repairValences(

@@ -27,6 +27,22 @@ function openOxo(molecule: Molecule, atom: number): boolean {
   return true;
 }
 
+const HALOGENS: readonly number[] = [Element.CL, Element.BR, Element.I];
+
+/** An overfull carbon gives up a halogen, or as an acid its hydroxyl, if that was not observed. */
+export function substitute(molecule: Molecule, atom: number): void {
+  if (molecule.elements[atom] !== C || !molecule.isOverfull(atom)) return;
+  const oxo = molecule.oxo(atom);
+  const leaves = ({ atom: other, order }: Neighbor): boolean =>
+    order === 1 &&
+    molecule.isTerminal(other) &&
+    !molecule.isResolved(other) &&
+    (HALOGENS.includes(molecule.elements[other]) ||
+      (molecule.elements[other] === O && oxo !== undefined && molecule.charges[oxo.atom] === 0));
+  const lost = molecule.neighbors(atom).find(leaves)?.atom;
+  for (const gone of lost === undefined ? [] : [...molecule.hydrogensOf(lost), lost]) molecule.remove(gone);
+}
+
 /** Rule 3: an addition across a multiple bond, with a link at each end. */
 function relieveBothEnds(molecule: Molecule, atom: number): void {
   if (molecule.elements[atom] !== C || !molecule.isOverfull(atom)) return;
