@@ -61,10 +61,19 @@ def atomworks_pipeline() -> Stage:
     return featurize
 
 
+def atomworks_index() -> Stage:
+    from atomworks.ml.preprocessing import PreprocessConfig, preprocess
+
+    # Ligand scores come from a web service, which neither side asks.
+    config = PreprocessConfig(ligand_scores=())
+    return lambda path: preprocess(path, config)
+
+
 # An example starts with the parse, so one pass times both.
 WORKS = {
     "gemmi-read": [gemmi_read],
     "atomworks-parse": [atomworks_parse],
+    "atomworks-index": [atomworks_index],
     "atomworks-example": [atomworks_parse, atomworks_pipeline],
 }
 

@@ -10,9 +10,13 @@ export {
   textColumn,
   textToStrings,
 } from "./core/column.js";
-export { AtomloomError, type Fault, ParseError, TransformError, UsageError } from "./core/errors.js";
+export { AtomloomError, ConfigError, type Fault, ParseError, TransformError, UsageError } from "./core/errors.js";
 export { Rng } from "./core/random.js";
 export { type Dtype, Tensor, type TensorRecord } from "./core/tensor.js";
+export type { Dataset, Item } from "./datasets/dataset.js";
+export { readTable, type TableOptions } from "./datasets/open-table.js";
+export { type Split, type SplitOptions, splitEntries } from "./datasets/split/split.js";
+export type { Table } from "./datasets/table.js";
 export type { Source } from "./formats/bytes.js";
 export { readSafetensors, writeSafetensors } from "./formats/safetensors.js";
 export type { LigandInfo, Metadata } from "./formats/structure-file.js";
@@ -27,7 +31,9 @@ export { query, queryMask } from "./parse/query.js";
 export { af3Pipeline } from "./pipelines/af3.js";
 export type { Af3Options } from "./pipelines/af3-options.js";
 export { type BuildEvent, type BuildOptions, build } from "./run/build.js";
+export { type IndexOptions, type IndexSummary, indexFolder } from "./run/index-folder.js";
 export type { Manifest } from "./run/manifest.js";
+export { type ConfigReport, checkConfig, type OpenOptions, openDataset } from "./run/open-config.js";
 export type { Annotations } from "./structure/annotations.js";
 export { atomsFromArrow, atomsToArrow } from "./structure/arrow.js";
 export type { Assembly } from "./structure/assembly.js";
@@ -36,47 +42,10 @@ export { Bonds, BondType } from "./structure/bonds.js";
 export { ChainType } from "./structure/chain-type.js";
 export { pathMask } from "./structure/paths.js";
 export { AtomArrayStack } from "./structure/stack.js";
-export {
-  AnnotateCovalentModifications,
-  AtomizeByCCDName,
-  FlagNonPolymersForAtomization,
-} from "./transforms/clean/atomize.js";
-export { RemoveHydrogens, RemoveNucleicAcidTerminalOxygen, RemoveTerminalOxygen } from "./transforms/clean/atoms.js";
-export { HandleUndesiredResTokens } from "./transforms/clean/undesired.js";
-export {
-  FilterToSpecifiedPNUnits,
-  RemovePolymersWithTooFewResolvedResidues,
-  RemoveUnresolvedPNUnits,
-} from "./transforms/clean/units.js";
+export * from "./transforms/catalogue.js";
 export { Compose } from "./transforms/compose.js";
-export { CropContiguousLikeAF3 } from "./transforms/crop/contiguous.js";
-export { ExpandAssembly } from "./transforms/crop/expand.js";
-export { CropSpatialLikeAF3 } from "./transforms/crop/spatial.js";
 export { type Example, type ExampleOptions, exampleFromEntry } from "./transforms/example.js";
-export { FindAutomorphismsWithNetworkX } from "./transforms/featurize/automorphisms.js";
-export { AddAF3ChiralFeatures } from "./transforms/featurize/chirality.js";
-export { GetAF3ReferenceMoleculeFeatures } from "./transforms/featurize/conformers.js";
-export {
-  AddGlobalAtomIdAnnotation,
-  AddGlobalTokenIdAnnotation,
-  AddWithinChainInstanceResIdx,
-  AddWithinChainSourceResIdx,
-  AddWithinPolyResIdxAnnotation,
-  ComputeAtomToTokenMap,
-} from "./transforms/featurize/indices.js";
-export {
-  PlaceUnresolvedTokenAtomsOnRepresentativeAtom,
-  PlaceUnresolvedTokenOnClosestResolvedTokenInSequence,
-} from "./transforms/featurize/placement.js";
-export { AddAF3TokenBondFeatures, EncodeAF3TokenLevelFeatures } from "./transforms/featurize/token-features.js";
-export { MaskPolymerResiduesWithUnresolvedFrameAtoms, SetOccToZeroOnBfactor } from "./transforms/mask/occupancy.js";
 export { ConditionalRoute, RandomRoute } from "./transforms/routes.js";
-export { AggregateFeaturesLikeAF3 } from "./transforms/tensorize/aggregate.js";
-export {
-  BatchStructuresForDiffusionNoising,
-  CenterRandomAugmentation,
-  SampleEDMNoise,
-} from "./transforms/tensorize/diffusion.js";
 export { expand, type Layout, toRecord } from "./transforms/tensorize/layout.js";
 export { defineTransform, type Transform } from "./transforms/transform.js";
 export type { WriteFormat, WriteOptions } from "./write/options.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { permutedIndex, philox, Rng } from "../src/core/random.js";
-import { drawRow } from "../src/datasets/draws.js";
+import { shuffled } from "../src/datasets/samplers.js";
 import { normals } from "../src/kernels/normals.js";
 import { ksStatistic, mean, normalCdf, range } from "./helpers.js";
 

@@ -1,3 +1,11 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import fc from "fast-check";
+import { afterAll } from "vitest";
 
 fc.configureGlobal({ seed: 20261220, numRuns: 100 });
+
+const cache = mkdtempSync(join(tmpdir(), "atomloom-cache-"));
+process.env.ATOMLOOM_CACHE = cache;
+afterAll(() => rmSync(cache, { recursive: true, force: true }));

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
-import { treeFromWords } from "../config/words.js";
+import { treeFromWords, WORD } from "../config/words.js";
+import { UsageError } from "../core/errors.js";
 import type { Tree } from "../formats/yaml.js";
 
 export function wholeNumber(least: number): (text: string) => number {
@@ -9,6 +10,20 @@ export function wholeNumber(least: number): (text: string) => number {
     if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
     throw new InvalidArgumentError(`Give a whole number from ${least}.`);
   };
+}
+
+export function share(text: string): number {
+  if (Number(text) > 0 && Number(text) <= 1) return Number(text);
+  throw new InvalidArgumentError("Give a number above 0 and up to 1, such as 0.4.");
+}
+
+export function onlyPath(paths: readonly string[], command: string, what: string): string {
+  if (paths.length === 1) return paths[0];
+  throw new UsageError({
+    code: "usage/source",
+    problem: `${command} takes one source, not ${paths.length}`,
+    fix: `Give one ${what}.`,
+  });
 }
 
 export const workersOption = (): Option =>
@@ -19,10 +34,26 @@ export const jsonOption = (): Option => new Option("--json", "print the result a
 export const layoutOption = (): Option =>
   new Option("--layout <layout>", "how tensors are stored (default: compact)").choices(["compact", "atomworks"]);
 
-/** Separates `key=value` words from paths. A file that has such a name is a path. */
+export const datasetOption = (): Option =>
+  new Option("--dataset <key>", "the key of a dataset, if the config has several");
+
+/** Separates Hydra-style words from paths. A file that has such a name is a path. */
+export function splitWords(all: readonly string[]): { paths: string[]; words: string[] } {
+  const isWord = (text: string): boolean => WORD.test(text) && !existsSync(text);
+  return { paths: all.filter((text) => !isWord(text)), words: all.filter(isWord) };
+}
+
+/** The same, for a command that has no config. */
 export function splitArguments(all: readonly string[]): { paths: string[]; words: Tree } {
-  const isWord = (text: string): boolean => /^\+{0,2}[A-Za-z_][\w.]*=/.test(text) && !existsSync(text);
-  return { paths: all.filter((text) => !isWord(text)), words: treeFromWords(all.filter(isWord)) };
+  const { paths, words } = splitWords(all);
+  return { paths, words: treeFromWords(words) };
+}
+
+/** The flags that were given, as words to put after the others. */
+export function flagWords(flags: Readonly<Record<string, string | number | undefined>>): string[] {
+  return Object.entries(flags).flatMap(([key, value]) =>
+    value === undefined ? [] : [`${key}=${JSON.stringify(value)}`],
+  );
 }
 
 /** A section of `--help` that lists a schema's keys. */

@@ -1,27 +1,32 @@
 import { join, resolve } from "node:path";
 import type { Command } from "commander";
 import { buildSchema } from "../config/build-config.js";
-import { describeFault, UsageError } from "../core/errors.js";
-import { mergeTrees } from "../formats/yaml.js";
+import { describeFault } from "../core/errors.js";
 import { type BuildEvent, build } from "../run/build.js";
+import { describeFailure } from "../run/failure.js";
 import type { Manifest } from "../run/manifest.js";
 import {
+  datasetOption,
   describeWords,
+  flagWords,
   jsonOption,
   layoutOption,
+  onlyPath,
   seedOption,
-  splitArguments,
+  splitWords,
   wholeNumber,
   workersOption,
 } from "./arguments.js";
-import { tellSkipped } from "./each-file.js";
-import { counted, print, printJson, tell, tidyOnSignal } from "./output.js";
+import { IndexProgress } from "./index-progress.js";
+
+import { counted, describeParts, print, printJson, tell, tidyOnSignal } from "./output.js";
 import { Progress } from "./progress.js";
 
 interface Flags {
   out: string;
   examples?: number;
   epoch?: number;
+  dataset?: string;
   layout?: string;
   overwrite?: boolean;
   workers?: number;
@@ -41,58 +46,52 @@ function report({ config, shards, redrawn_positions, warnings }: Manifest, out: 
     );
     if (redrawn_positions > 0)
       print(
-        `${counted(redrawn_positions, "position")} took another entry after a failure: ${join(out, "failures.jsonl")}`,
+        `${counted(redrawn_positions, "position")} took another row after a failure: ${join(out, "failures.jsonl")}`,
       );
   }
 }
 
-async function run(
-  all: string[],
-  { out, examples, epoch, layout, seed, workers, overwrite, json = false }: Flags,
-): Promise<void> {
-  const { paths, words } = splitArguments(all);
-  if (paths.length !== 1) {
-    throw new UsageError({
-      code: "usage/source",
-      problem: `build takes one source, not ${paths.length}`,
-      fix: "Give one folder of structures, or one config.",
-    });
-  }
+async function run(all: string[], flags: Flags): Promise<void> {
+  const { out, examples, epoch, layout, seed, dataset, workers, overwrite, json = false } = flags;
+  const { paths, words } = splitWords(all);
+  const source = onlyPath(paths, "build", "folder of structures, or one config");
   tidyOnSignal(out, "Stopped. Run the same command again to finish the build.");
+  const indexing = new IndexProgress();
   let progress: Progress | undefined;
   const told = new Set<string>();
   const onEvent = (event: BuildEvent): void => {
     if (event.kind === "example") progress?.step();
     else if (event.kind === "start") {
-      tellSkipped(paths[0], event.skipped);
+      indexing.stop();
+      for (const note of event.notes) tell(`note: ${describeFault(note)}`);
+      tell(describeParts(event.parts));
       if (event.done > 0) tell(`note: ${event.done} of ${event.total} examples are already in ${out}`);
       if (event.done < event.total) progress = new Progress(event.total, event.done, "examples");
     } else if (event.kind === "failure") {
-      const { file, line, step, code, cause, remedy } = event.failure;
       // An entry that is drawn again fails again. The log has each time; the terminal needs only the first.
-      if (!told.has(`${code} ${file}`))
-        progress?.tell(
-          `warning: ${describeFault({ file, line: line ?? undefined, step: step ?? undefined, code, problem: cause, fix: remedy })}`,
-        );
-      told.add(`${code} ${file}`);
-    }
+      const kind = `${event.failure.code} ${event.failure.file}`;
+      if (!told.has(kind)) progress?.tell(`warning: ${describeFailure(event.failure)}`);
+      told.add(kind);
+    } else if (event.kind !== "finish") indexing.onEvent(event);
   };
-  const overrides = mergeTrees(words, { examples, epoch, layout, seed });
-  const manifest = await build(paths[0], out, { overrides, workers, overwrite, onEvent }).finally(() =>
-    progress?.stop(),
-  );
+  const overrides = [...words, ...flagWords({ examples, epoch, layout, seed })];
+  const manifest = await build(source, out, { overrides, dataset, workers, overwrite, onEvent }).finally(() => {
+    indexing.stop();
+    progress?.stop();
+  });
   report(manifest, resolve(out), json);
 }
 
 export function register(program: Command): void {
   program
     .command("build")
-    .summary("turn a folder of structures into training shards")
+    .summary("turn a folder of structures, or a config's dataset, into training shards")
     .description("Writes WebDataset shards, manifest.json and failures.jsonl. Run again, it finishes what is missing.")
-    .argument("<source...>", "a folder of mmCIF files or a YAML config, and key=value words")
+    .argument("<source...>", "a folder of structures or a YAML config, and overrides such as a.b=1, +a=1 and ~a")
     .requiredOption("--out <dir>", "the folder to write to")
-    .option("--examples <n>", "how many examples to make (default: one for each entry)", wholeNumber(1))
+    .option("--examples <n>", "how many examples to make (default: one epoch)", wholeNumber(1))
     .option("--epoch <e>", "the epoch, which keys the order, crops and noise (default: 0)", wholeNumber(0))
+    .addOption(datasetOption())
     .addOption(layoutOption())
     .option("--overwrite", "replace a build that is already in the folder")
     .addOption(workersOption())

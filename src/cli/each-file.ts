@@ -1,21 +1,14 @@
 // What `parse` and `featurize` share: inputs to tasks, and results to lines and an exit code.
 import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { groupBy, listSome } from "../core/collections.js";
+import { groupBy } from "../core/collections.js";
 import { describeFault, UsageError } from "../core/errors.js";
 import { makeFolder, removeTemporaries } from "../core/files.js";
 import { listStructures, mirrorPath } from "../datasets/folder.js";
 import { stemOf } from "../formats/names.js";
 import type { FileResult, FileTask } from "../run/file-task.js";
 import { type Job, runInOrder } from "../run/pool.js";
-import { counted, EXIT, print, printJson, tell, tidyOnSignal } from "./output.js";
-
-export function tellSkipped(folder: string, skipped: readonly string[]): void {
-  if (skipped.length > 0)
-    tell(
-      `note: ${folder}: passed over ${counted(skipped.length, "file")} with no structure's ending: ${listSome(skipped, 3)}`,
-    );
-}
+import { EXIT, print, printJson, tell, tellSkipped, tidyOnSignal } from "./output.js";
 
 function findInputs(paths: readonly string[], withMolecules: boolean): string[] {
   if (paths.length === 0)

@@ -1,10 +1,18 @@
 import type { Command } from "commander";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { loadExampleConfig } from "../config/build-config.js";
-import { mergeTrees } from "../formats/yaml.js";
+
 import { af3Schema } from "../pipelines/af3-options.js";
 import { job } from "../run/featurize-job.js";
-import { describeWords, jsonOption, layoutOption, seedOption, splitArguments, workersOption } from "./arguments.js";
+import {
+  describeWords,
+  flagWords,
+  jsonOption,
+  layoutOption,
+  seedOption,
+  splitWords,
+  workersOption,
+} from "./arguments.js";
 import { planTasks, runTasks } from "./each-file.js";
 import { counted } from "./output.js";
 
@@ -18,10 +26,11 @@ interface Flags {
 }
 
 async function run(all: string[], flags: Flags): Promise<void> {
-  const { paths, words } = splitArguments(all);
-  const config = loadExampleConfig(
-    mergeTrees(words, { seed: flags.seed, layout: flags.layout, _target_: flags.pipeline }),
-  );
+  const { paths, words } = splitWords(all);
+  const config = await loadExampleConfig([
+    ...words,
+    ...flagWords({ seed: flags.seed, layout: flags.layout, "pipeline._target_": flags.pipeline }),
+  ]);
   openCcd(config.parse.ccd_mirror_path);
   await runTasks(
     job,

@@ -1,7 +1,8 @@
 #!/usr/bin/env node
+import { existsSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
-import { describeFault, faultOf, UsageError } from "../core/errors.js";
+import { ConfigError, describeFault, faultOf, UsageError } from "../core/errors.js";
 import { atomloomVersion } from "../core/files.js";
 import { EXIT, tell } from "./output.js";
 
@@ -13,6 +14,11 @@ setFlagsFromString("--no-turbo-inlining");
 const COMMANDS = new Map<string, () => Promise<{ register(program: Command): void }>>([
   ["parse", () => import("./parse.js")],
   ["featurize", () => import("./featurize.js")],
+  ["index", () => import("./index.js")],
+  ["query", () => import("./query.js")],
+  ["cluster", () => import("./cluster.js")],
+  ["split", () => import("./split.js")],
+  ["check", () => import("./check.js")],
   ["build", () => import("./build.js")],
 ]);
 
@@ -30,13 +36,15 @@ const program = new Command("atomloom")
   .exitOverride();
 
 try {
+  if (existsSync(".env")) Object.assign(process.env, (await import("../config/environment.js")).environment());
   const named = COMMANDS.get(process.argv[2]);
   for (const load of named ? [named] : COMMANDS.values()) (await load()).register(program);
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
   else {
-    tell(`error: ${describeFault(faultOf(error))}`);
+    for (const fault of error instanceof ConfigError ? error.faults : [faultOf(error)])
+      tell(`error: ${describeFault(fault)}`);
     process.exitCode = error instanceof UsageError ? EXIT.usage : EXIT.failed;
   }
 }

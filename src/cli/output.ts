@@ -1,6 +1,9 @@
 import { existsSync } from "node:fs";
 import { constants } from "node:os";
+import { listSome } from "../core/collections.js";
 import { removeTemporaries } from "../core/files.js";
+
+import type { PartSummary } from "../datasets/dataset.js";
 
 export const EXIT = { done: 0, failed: 1, usage: 2 } as const;
 
@@ -44,4 +47,28 @@ export function tidyOnSignal(folder: string, farewell?: string): void {
       process.exit(128 + constants.signals[signal]);
     });
   }
+}
+
+export function tellSkipped(folder: string, skipped: readonly string[]): void {
+  if (skipped.length > 0)
+    tell(
+      `note: ${folder}: passed over ${counted(skipped.length, "file")} with no structure's ending: ${listSome(skipped, 3)}`,
+    );
+}
+
+export function describeFilters(reports: readonly { filter: string; removed: number; left: number }[]): string {
+  const short = (text: string): string => (text.length > 100 ? `${text.slice(0, 99)}…` : text);
+  return table([
+    ["removed", "left", "filter"],
+    ...reports.map(({ filter, removed, left }) => [removed, left, short(filter)]),
+  ]);
+}
+
+export function describeParts(parts: readonly PartSummary[]): string {
+  return parts
+    .flatMap(({ name, rows, filters }) => [
+      `${name}: ${counted(rows, "row")}`,
+      ...(filters.some(({ removed }) => removed > 0) ? [describeFilters(filters)] : []),
+    ])
+    .join("\n");
 }

@@ -1,17 +1,20 @@
-import { readFileSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+// A config's top level: its settings, and which dataset it means.
 import { z } from "zod";
-import { faultOf, UsageError } from "../core/errors.js";
+import { ConfigError, type Fault } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
-import { checkOptions, nearMiss } from "../core/schema.js";
-import { unpack } from "../formats/bytes.js";
-import { hasCoordinateEnding } from "../formats/names.js";
-import { isTree, mergeTrees, readYaml, type Tree } from "../formats/yaml.js";
-import { givenLigands } from "../parse/given-ligands.js";
-import { type ParseOptions, type ParseSettings, parseSchema, resolveParseOptions } from "../parse/options.js";
+import { nearMiss, suggest } from "../core/schema.js";
+import { type Draws, rowCount } from "../datasets/dataset.js";
+import { isTree, type Tree } from "../formats/yaml.js";
+import { parseSchema } from "../parse/options.js";
 import { af3Schema } from "../pipelines/af3-options.js";
 import { LAYOUTS, type Layout } from "../transforms/tensorize/layout.js";
-import { type PipelineConfig, resolvePipeline } from "./pipelines.js";
+import type { DatasetContext } from "./datasets.js";
+import { childOf, keysOf, pathOf } from "./document.js";
+import type { Environment } from "./environment.js";
+import { type ConfigSource, FOLDER_CONFIG, type LoadedConfig, loadConfig, type Overrides } from "./load.js";
+import { isDrawable, readDraws } from "./sampling.js";
+import type { Section } from "./section.js";
+import { type Treatment, Treatments } from "./treatments.js";
 
 const tree = z.record(z.string(), z.unknown()).nullable().default({});
 
@@ -19,15 +22,13 @@ const exampleSchema = z.strictObject({
   seed: z.int().min(0).default(0).describe("a whole number from 0"),
   layout: z.enum(LAYOUTS).default("compact").describe("compact or atomworks"),
   parse: tree.describe("options of parse"),
-  pipeline: tree.describe("a pipeline's _target_ and arguments"),
+  pipeline: tree.describe("a pipeline's _target_ and arguments, for datasets that have no transform"),
 });
 
 export const buildSchema = exampleSchema.extend({
-  source: z
-    .string("a config must say where the structures are")
-    .describe("a folder of structures, relative to the config"),
+  source: z.string().nullable().default(null).describe("a folder of structures, relative to the config"),
   epoch: z.int().min(0).default(0).describe("a whole number from 0; each epoch has its own order, crops and noise"),
-  examples: z.int().min(1).nullable().default(null).describe("how many to make, or null for one an entry"),
+  examples: z.int().min(1).nullable().default(null).describe("how many to make, or null for one epoch"),
   shard_size: z
     .int()
     .min(1)
@@ -41,117 +42,205 @@ export const buildSchema = exampleSchema.extend({
     .default(0.5)
     .describe("from 0 to 1; the build stops if more of its positions need a redraw"),
 });
+const SETTINGS = Object.keys(buildSchema.shape);
 
 /** Everything that decides what one entry becomes. */
-export interface ExampleConfig {
+export interface ExampleConfig extends Treatment {
   readonly seed: number;
   readonly layout: Layout;
-  readonly parse: ParseSettings;
-  readonly pipeline: PipelineConfig;
 }
 
 export interface BuildConfig extends ExampleConfig {
   /** An absolute path. */
-  readonly source: string;
+  readonly source: string | null;
   readonly epoch: number;
-  readonly examples: number | null;
+  readonly examples: number;
   readonly shard_size: number;
   readonly max_failure_share: number;
+  /** The dataset's node, resolved. */
+  readonly dataset: unknown;
+  /** The datasets' own ways of parsing and transforming, after that of `parse` and `pipeline`. */
+  readonly treatments: readonly Treatment[];
 }
-
-const TRAINING_PARSE: ParseOptions = {
-  preset: "rcsb",
-  hydrogen_policy: "remove",
-  model: 1,
-  build_assembly: "first",
-  solvent_only_policy: "raise",
-};
 
 /** Shards of a few hundred MB, for 384 tokens. */
 const SHARD_SIZES: Readonly<Record<Layout, number>> = { compact: 500, atomworks: 16 };
 
-/** A key that the top level does not have is the pipeline's, so `crop_size=256` needs no prefix. A misspelt one stays, to be refused there. */
-function nestArguments(overrides: Tree, schema: z.ZodObject): Tree {
-  const entries = Object.entries(overrides);
-  const isOwn = ([key]: [string, unknown]): boolean =>
-    Object.hasOwn(schema.shape, key) || nearMiss(key, Object.keys(schema.shape)) !== undefined;
-  return mergeTrees(
-    { pipeline: Object.fromEntries(entries.filter((entry) => !isOwn(entry))) },
-    Object.fromEntries(entries.filter(isOwn)),
+function failMisplaced(section: Section, schema: z.ZodObject, home: string): boolean {
+  const key = section.path.at(-1) ?? "";
+  if (!Object.hasOwn(schema.shape, key)) return false;
+  section.fail({
+    code: "option/unknown",
+    problem: `${key} belongs to ${home}`,
+    fix: `Write ${home}.${key}=… as a word, or put it under ${home}: in a config.`,
+  });
+  return true;
+}
+
+/** A Hydra config may hold other things, such as a model's settings, but not a slip of one of ours. */
+function checkOtherKeys({ root, referenced }: LoadedConfig, datasets: readonly Section[], isStrict: boolean): void {
+  for (const section of root.children()) {
+    const [key] = section.path;
+    if (
+      SETTINGS.includes(key) ||
+      referenced.has(key) ||
+      datasets.some(({ path, value }) => (path.length > 0 ? path[0] === key : keysOf(value).includes(key)))
+    )
+      continue;
+    if (failMisplaced(section, parseSchema, "parse") || failMisplaced(section, af3Schema, "pipeline")) continue;
+    const fault = { code: "option/unknown", problem: `there is no setting ${key}`, fix: suggest(key, SETTINGS) };
+    if (isStrict || nearMiss(key, SETTINGS, key.length > 5 ? 2 : 1)) section.fail(fault);
+    else if (!isTree(section.value)) section.note({ ...fault, fix: "Nothing reads it." });
+  }
+}
+
+async function readSettings<Schema extends typeof exampleSchema>(
+  { root, words }: LoadedConfig,
+  schema: Schema,
+): Promise<[z.output<Schema> | undefined, Treatments]> {
+  const [settings] = root
+    .with(Object.fromEntries(Object.keys(schema.shape).map((key) => [key, childOf(root.value, key)])))
+    .read(schema, "setting");
+  for (const section of [...words.children(), ...root.child("pipeline").children()])
+    failMisplaced(section, parseSchema, "parse");
+  // The words' faults are their own, not those of each pipeline that they reach.
+  const [sound = {}] = words.read(af3Schema, "af3 argument");
+  const treatments = new Treatments(
+    root,
+    words.with(Object.fromEntries(Object.entries(sound).filter(([key]) => keysOf(words.value).includes(key)))),
   );
+  await treatments.of();
+  return [settings, treatments];
 }
 
-function refuseMisplaced(tree: Tree, schema: z.ZodObject, section: string, file?: string): void {
-  const key = Object.keys(tree).find((name) => Object.hasOwn(schema.shape, name));
-  if (key === undefined) return;
-  const fix = `Write ${section}.${key}=… as a word, or put it under ${section}: in a config.`;
-  throw new UsageError({ code: "option/unknown", file, problem: `${key} belongs to ${section}`, fix });
+function adoptUnresolved({ root, unresolved }: LoadedConfig, isUsed: (path: readonly string[]) => boolean): void {
+  for (const [path, fault] of unresolved.filter(([own]) => isUsed(own))) {
+    const section = path.reduce((own: Section, key) => own.child(key), root);
+    if (/^template_(lookup_path|base_dir)$/.test(path.at(-1) ?? "") && /^\$\{paths\.shared\}/.test(fault.problem))
+      section.note({
+        code: "config/no-templates",
+        problem: "paths.shared is not set, so no templates are used",
+        fix: "Every example has one empty template.",
+      });
+    else section.fail(fault);
+  }
 }
 
-function resolveExample({ seed, layout, parse, pipeline }: z.output<typeof exampleSchema>): ExampleConfig {
-  refuseMisplaced(pipeline ?? {}, parseSchema, "parse");
-  const settings = resolveParseOptions({ ...TRAINING_PARSE, ...parse });
-  if (
-    !settings.add_id_and_entity_annotations ||
-    settings.build_assembly === null ||
-    settings.build_assembly === "none"
-  ) {
-    const fix = "Keep parse.add_id_and_entity_annotations true, and parse.build_assembly set.";
-    throw new UsageError({
-      code: "option/invalid",
-      problem: "a pipeline needs ids, entities and an assembly, which these parse options leave out",
-      fix,
+/** For `featurize`, which has words and no file. */
+export async function loadExampleConfig(overrides: Overrides): Promise<ExampleConfig> {
+  const config = loadConfig({}, overrides, Object.keys(exampleSchema.shape));
+  adoptUnresolved(config, () => true);
+  checkOtherKeys(config, [], true);
+  const [settings, { all }] = await readSettings(config, exampleSchema);
+  if (!settings || config.root.origin.faults.length > 0) throw new ConfigError(config.root.origin.faults);
+  return { seed: settings.seed, layout: settings.layout, ...all[0] };
+}
+
+function findDatasets(section: Section): Section[] {
+  // A misspelt class must be found too, to be refused by name.
+  const isMeant = /data_?set\w*$/i.test(String(childOf(section.value, "_target_") ?? ""));
+  return isDrawable(section.value) || isMeant ? [section] : section.children().flatMap(findDatasets);
+}
+
+/** The whole file may be a dataset, or one dataset with its `weights` or `sampler`. */
+function datasetsOf(root: Section): Section[] {
+  const others = root.children().filter(({ path }) => !SETTINGS.includes(path[0]));
+  const only = (sections: readonly Section[]): Section[] => [
+    root.with(Object.fromEntries(sections.map(({ path, value }) => [path[0], value]))),
+  ];
+  if (root.child("_target_").isGiven) return only(others);
+  const entry = others.filter(({ path }) => ["dataset", "weights", "sampler"].includes(path[0]));
+  const isEntry = root.child("dataset").isGiven && entry.length > 1;
+  return [
+    ...(isEntry ? only(entry) : []),
+    ...others.filter((section) => !(isEntry && entry.includes(section))).flatMap(findDatasets),
+  ];
+}
+
+function chooseDatasets(
+  root: Section,
+  found: readonly Section[],
+  key: string | undefined,
+  mayBeSeveral: boolean,
+): Section[] {
+  const keys = found.map(({ path }) => path.join("."));
+  const fail = (problem: string, fix: string): [] => root.fail({ code: "config/dataset", problem, fix }) ?? [];
+  if (key !== undefined) {
+    const section = pathOf(key).reduce((own: Section, part) => own.child(part), root);
+    return isTree(section.value) ? [section] : fail(`there is no dataset ${key}`, suggest(key, keys));
+  }
+  // One that others are made from is not a choice of its own.
+  const texts = found.map(({ value }) => JSON.stringify(value));
+  const outermost = found.filter((_, at) => !texts.some((other) => other !== texts[at] && other.includes(texts[at])));
+  return outermost.length === 1 || mayBeSeveral
+    ? outermost
+    : fail(`the config has several datasets: ${keys.join(", ")}`, "Choose one with --dataset.");
+}
+
+export interface ReadOptions {
+  /** Hydra-style words, or keys of the config as nested objects. One that the top level does not have is the pipeline's. */
+  readonly overrides?: Overrides;
+  /** The key of a dataset, if the config has several. */
+  readonly dataset?: string;
+}
+
+export interface ReadConfig {
+  readonly tree: Tree;
+  readonly faults: readonly Fault[];
+  readonly notes: readonly Fault[];
+  /** Those that have no fault. */
+  readonly datasets: readonly { readonly key: string; readonly config: BuildConfig; readonly draws: Draws }[];
+}
+
+/** @param index makes a folder's tables. Without it nothing is to be built: no structure is read, and all datasets are checked. */
+export async function readConfig(
+  source: ConfigSource,
+  { overrides = [], dataset }: ReadOptions,
+  index?: (variables: Environment) => DatasetContext["index"],
+): Promise<ReadConfig> {
+  const config = loadConfig(source, overrides, SETTINGS);
+  const { root } = config;
+  const found = datasetsOf(root);
+  const usual = (): Section =>
+    root.child("dataset").with(loadConfig(packagePath(FOLDER_CONFIG), [], SETTINGS).root.child("dataset").value);
+  const chosen = found.length === 0 && dataset === undefined ? [usual()] : chooseDatasets(root, found, dataset, !index);
+  adoptUnresolved(
+    config,
+    (path) =>
+      SETTINGS.includes(path[0]) ||
+      found.length === 0 ||
+      chosen.some((own) => own.path.every((key, at) => path[at] === key)),
+  );
+  checkOtherKeys(config, [...found, ...chosen], found.length === 0);
+  const [settings, treatments] = await readSettings(config, buildSchema);
+  const context = { treatments, source: root.child("source"), index: index?.(root.origin.variables) };
+  const { faults, notes } = root.origin;
+  const datasets: ReadConfig["datasets"][number][] = [];
+  for (const section of chosen) {
+    const draws = await readDraws(section, context);
+    const isEmpty = !draws || rowCount(draws.parts) === 0;
+    if (isEmpty && index && faults.length === 0)
+      section.fail({
+        code: "table/no-rows",
+        problem: "no row is left to draw",
+        fix: "Loosen the filters; atomloom index and query show what a folder holds.",
+      });
+    if (isEmpty || !settings || faults.length > 0) continue;
+    const { seed, layout, epoch, examples, shard_size, max_failure_share } = settings;
+    const [first, ...others] = treatments.all;
+    const own = {
+      ...{
+        source: settings.source === null ? null : context.source.location(),
+        epoch,
+        examples: examples ?? draws.size,
+      },
+      ...{ shard_size: shard_size ?? SHARD_SIZES[layout], max_failure_share, seed, layout, ...first },
+    };
+    datasets.push({
+      key: section.path.join("."),
+      draws,
+      config: { ...own, dataset: section.value, treatments: others },
     });
   }
-  givenLigands(settings.ligands);
-  return { seed, layout, parse: settings, pipeline: resolvePipeline(pipeline ?? {}) };
-}
-
-export function loadExampleConfig(overrides: Tree): ExampleConfig {
-  return resolveExample(checkOptions(exampleSchema, nestArguments(overrides, exampleSchema), "setting"));
-}
-
-function readConfigFile(file: string): Tree {
-  if (hasCoordinateEnding(file)) {
-    const fix = "Give the folder that holds it, or use atomloom featurize.";
-    throw new UsageError({
-      code: "config/not-config",
-      file,
-      problem: "this is one structure, not a folder or a config",
-      fix,
-    });
-  }
-  const tree = readYaml(Buffer.from(unpack({ name: file, bytes: readFileSync(file) })).toString(), file);
-  if (!isTree(tree)) {
-    throw new UsageError({
-      code: "config/not-config",
-      file,
-      problem: "this is not a YAML map of settings",
-      fix: "Start from a copy of configs/af3.yaml.",
-    });
-  }
-  refuseMisplaced(tree, parseSchema, "parse", file);
-  refuseMisplaced(tree, af3Schema, "pipeline", file);
-  return typeof tree.source === "string" ? { ...tree, source: resolve(dirname(file), tree.source) } : tree;
-}
-
-/** @param source a config file, or a folder of structures for `configs/af3.yaml` */
-export function loadBuildConfig(source: string, overrides: Tree): BuildConfig {
-  let stated: Tree;
-  try {
-    stated = statSync(source).isDirectory()
-      ? { ...readConfigFile(packagePath("configs/af3.yaml")), source }
-      : readConfigFile(source);
-  } catch (cause) {
-    throw new UsageError(faultOf(cause, { file: source }), { cause });
-  }
-  const settings = checkOptions(buildSchema, mergeTrees(stated, nestArguments(overrides, buildSchema)), "setting");
-  return {
-    source: resolve(settings.source),
-    epoch: settings.epoch,
-    examples: settings.examples,
-    shard_size: settings.shard_size ?? SHARD_SIZES[settings.layout],
-    max_failure_share: settings.max_failure_share,
-    ...resolveExample(settings),
-  };
+  return { tree: root.value as Tree, faults, notes, datasets };
 }

@@ -1,14 +1,44 @@
-import { isTree, mergeTrees, readYaml, type Tree } from "../formats/yaml.js";
+// Hydra-style words: `a.b=1`, `+a=1`, `++a=1`, `~a`.
+import { UsageError } from "../core/errors.js";
+import { mergeTrees, readYaml, type Tree } from "../formats/yaml.js";
+import { type Path, pathOf } from "./document.js";
 
-/** Hydra-style `a.b=value` words as a tree. The values are YAML, a leading `+` is allowed, and a later word wins. */
+export const WORD = /^(?:(\+{0,2})([A-Za-z_][\w./@[\]-]*)=(.*)|(~)([A-Za-z_][\w./@[\]-]*)(?:=(.*))?)$/s;
+
+export interface Word {
+  readonly text: string;
+  readonly sign: string;
+  readonly key: string;
+  readonly path: Path;
+  readonly value: unknown;
+}
+
+/** The value is YAML, except that an interpolation needs no quotes and Hydra's `{a:1}` no space. */
+export function readWord(text: string): Word {
+  const [sign, key, stated] =
+    WORD.exec(text)
+      ?.slice(1)
+      .filter((part) => part !== undefined) ?? [];
+  if (key === undefined)
+    throw new UsageError({
+      code: "config/override",
+      problem: `${text} is not an override`,
+      fix: "Write key=value, +key=value or ~key.",
+    });
+  const spaced = /^\{[^'"]*$/.test(stated ?? "") ? stated.replace(/([{,]\s*\w+):(?=\S)/g, "$1: ") : stated;
+  const value = stated === undefined || /^(\$\{|\?\?\?$)/.test(stated) ? stated : readYaml(spaced, text, false);
+  return { text, sign, key, path: pathOf(key), value };
+}
+
+/** For a command that has no config to change. A later word wins. */
 export function treeFromWords(words: readonly string[]): Tree {
-  return words.reduce<Tree>((tree, word) => {
-    const equals = word.indexOf("=");
-    const path = word.slice(0, equals).replace(/^\++/, "").split(".");
-    const branch = path.reduceRight<unknown>(
-      (value, key) => ({ [key]: value }),
-      readYaml(word.slice(equals + 1), word, false),
-    );
-    return isTree(branch) ? mergeTrees(tree, branch) : tree;
+  return words.map(readWord).reduce<Tree>((tree, { text, sign, path, value }) => {
+    if (sign === "~")
+      throw new UsageError({
+        code: "config/override",
+        problem: `${text} has no config to remove a key from`,
+        fix: "Leave it out.",
+      });
+    return mergeTrees(tree, path.reduceRight<unknown>((branch, key) => ({ [key]: branch }), value) as Tree);
   }, {});
 }

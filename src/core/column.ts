@@ -114,15 +114,22 @@ function gatherAny(from: NumericColumn, rows: Rows, to: Float64Array, fill: numb
   for (let i = 0; i < rows.length; i++) to[i] = rows[i] < 0 ? fill : from[rows[i]];
 }
 
+const FILL = new Float32Array(1);
+const FILL_BITS = new Int32Array(FILL.buffer);
+
 function gatherNumbers(from: NumericColumn, rows: Rows, fill: number): NumericColumn {
-  const to = new (from.constructor as new (length: number) => NumericColumn)(rows.length);
+  const Storage = from.constructor as new (source: number | ArrayBufferLike) => NumericColumn;
+  // Every value is written below, so a large array need not be cleared first.
+  const to = new Storage(
+    rows.length < 512 ? rows.length : Buffer.allocUnsafeSlow(rows.length * from.BYTES_PER_ELEMENT).buffer,
+  );
   if (from instanceof Int32Array) gather32(from, rows, to as Int32Array, fill);
   else if (from instanceof Uint8Array) gather8(from, rows, to as Uint8Array, fill);
   else if (from instanceof Int8Array)
     gather8(new Uint8Array(from.buffer, from.byteOffset, from.length), rows, new Uint8Array(to.buffer), fill);
   else if (from instanceof Float32Array) {
-    const [bits] = new Int32Array(Float32Array.of(fill).buffer);
-    gather32(new Int32Array(from.buffer, from.byteOffset, from.length), rows, new Int32Array(to.buffer), bits);
+    FILL[0] = fill;
+    gather32(new Int32Array(from.buffer, from.byteOffset, from.length), rows, new Int32Array(to.buffer), FILL_BITS[0]);
   } else gatherAny(from, rows, to as Float64Array, fill);
   return to;
 }

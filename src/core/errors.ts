@@ -8,13 +8,15 @@ export interface Fault {
   readonly fix: string;
   readonly file?: string;
   readonly line?: number;
+  /** Where in a config, as in `train.filters.0`. */
+  readonly key?: string;
   /** The transform that was running. */
   readonly step?: string;
 }
 
-export function describeFault({ file, line, step, problem, fix }: Fault): string {
+export function describeFault({ file, line, key, step, problem, fix }: Fault): string {
   const place = file === undefined ? "" : `${file}${line === undefined ? "" : `:${line}`}: `;
-  return `${place}${problem}${step === undefined ? "" : ` (in ${step})`}. ${fix}`;
+  return `${place}${key ? `${key}: ` : ""}${problem}${step === undefined ? "" : ` (in ${step})`}. ${fix}`;
 }
 
 export class AtomloomError extends Error {
@@ -39,6 +41,14 @@ export class TransformError extends AtomloomError {}
 
 /** The options, config or call are wrong, whatever the input. */
 export class UsageError extends AtomloomError {}
+
+/** Every fault of a config. `fault` is the first. */
+export class ConfigError extends UsageError {
+  constructor(readonly faults: readonly Fault[]) {
+    super(faults[0]);
+    this.message = faults.map(describeFault).join("\n");
+  }
+}
 
 const SYSTEM_FIXES: Readonly<Record<string, readonly [problem: string, fix: string]>> = {
   ENOENT: ["no such file or folder", "Check the path."],

@@ -97,6 +97,11 @@ export class Rng {
     return (this.#word() + 0.5) / 2 ** 32;
   }
 
+  /** Uniform in [0, 1), from 53 random bits: enough to reach every row of any table by its weight. */
+  fine(): number {
+    return ((this.#word() >>> 5) * 2 ** 26 + (this.#word() >>> 6)) / 2 ** 53;
+  }
+
   /** Uniform over 0 … `count` − 1, without bias. `count` is from 1 to 2³². */
   integer(count: number): number {
     if (!(count >= 1 && count <= 2 ** 32)) throw new RangeError(`cannot draw one of ${count}`);

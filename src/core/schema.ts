@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { UsageError } from "./errors.js";
+import { type Fault, UsageError } from "./errors.js";
 
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
@@ -27,7 +27,43 @@ export function suggest(name: string, known: readonly string[]): string {
   return known.length > 0 ? `The choices are ${known.join(", ")}.` : "It takes none.";
 }
 
-/** Checks options that come from outside. `owner` names them in messages, as in "parse option". */
+/** What is wrong with options, each fault with the keys that lead to it. `owner` names them, as in "parse option". */
+export function optionFaults(
+  schema: z.ZodObject,
+  { issues }: z.ZodError,
+  owner: string,
+): { path: string[]; fault: Fault }[] {
+  return issues.flatMap((issue) => {
+    const path = issue.path.map(String);
+    if (issue.code === "unrecognized_keys" && path.length === 0) {
+      const known = Object.keys(schema.shape);
+      return issue.keys.map((key) => ({
+        path: [key],
+        fault: { code: "option/unknown", problem: `there is no ${owner} ${key}`, fix: suggest(key, known) },
+      }));
+    }
+    const description = (schema.shape[path[0]] as z.ZodType | undefined)?.description;
+    const reason = issue.message
+      .replace(/^Invalid (input|option): /, "")
+      .replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase());
+    const problem =
+      path.length === 0
+        ? `invalid ${owner}s: ${reason}`
+        : `${owner} ${path.join(".")} cannot be ${JSON.stringify(issue.input) ?? "left out"}: ${reason}`;
+    return [
+      {
+        path,
+        fault: {
+          code: "option/invalid",
+          problem,
+          fix: description ? `${path[0]}: ${description}.` : "Change the value.",
+        },
+      },
+    ];
+  });
+}
+
+/** Checks options that come from outside, and throws the first fault. */
 export function checkOptions<Schema extends z.ZodObject>(
   schema: Schema,
   input: unknown,
@@ -35,23 +71,5 @@ export function checkOptions<Schema extends z.ZodObject>(
 ): z.output<Schema> {
   const result = schema.safeParse(input ?? {}, { reportInput: true });
   if (result.success) return result.data;
-  const [issue] = result.error.issues;
-  if (issue.code === "unrecognized_keys" && issue.path.length === 0) {
-    const [key] = issue.keys;
-    const fix = suggest(key, Object.keys(schema.shape));
-    throw new UsageError({ code: "option/unknown", problem: `there is no ${owner} ${key}`, fix });
-  }
-  const [key] = issue.path;
-  const description = typeof key === "string" ? (schema.shape[key] as z.ZodType | undefined)?.description : undefined;
-  const reason = issue.message
-    .replace(/^Invalid (input|option): /, "")
-    .replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase());
-  throw new UsageError({
-    code: "option/invalid",
-    problem:
-      key === undefined
-        ? `invalid ${owner}s: ${reason}`
-        : `${owner} ${issue.path.join(".")} cannot be ${JSON.stringify(issue.input) ?? "left out"}: ${reason}`,
-    fix: description ? `${String(key)}: ${description}.` : "Change the value.",
-  });
+  throw new UsageError(optionFaults(schema, result.error, owner)[0].fault);
 }

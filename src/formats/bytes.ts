@@ -92,3 +92,8 @@ export function unpack({ name, bytes: stored }: NamedBytes): Uint8Array {
   if (order) return Buffer.from(new TextDecoder(order).decode(bytes));
   return startsWith(bytes, 0xef, 0xbb, 0xbf) ? bytes.subarray(3) : bytes;
 }
+
+/** A small file that someone typed. */
+export function readText(path: string): string {
+  return Buffer.from(unpack(readSource(path))).toString();
+}

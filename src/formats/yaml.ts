@@ -13,11 +13,15 @@ export function isTree(value: unknown): value is Tree {
 // Component codes such as 001, 1E5 and 0x5 look like numbers to YAML. Only the ordinary spellings are.
 const NUMBER = /^[-+]?((0|[1-9]\d*)(\.\d*([eE][-+]?\d+)?|e[-+]?\d+)?|\.\d+|\.nan|\.inf)$/;
 
-/** YAML 1.2, with Python's `None` for null. `file` names the text in messages. */
-export function readYaml(text: string, file: string, isFile = true): unknown {
+/** YAML 1.2, with merge keys and Python's `None` for null. `file` names the text in messages. */
+function parse(
+  text: string,
+  file: string,
+  isFile: boolean,
+): { document: Yaml.Document; lineCounter: Yaml.LineCounter } {
   const { LineCounter, parseDocument, visit } = yaml();
   const lineCounter = new LineCounter();
-  const document = parseDocument(text.replace(/\r\n?/g, "\n"), { lineCounter, prettyErrors: false });
+  const document = parseDocument(text.replace(/\r\n?/g, "\n"), { lineCounter, prettyErrors: false, merge: true });
   const [error] = document.errors;
   if (error) {
     const [line, fix] = isFile
@@ -37,7 +41,41 @@ export function readYaml(text: string, file: string, isFile = true): unknown {
       if (node.value === "None" && node.type === "PLAIN") node.value = null;
     },
   });
-  return document.toJS();
+  return { document, lineCounter };
+}
+
+function toValue(document: Yaml.Document, file: string): unknown {
+  try {
+    return document.toJS();
+  } catch (cause) {
+    const problem = `this is not valid YAML (${(cause as Error).message})`;
+    throw new UsageError({ code: "config/yaml", file, problem, fix: "Correct it." }, { cause });
+  }
+}
+
+export function readYaml(text: string, file: string, isFile = true): unknown {
+  return toValue(parse(text, file, isFile).document, file);
+}
+
+/** As OmegaConf reads a file, with `yes`, `off` and `1_000`; and the line of each key and list item. `NO` is a component. */
+export function readConfigYaml(
+  text: string,
+  file: string,
+): { value: unknown; lines: [path: string[], line: number][] } {
+  const { isMap, isSeq, isScalar } = yaml();
+  const { document, lineCounter } = parse(text, file, true);
+  const lines: [string[], number][] = [];
+  const walk = (node: unknown, path: string[], start: unknown): void => {
+    lines.push([path, lineCounter.linePos((start as Yaml.Node | null)?.range?.[0] ?? 0).line]);
+    if (isMap(node)) for (const { key, value } of node.items) walk(value, [...path, String(key)], key);
+    else if (isSeq(node)) for (const [at, item] of node.items.entries()) walk(item, [...path, String(at)], item);
+    else if (isScalar(node) && node.type === "PLAIN" && typeof node.value === "string") {
+      if (/^([Yy]es|[Nn]o|[Oo]n|[Oo]ff)$/.test(node.value)) node.value = /^(yes|on)$/i.test(node.value);
+      else if (/^[1-9]\d{0,2}(_\d{3})+$/.test(node.value)) node.value = Number(node.value.replaceAll("_", ""));
+    }
+  };
+  walk(document.contents, [], document.contents);
+  return { value: toValue(document, file), lines };
 }
 
 /** Nested maps merge; anything else in `over` replaces what `base` has. `undefined` changes nothing. */

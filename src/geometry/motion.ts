@@ -19,6 +19,18 @@ export function composeMotions(first: Motion, second: Motion): Motion {
   return product;
 }
 
+/** The motion that undoes this one, if that is a rotation and a shift. */
+export function invertMotion(motion: Motion): Motion {
+  const inverse = new Float64Array(12);
+  for (let row = 0; row < 3; row++) {
+    for (let column = 0; column < 3; column++) {
+      inverse[4 * row + column] = motion[4 * column + row];
+      inverse[4 * row + 3] -= motion[4 * column + row] * motion[4 * column + 3];
+    }
+  }
+  return inverse;
+}
+
 /** Moves points `from` up to `to` of `source`, and writes them to `target` from point `at`. The two may be the same array. */
 export function movePoints(
   motion: Motion,

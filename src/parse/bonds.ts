@@ -58,7 +58,12 @@ export function addBonds(
     atoms: atoms.with({}, { bonds: retypeMetalBonds(atoms.bonds, atoms.get("atomic_number")) }),
     stated: all.map(({ a, b, kind, type, symmetry, distance, limit, use }) => ({
       ends: [addressOf(matched.atoms, a), addressOf(matched.atoms, b)],
-      ...{ kind, type, symmetry, distance, limit, use },
+      kind,
+      type,
+      symmetry,
+      distance,
+      limit,
+      use,
     })),
   };
 }

@@ -149,7 +149,12 @@ export function fileLinks(matched: Matched, chains: Chains, context: ParseContex
     if (length > limit && isWanted && !crosses) tooLong.push(describeBond(atoms, a, b, length));
     if (length > limit && (!isWanted || policy === "filter")) continue;
     links.set(crosses ? `${pair} ${row.symmetry}` : pair, {
-      ...{ a, b, kind, limit, symmetry: row.symmetry, distance: row.distance },
+      a,
+      b,
+      kind,
+      limit,
+      symmetry: row.symmetry,
+      distance: row.distance,
       type: linkType(matched, [a, b], row, add_missing_atoms),
       use: isWanted ? (crosses ? "between copies" : "bond") : "none",
       isBackbone: false,

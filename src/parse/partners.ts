@@ -12,7 +12,7 @@ import { atomInSlot, type Matched, NO_SLOT } from "./names.js";
 export class Partners {
   readonly #chains: Map<string | undefined, number[]>;
   readonly #firstResidue: Int32Array;
-  readonly #residues = new Map<string, Map<string, number[]>>();
+  readonly #residues = new Map<string, Map<string | number, number[]>>();
 
   /** A serial that several atoms have names none. */
   readonly #bySerial = once(() => {
@@ -37,16 +37,24 @@ export class Partners {
     const { atoms } = this.matched;
     const isPolymer = atoms.at("is_polymer", atoms.chainStarts[chain]) === 1;
     const byLabel = end.labelSeqId !== "" && (isPolymer || end.authSeqId === "");
-    const column = byLabel ? "label_seq_id" : "auth_seq_id";
+
     const at = (name: string, residue: number): string | number => atoms.at(name, atoms.residueStarts[residue]);
-    const index = getOrCreate(this.#residues, `${chain} ${column}`, () => {
+    const index = getOrCreate(this.#residues, `${chain} ${byLabel}`, () => {
       const first = this.#firstResidue[chain];
-      const residues = Array.from({ length: this.#firstResidue[chain + 1] - first }, (_, place) => first + place);
+      const rows = atoms.residueStarts.subarray(first, this.#firstResidue[chain + 1]);
+      const authors = atoms.gather("auth_seq_id", rows);
+      const labels = atoms.gather("label_seq_id", rows) as Int32Array;
+      const numbers = atoms.gather("res_id", rows);
       // A residue that was added, or aligned to its sequence, has no label of the file's.
-      return groupBy(residues, (residue) => String(at(at(column, residue) === NO_NUMBER ? "res_id" : column, residue)));
+      const keyOf = (place: number): string | number =>
+        byLabel ? (labels[place] === NO_NUMBER ? numbers : labels)[place] : textAt(authors, place);
+      return groupBy(
+        Array.from(rows, (_, place) => first + place),
+        (residue) => keyOf(residue - first),
+      );
     });
     const codes = [end.resName, this.context.renamed.get(end.resName)];
-    const named = (index.get(byLabel ? end.labelSeqId : end.authSeqId) ?? []).filter((residue) =>
+    const named = (index.get(byLabel ? Number(end.labelSeqId) : end.authSeqId) ?? []).filter((residue) =>
       codes.includes(at("res_name", residue) as string),
     );
     return named.length > 1

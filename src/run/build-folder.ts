@@ -1,9 +1,11 @@
 // The files of a build, and what a second run makes of those that the first left.
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { compareText, listSome } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
 import { atomloomVersion, makeFolder, removeTemporaries, sha256OfFile, writeAtomically } from "../core/files.js";
+import { archiveMember } from "../formats/names.js";
+import { FAILURES_FILE as FAILURES, type Failure, writeFailures } from "./failure.js";
 import {
   BUILD_FORMAT_VERSION,
   type BuildIdentity,
@@ -11,10 +13,9 @@ import {
   type Manifest,
   type ShardRecord,
 } from "./manifest.js";
-import type { Failure } from "./position-job.js";
 
 const MANIFEST = "manifest.json";
-const FAILURES = "failures.jsonl";
+
 /** Holds the identity, and a receipt for each finished shard, until the manifest takes their place. */
 const PROGRESS = ".progress";
 const IDENTITY = "identity.json";
@@ -42,6 +43,8 @@ export class BuildFolder {
     readonly path: string,
     private readonly identity: BuildIdentity,
     overwrite: boolean,
+    /** The files that have no rows to draw. They open the log. */
+    private readonly unindexed: readonly Failure[],
   ) {
     removeTemporaries(path);
     this.#refuseForeignFiles();
@@ -117,7 +120,8 @@ export class BuildFolder {
       const failures = lines.filter((line) => line !== "").map((line): Failure => JSON.parse(line));
       return manifest.shards.map((shard) => {
         const own = failures.filter(
-          ({ position }) => position >= shard.first_position && position < shard.first_position + shard.examples,
+          ({ position }) =>
+            position !== null && position >= shard.first_position && position < shard.first_position + shard.examples,
         );
         return { shard, failures: own, inputs: manifest.inputs, warnings: manifest.warnings };
       });
@@ -135,7 +139,8 @@ export class BuildFolder {
   #checkInputs(): void {
     const { source } = this.identity.config;
     for (const [name, hash] of Object.entries(sorted([...this.receipts.values()].map(({ inputs }) => inputs)))) {
-      if (sha256OfFile(join(source, name)) !== hash)
+      const path = resolve(source ?? ".", name);
+      if (sha256OfFile(archiveMember(path)?.archive ?? path) !== hash)
         throw this.#refuse(`${name} has changed since the shards here were made`);
     }
   }
@@ -162,13 +167,9 @@ export class BuildFolder {
 
   /** Writes the failures of the finished shards, and `more`, by position. Returns them. */
   writeFailures(more: readonly Failure[] = []): Failure[] {
-    const failures = [...[...this.receipts.values()].flatMap((receipt) => receipt.failures), ...more].sort(
-      (a, b) => a.position - b.position,
-    );
-    writeAtomically(
-      join(this.path, FAILURES),
-      failures.map((failure) => `${JSON.stringify(failure)}\n`),
-    );
+    const drawn = [...[...this.receipts.values()].flatMap((receipt) => receipt.failures), ...more];
+    const failures = [...this.unindexed, ...drawn.sort((a, b) => Number(a.position) - Number(b.position))];
+    writeFailures(join(this.path, FAILURES), failures);
     return failures;
   }
 

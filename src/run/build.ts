@@ -2,35 +2,37 @@ import { join } from "node:path";
 import { concat, concatMap, defer, finalize, from, lastValueFrom, type Observable, of, tap } from "rxjs";
 import { z } from "zod";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
-import { type BuildConfig, loadBuildConfig } from "../config/build-config.js";
-import { groupBy } from "../core/collections.js";
-import { AtomloomError } from "../core/errors.js";
+import type { ConfigSource } from "../config/load.js";
+import { AtomloomError, type Fault } from "../core/errors.js";
 import { makeFolder, sha256 } from "../core/files.js";
 import { checkOptions } from "../core/schema.js";
-import { type Listing, listStructures } from "../datasets/folder.js";
+import { Dataset, type PartSummary, rowCount } from "../datasets/dataset.js";
 import { BuildFolder } from "./build-folder.js";
+import { job } from "./example-job.js";
+import { FAILURES_FILE, type Failure, stoppedBy } from "./failure.js";
 import { FolderLock } from "./folder-lock.js";
+import type { IndexEvent } from "./index-folder.js";
 import { BUILD_FORMAT_VERSION, type BuildIdentity, type Manifest, shardName } from "./manifest.js";
-import { runInOrder } from "./pool.js";
-import { type Failure, job, type PositionResult } from "./position-job.js";
+import { type OpenedConfig, type OpenOptions, openConfig } from "./open-config.js";
+import { driveInOrder } from "./pool.js";
+import { fillPosition, inputName, type PositionResult } from "./position.js";
 import { ShardWriter } from "./shard-writer.js";
 
 export type BuildEvent =
-  /** `done` counts the examples that an earlier run left whole; `skipped` are files of the source that are not structures. */
+  | IndexEvent
+  /** `done` counts the examples that an earlier run left whole. */
   | {
       readonly kind: "start";
       readonly total: number;
       readonly done: number;
-      readonly entries: number;
-      readonly skipped: readonly string[];
+      readonly parts: readonly PartSummary[];
+      readonly notes: readonly Fault[];
     }
   | { readonly kind: "failure"; readonly failure: Failure }
   | { readonly kind: "example"; readonly position: number }
   | { readonly kind: "finish"; readonly manifest: Manifest };
 
-export interface BuildOptions {
-  /** Keys of the config, as nested objects. One that the top level does not have is the pipeline's. */
-  readonly overrides?: Readonly<Record<string, unknown>>;
+export interface BuildOptions extends OpenOptions {
   /** All cores unless given. The shards do not depend on it. */
   readonly workers?: number;
   /** Replace a build that is already in the folder. Otherwise it is finished, or refused if its settings differ. */
@@ -39,7 +41,8 @@ export interface BuildOptions {
 }
 
 const optionsSchema = z.strictObject({
-  overrides: z.record(z.string(), z.unknown()).optional(),
+  overrides: z.union([z.array(z.string()), z.record(z.string(), z.unknown())]).optional(),
+  dataset: z.string().optional(),
   workers: z.int().min(1).optional(),
   overwrite: z.boolean().optional(),
   onEvent: z.function().optional(),
@@ -66,14 +69,16 @@ class Collector {
     this.#redrawn = receipts.flatMap(({ failures }) => failures).filter(({ attempt }) => attempt === 0).length;
   }
 
-  #stop(why: string): AtomloomError {
+  stop(why: string): AtomloomError {
     const failures = this.folder.writeFailures(this.#results.flatMap((result) => result.failures));
-    const [commonest] = [...groupBy(failures, ({ code }) => code).values()].sort((a, b) => b.length - a.length);
-    return new AtomloomError({
-      code: "build/too-many-failures",
-      problem: `the build stopped because ${why}. The commonest cause, as in ${commonest[0].file}: ${commonest[0].cause}`,
-      fix: `${commonest[0].remedy} All failures are in ${join(this.folder.path, "failures.jsonl")}.`,
-    });
+    return new AtomloomError(
+      stoppedBy(
+        "build/too-many-failures",
+        `the build stopped because ${why}`,
+        failures,
+        join(this.folder.path, FAILURES_FILE),
+      ),
+    );
   }
 
   take({ bytes, ...result }: PositionResult): void {
@@ -82,10 +87,10 @@ class Collector {
     this.#results.push(result);
     this.#seen++;
     if (failures.length > 0) this.#redrawn++;
-    if (!bytes) throw this.#stop(`all ${failures.length} draws for position ${position} failed`);
+    if (!bytes) throw this.stop(`all ${failures.length} draws for position ${position} failed`);
     const judged = Math.max(this.#seen, Math.min(JUDGED_AFTER, Math.max(config.examples, listing.count)));
     if (this.#redrawn > config.max_failure_share * judged) {
-      throw this.#stop(
+      throw this.stop(
         `${this.#redrawn} of ${this.#seen} positions failed, which is past max_failure_share=${config.max_failure_share}`,
       );
     }
@@ -109,25 +114,37 @@ class Collector {
   }
 }
 
-function identify(config: BuildConfig, names: readonly string[]): BuildIdentity {
+function identify({ config, draws: { parts } }: OpenedConfig): BuildIdentity {
   const { hash, date } = openCcd(config.parse.ccd_mirror_path);
   return {
     format_version: BUILD_FORMAT_VERSION,
-    config: { ...config, examples: config.examples ?? names.length },
+    config,
     ccd: { hash, date },
-    listing: { count: names.length, sha256: sha256(names.join("\n")) },
+    listing: { count: rowCount(parts), sha256: sha256(parts.map(({ table }) => table.digest()).join()) },
   };
 }
 
+function unindexedFiles({ config, indexed }: OpenedConfig): Failure[] {
+  return indexed.flatMap(({ folder, failures, skipped }) =>
+    [...failures, ...skipped].map((failure) => ({
+      position: null,
+      attempt: null,
+      example_id: null,
+      ...failure,
+      file: inputName(join(folder, failure.file), config),
+    })),
+  );
+}
+
 function buildEvents(
-  identity: BuildIdentity,
-  { names, skipped }: Listing,
+  opened: OpenedConfig,
   out: string,
   { workers, overwrite = false }: BuildOptions,
 ): Observable<BuildEvent> {
-  const { config } = identity;
+  const { config, notes, indexed } = opened;
+  const [identity, dataset, unindexed] = [identify(opened), new Dataset(opened.draws), unindexedFiles(opened)];
   const total = config.examples;
-  const folder = new BuildFolder(out, identity, overwrite);
+  const folder = new BuildFolder(out, identity, overwrite, unindexed);
   const missing: number[] = [];
   for (let first = 0; first < total; first += config.shard_size) {
     if (folder.receipts.has(shardName(first / config.shard_size))) continue;
@@ -136,15 +153,32 @@ function buildEvents(
   }
   if (missing.length > 0) folder.begin();
   const collector = new Collector(folder, identity);
+  const unsound = indexed.find(({ failures, files }) => failures.length > config.max_failure_share * files);
+  if (unsound)
+    throw collector.stop(
+      `${unsound.failures.length} of ${unsound.files} files failed, which is past max_failure_share=${config.max_failure_share}`,
+    );
+  const configs = [config, ...config.treatments].map(({ parse, pipeline }) => ({
+    seed: config.seed,
+    layout: config.layout,
+    parse,
+    pipeline,
+  }));
+  const results = driveInOrder(
+    job,
+    { configs, epoch: config.epoch },
+    missing,
+    (position, run) => fillPosition(dataset, config, position, run),
+    { workers, lead: LEADS[config.layout] },
+  );
+  const failed = (failure: Failure): BuildEvent => ({ kind: "failure", failure });
   return concat(
-    of<BuildEvent>({ kind: "start", total, done: total - missing.length, entries: names.length, skipped }),
+    of<BuildEvent>({ kind: "start", total, done: total - missing.length, parts: dataset.parts, notes }),
+    from(unindexed.map(failed)),
     // Writing is synchronous, so the next result is not asked for until this one is on its way to disk.
-    from(runInOrder(job, { config, names }, missing, { workers, lead: LEADS[config.layout] })).pipe(
+    from(results).pipe(
       tap((result) => collector.take(result)),
-      concatMap(({ position, failures }): BuildEvent[] => [
-        ...failures.map((failure): BuildEvent => ({ kind: "failure", failure })),
-        { kind: "example", position },
-      ]),
+      concatMap(({ position, failures }): BuildEvent[] => [...failures.map(failed), { kind: "example", position }]),
       finalize(() => collector.close()),
     ),
     defer(() => of<BuildEvent>({ kind: "finish", manifest: folder.finish() })),
@@ -153,21 +187,20 @@ function buildEvents(
 
 /**
  * Writes shards, `manifest.json` and `failures.jsonl` to `out`, as `atomloom build` does.
- * @param source a config file, or a folder of structures for `configs/af3.yaml`
+ * @param source a config file or its contents, or a folder of structures for `configs/af3.yaml`
  */
-export async function build(source: string, out: string, options: BuildOptions = {}): Promise<Manifest> {
+export async function build(source: ConfigSource, out: string, options: BuildOptions = {}): Promise<Manifest> {
   checkOptions(optionsSchema, options, "build option");
-  const config = loadBuildConfig(source, options.overrides ?? {});
-  const listing = listStructures(config.source);
-  const identity = identify(config, listing.names);
+  const { overrides, dataset, workers, onEvent } = options;
+  const opened = await openConfig(source, { overrides, dataset, workers }, onEvent);
   makeFolder(out);
   const lock = new FolderLock(out);
   try {
     const report = (event: BuildEvent): void => {
       lock.touch();
-      options.onEvent?.(event);
+      onEvent?.(event);
     };
-    const last = await lastValueFrom(buildEvents(identity, listing, out, options).pipe(tap(report)));
+    const last = await lastValueFrom(buildEvents(opened, out, options).pipe(tap(report)));
     return (last as Extract<BuildEvent, { kind: "finish" }>).manifest;
   } finally {
     lock.release();

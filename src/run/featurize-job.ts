@@ -18,15 +18,16 @@ export interface ExampleSummary {
 export const job: Job<ExampleConfig, FileTask, FileResult<ExampleSummary>> = {
   module: "featurize-job",
   start: async (config) => {
-    const featurize = createFeaturizer(config);
+    const featurize = await createFeaturizer(config);
     return alone(({ input, output }) => {
       const file = readSource(input);
       // Keyed by name, so a file's example does not depend on which others are given with it.
       const rng = Rng.fromSeed(config.seed).fork(stemOf(input));
-      const { record, warnings } = featurize(file, rng, { source: basename(input), source_sha256: sha256(file.bytes) });
+      const metadata = { source: basename(input), source_sha256: sha256(file.bytes) };
+      const { record, warnings } = featurize(file, rng, { exampleId: stemOf(input), extraInfo: {}, metadata });
       if (output !== null) writeAtomically(output, safetensorsChunks(record));
       const [tokens, atoms] = ["feats.token_index", "feats.atom_to_token_map"].map(
-        (name) => record.tensors[name].shape[0],
+        (name) => record.tensors[name]?.shape[0] ?? 0,
       );
       return { summary: { tokens, atoms, crop: record.metadata.crop }, warnings };
     });

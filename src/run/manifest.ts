@@ -6,9 +6,9 @@ export const BUILD_FORMAT_VERSION = 1;
 /** What a build's bytes depend on. */
 export interface BuildIdentity {
   readonly format_version: number;
-  readonly config: BuildConfig & { readonly examples: number };
+  readonly config: BuildConfig;
   readonly ccd: { readonly hash: string; readonly date: string };
-  /** How many files there were to draw from, and the SHA-256 of their names, one a line. */
+  /** How many rows there were to draw from, and a SHA-256 of their cells. */
   readonly listing: { readonly count: number; readonly sha256: string };
 }
 
@@ -27,7 +27,7 @@ export interface Manifest extends BuildIdentity {
   readonly shards: readonly ShardRecord[];
   /** Positions whose first draw failed. */
   readonly redrawn_positions: number;
-  /** The SHA-256 of each file that was drawn, by its path below the source. */
+  /** The SHA-256 of each file that was drawn, by its path: from the source folder, if there is one. */
   readonly inputs: Readonly<Record<string, string>>;
   /** What the parser worked around, by file. */
   readonly warnings: Readonly<Record<string, readonly string[]>>;
@@ -39,6 +39,8 @@ export function shardName(index: number): string {
 
 /** Keys that the earlier one lacks come from a newer release, whose defaults change nothing, and are not compared. */
 function differences(earlier: unknown, now: unknown, path: string): string[] {
+  if (Array.isArray(earlier) && Array.isArray(now) && earlier.length === now.length && earlier.some(isTree))
+    return earlier.flatMap((item, at) => differences(item, now[at], `${path}.${at}`));
   if (isTree(earlier) && isTree(now))
     return Object.keys(earlier).flatMap((key) => differences(earlier[key], now[key], path ? `${path}.${key}` : key));
   const [was, is] = [earlier, now].map((value) => JSON.stringify(value) ?? "unset");
@@ -50,9 +52,15 @@ export function identityDifferences(earlier: BuildIdentity, now: BuildIdentity):
   const { source, max_failure_share, ...config } = earlier.config;
   return [
     ...differences(config, now.config, ""),
+    // The dataset is the user's own text, with no defaults filled in, so a key that is new to it counts.
+    ...(differences(config, now.config, "").length > 0
+      ? []
+      : differences(now.config.dataset, config.dataset ?? now.config.dataset, "dataset").map(
+          (text) => `${text.split(" ")[0]} is new`,
+        )),
     ...(earlier.ccd.hash === now.ccd.hash ? [] : ["the CCD differs"]),
     ...(earlier.listing.sha256 === now.listing.sha256
       ? []
-      : [`the source had other files (${earlier.listing.count}, now ${now.listing.count})`]),
+      : [`the dataset had other rows (${earlier.listing.count}, now ${now.listing.count})`]),
   ];
 }

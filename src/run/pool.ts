@@ -17,22 +17,20 @@ export interface PoolOptions {
   readonly lead: number;
 }
 
-/** The results in the order of the tasks, whichever worker finishes first. A consumer that stops reading stops the workers. */
-export async function* runInOrder<Context, Task, Result>(
+interface Runner<Task, Result> {
+  readonly run: (task: Task) => Promise<Result>;
+  stop(): Promise<void>;
+}
+
+async function startRunner<Context, Task, Result>(
   job: Job<Context, Task, Result>,
   context: Context,
-  tasks: readonly Task[],
-  { workers = availableParallelism(), lead }: PoolOptions,
-): AsyncGenerator<Result> {
-  const threads = Math.min(workers, tasks.length);
+  threads: number,
+): Promise<Runner<Task, Result>> {
   if (threads <= 1) {
     const run = await job.start(context);
-    for (const task of tasks) {
-      yield run(task);
-      // Lets timers and signal handlers run.
-      await setImmediate();
-    }
-    return;
+    // The wait lets timers and signal handlers run.
+    return { run: (task) => setImmediate(task).then(run), stop: async () => undefined };
   }
   const { Piscina } = await import("piscina");
   const pool = new Piscina<Task, Result>({
@@ -46,24 +44,51 @@ export async function* runInOrder<Context, Task, Result>(
     atomics: "disabled",
     recordTiming: false,
   });
-  const pending: Promise<Result>[] = [];
+  const died = (cause: Error): never => {
+    const fix = "Run the command again, with fewer --workers if memory ran out.";
+    throw new AtomloomError(
+      { code: "run/worker-died", problem: `a worker stopped (${cause.message})`, fix },
+      { cause },
+    );
+  };
+  return { run: (task) => pool.run(task).catch(died), stop: () => pool.destroy() };
+}
+
+/**
+ * What `drive` gives for each input, in their order, whichever worker finishes first. It may run any number of tasks.
+ * A consumer that stops reading stops the workers.
+ */
+export async function* driveInOrder<Context, Task, Result, Input, Output>(
+  job: Job<Context, Task, Result>,
+  context: Context,
+  inputs: readonly Input[],
+  drive: (input: Input, run: (task: Task) => Promise<Result>) => Promise<Output>,
+  { workers = availableParallelism(), lead }: PoolOptions,
+): AsyncGenerator<Output> {
+  const threads = Math.min(workers, inputs.length);
+  const { run, stop } = await startRunner(job, context, threads);
+  const pending: Promise<Output>[] = [];
   try {
-    for (let next = 0; next < tasks.length || pending.length > 0; ) {
-      for (; next < tasks.length && pending.length < threads * lead; next++) {
-        const result = pool.run(tasks[next]);
+    for (let next = 0; next < inputs.length || pending.length > 0; ) {
+      for (; next < inputs.length && pending.length < (threads > 1 ? threads * lead : 1); next++) {
+        const output = drive(inputs[next], run);
         // It is awaited in its turn. Until then a rejection must not count as unhandled.
-        result.catch(() => undefined);
-        pending.push(result);
+        output.catch(() => undefined);
+        pending.push(output);
       }
-      yield await (pending.shift() as Promise<Result>).catch((cause: Error) => {
-        const fix = "Run the command again, with fewer --workers if memory ran out.";
-        throw new AtomloomError(
-          { code: "run/worker-died", problem: `a worker stopped (${cause.message})`, fix },
-          { cause },
-        );
-      });
+      yield await (pending.shift() as Promise<Output>);
     }
   } finally {
-    await pool.destroy();
+    await stop();
   }
+}
+
+/** The same, for one task an input. */
+export function runInOrder<Context, Task, Result>(
+  job: Job<Context, Task, Result>,
+  context: Context,
+  tasks: readonly Task[],
+  options: PoolOptions,
+): AsyncGenerator<Result> {
+  return driveInOrder(job, context, tasks, (task, run) => run(task), options);
 }

@@ -80,6 +80,14 @@ export class Compose<Input extends string, Gives extends string, Before extends 
     return new Compose(names, []);
   }
 
+  /** @internal Steps within another pipeline, which must give whatever they need and do not give each other. */
+  static branch(steps: readonly AnyTransform[]): AnyTransform {
+    const needs = steps.flatMap((step, at) =>
+      step.needs.filter((name) => !steps.slice(0, at).some(({ gives }) => gives.includes(name))),
+    );
+    return new Compose([...new Set(needs)], steps);
+  }
+
   /** For steps that are only known at run time. */
   static of(steps: readonly AnyTransform[]): Compose<Start, never> {
     return new Compose(START, steps);

@@ -6,7 +6,13 @@ import type { Comparison, Literal } from "./syntax.js";
 /** A column. A null is NaN, or a null among a text column's values. Dates are milliseconds since 1970. */
 export type Vector =
   | { readonly kind: "boolean" | "number" | "date"; readonly values: NumericColumn }
-  | { readonly kind: "text"; readonly codes: Readonly<Int32Array>; readonly values: readonly (string | null)[] };
+  | {
+      readonly kind: "text";
+      readonly codes: Readonly<Int32Array>;
+      readonly values: readonly (string | null)[];
+      /** A quicker way to the rows that are null. */
+      readonly nulls?: () => Uint8Array;
+    };
 
 export type Value =
   | Vector

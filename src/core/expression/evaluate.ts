@@ -22,7 +22,7 @@ export function textArgument(value: Value | undefined, what: string, fail: Fail)
 
 function isNull(column: Vector): Uint8Array {
   return column.kind === "text"
-    ? testText(column, (value) => value === null)
+    ? (column.nulls?.() ?? testText(column, (value) => value === null))
     : Uint8Array.from(column.values, (value) => Number(Number.isNaN(value)));
 }
 
@@ -46,9 +46,15 @@ function textMethod(
 
 const search = (before: string, after: string): Method =>
   textMethod((pattern, option, fail) => {
-    const source = option("regex") === false ? pattern.replace(/[^\w\s]/g, "\\$&") : pattern.replaceAll("(?P<", "(?<");
+    const source =
+      option("regex") === false
+        ? pattern.replace(/[^\w\s]/g, "\\$&")
+        : pattern.replaceAll("(?P<", "(?<").replace(/^\(\?i\)/, "");
     try {
-      const regex = new RegExp(`${before}(?:${source})${after}`, option("case") === false ? "i" : "");
+      const regex = new RegExp(
+        `${before}(?:${source})${after}`,
+        option("case") === false || pattern.startsWith("(?i)") ? "i" : "",
+      );
       return (value) => regex.test(value);
     } catch {
       throw fail(`'${pattern}' is not a valid regular expression`, "Correct it, or add regex=False.");

@@ -1,0 +1,67 @@
+// Runs peers and atomloom in new processes, pinned to cores.
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { packagePath } from "../dist/core/files.js";
+
+const PEERS = [["torch==2.13.0"], ["atomworks[ml]==3.0.4", "gemmi==0.7.5"]];
+
+export const scratch = mkdtempSync(join(tmpdir(), "atomloom-bench-"));
+process.env.ATOMLOOM_CACHE = join(scratch, "cache");
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** @param {string} program @param {string[]} args */
+export function run(program, args) {
+  const { status, error, stderr } = spawnSync(program, args, {
+    encoding: "utf8",
+    stdio: ["ignore", "ignore", "pipe"],
+    maxBuffer: 2 ** 30,
+  });
+  if (status !== 0) throw new Error(`${program} ${args.join(" ")} failed: ${error?.message ?? stderr.slice(-2000)}`);
+}
+
+/** @param {string} venv */
+export function installPeers(venv) {
+  const [python, stamp] = [join(venv, "bin/python"), join(venv, "peers.json")];
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === JSON.stringify(PEERS)) return python;
+  console.error(`installing ${PEERS.flat().join(", ")}`);
+  run("python3", ["-m", "venv", venv]);
+  for (const packages of PEERS) run(python, ["-m", "pip", "install", "--quiet", ...packages]);
+  writeFileSync(stamp, JSON.stringify(PEERS));
+  return python;
+}
+
+/** @param {number[]} values */
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+/** @param {number[]} values */
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+/** @param {number[]} values */
+export const spread = (values) =>
+  `${median(values).toFixed(2)} (${Math.min(...values).toFixed(2)}–${Math.max(...values).toFixed(2)})`;
+
+/** The cores that this process may use, of which the measurements take the first one or two. */
+function allowedCores() {
+  const list = /Cpus_allowed_list:\s*(\S+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1] ?? "0";
+  return list.split(",").flatMap((range) => {
+    const [first, last = first] = range.split("-").map(Number);
+    return Array.from({ length: last - first + 1 }, (_, offset) => first + offset);
+  });
+}
+export const cores = allowedCores();
+
+/** One pass in a new process on one core. @param {string[]} command @returns {{seconds: number[][], peakBytes: number, rows?: number}} */
+export function timePass(command) {
+  console.error(`timing ${command.at(-1)}`);
+  run("taskset", ["-c", `${cores[0]}`, ...command, join(scratch, "plan.json"), join(scratch, "result.json")]);
+  return JSON.parse(readFileSync(join(scratch, "result.json"), "utf8"));
+}
+
+/** Wall seconds of a whole command, pinned to as many cores as it has workers. @param {string[]} args */
+export function timeCommand(args, workers = 1) {
+  console.error(`timing ${args[0]} on ${workers}`);
+  const start = performance.now();
+  const command = [process.execPath, packagePath("dist/cli/main.js"), ...args, "--workers", `${workers}`];
+  run("taskset", ["-c", cores.slice(0, workers).join(), ...command]);
+  return (performance.now() - start) / 1000;
+}

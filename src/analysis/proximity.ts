@@ -1,0 +1,75 @@
+// How near two sets of atoms come. Atoms that follow each other in a chain lie together, so short runs of them in spheres
+// rule out most pairs, at any distance, and take almost nothing to set up.
+import type { Coordinates } from "../geometry/motion.js";
+import { boundingSphere, type Sphere, squaredDistance } from "../geometry/points.js";
+
+const RUN = 12;
+/** Å, for the rounding of the spheres. */
+const MARGIN = 0.01;
+
+/** Points with positions, and the sphere around all of them and around each run. */
+export interface Cloud extends Sphere {
+  readonly points: Coordinates;
+  readonly centres: Coordinates;
+  readonly radii: Readonly<Float32Array>;
+}
+
+function encloseRun(points: Coordinates, run: number, centres: Float32Array): number {
+  const to = Math.min(points.length / 3, (run + 1) * RUN);
+  for (let at = 3 * run * RUN; at < 3 * to; at++) centres[3 * run + (at % 3)] += points[at] / (to - run * RUN);
+  let most = 0;
+  for (let point = run * RUN; point < to; point++) most = Math.max(most, squaredDistance(points, point, centres, run));
+  return Math.sqrt(most) + MARGIN;
+}
+
+export function cloudOf(points: Coordinates): Cloud {
+  const radii = new Float32Array(Math.ceil(points.length / 3 / RUN));
+  const centres = new Float32Array(3 * radii.length);
+  for (let run = 0; run < radii.length; run++) radii[run] = encloseRun(points, run, centres);
+  return { points, centres, radii, ...boundingSphere(points) };
+}
+
+/** The runs of `own` that may come within `reach` of the other's sphere. */
+function runsNear({ centres, radii }: Cloud, { centre, radius }: Sphere, reach: number): number[] {
+  const near: number[] = [];
+  for (let run = 0; run < radii.length; run++)
+    if (squaredDistance(centres, run, centre, 0) <= (radii[run] + radius + reach) ** 2) near.push(run);
+  return near;
+}
+
+export interface Contacts {
+  /** Pairs of points within the cut-off, inclusive. */
+  count: number;
+  /** The least distance of those, in Å; Infinity if there are none. */
+  least: number;
+}
+
+/** Adds the pairs of two runs. Here `least` is squared. */
+function addPairs(a: Cloud, first: number, b: Cloud, second: number, cutoff: number, found: Contacts): void {
+  const endA = Math.min(a.points.length / 3, (first + 1) * RUN);
+  const endB = Math.min(b.points.length / 3, (second + 1) * RUN);
+  const reach = (b.radii[second] + cutoff) ** 2;
+  for (let i = first * RUN; i < endA; i++) {
+    if (squaredDistance(a.points, i, b.centres, second) > reach) continue;
+    for (let j = second * RUN; j < endB; j++) {
+      const squared = squaredDistance(a.points, i, b.points, j);
+      if (squared > cutoff * cutoff) continue;
+      found.count++;
+      if (squared < found.least) found.least = squared;
+    }
+  }
+}
+
+/** It stops once it has counted `enough`. */
+export function contactsBetween(a: Cloud, b: Cloud, cutoff: number, enough = Number.POSITIVE_INFINITY): Contacts {
+  const found = { count: 0, least: Number.POSITIVE_INFINITY };
+  const seconds = runsNear(b, a, cutoff);
+  for (const first of seconds.length > 0 ? runsNear(a, b, cutoff) : []) {
+    for (let at = 0; at < seconds.length && found.count < enough; at++) {
+      const reach = a.radii[first] + b.radii[seconds[at]] + cutoff;
+      if (squaredDistance(a.centres, first, b.centres, seconds[at]) <= reach * reach)
+        addPairs(a, first, b, seconds[at], cutoff, found);
+    }
+  }
+  return { count: found.count, least: Math.sqrt(found.least) };
+}

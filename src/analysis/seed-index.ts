@@ -1,0 +1,175 @@
+// Finds the sequences that may be like a query: spaced seeds over a reduced alphabet, each hit extended without gaps.
+import { BOUNDARY, type Scoring } from "./scoring.js";
+
+export interface Seeding {
+  /** For each code, its group, or −1 if it makes no seed. */
+  readonly groups: Readonly<Int8Array>;
+  /** Each seed's offsets. A power of two of them, at most 8. */
+  readonly patterns: readonly (readonly number[])[];
+  /** An extension ends this far below its best score, and counts if that is at least `least`. 0 ends it at any mismatch. */
+  readonly drop: number;
+  readonly least: number;
+}
+
+export interface Candidate {
+  readonly target: number;
+  /** The sum of its extensions. */
+  score: number;
+  /** The lowest and highest of their diagonals, as target position less query position. */
+  low: number;
+  high: number;
+}
+
+const RECENT = 4096;
+
+/** Sequences must be added from the longest to the shortest, so that a range of lengths is a range of the pool. */
+export class SeedIndex {
+  /** The sequences end to end, with a BOUNDARY before and after each. */
+  readonly #pool: Uint8Array;
+  readonly #starts: number[] = [1];
+  /** A seed is its pool position times the number of patterns, plus its pattern. Each bucket lists the newest first. */
+  readonly #heads: Int32Array;
+  readonly #next: Int32Array;
+  readonly #shift: number;
+  readonly #patternBits: number;
+  /** For diagonals that the query at hand has been extended on, by hash: the diagonal, and where that ended. */
+  readonly #recent = new Int32Array(2 * RECENT);
+  #end = 0;
+
+  /** @param capacity the letters of all that may be added, and one more for each. Memory is taken only as it is filled. */
+  constructor(
+    private readonly scoring: Scoring,
+    private readonly seeding: Seeding,
+    capacity: number,
+  ) {
+    this.#patternBits = Math.log2(seeding.patterns.length);
+    if ((capacity + 2) * seeding.patterns.length >= 2 ** 31) throw new RangeError("too many letters for one index");
+    this.#pool = new Uint8Array(capacity + 2);
+    this.#pool[0] = BOUNDARY;
+    this.#next = new Int32Array((capacity + 2) << this.#patternBits);
+    const bits = Math.min(25, Math.max(8, Math.ceil(Math.log2(this.#next.length))));
+    this.#heads = new Int32Array(2 ** bits);
+    this.#shift = 32 - bits;
+  }
+
+  sequence(target: number): Readonly<Uint8Array> {
+    return this.#pool.subarray(this.#starts[target], this.#starts[target + 1] - 1);
+  }
+
+  /** The bucket of each seed of a sequence, by position and then pattern; −1 where there is none. */
+  seedsOf(sequence: Readonly<Uint8Array>): Int32Array {
+    const { groups, patterns } = this.seeding;
+    const buckets = new Int32Array(sequence.length << this.#patternBits).fill(-1);
+    for (const [pattern, offsets] of patterns.entries()) {
+      for (let at = 0; at + offsets[offsets.length - 1] < sequence.length; at++) {
+        let key = pattern + 1;
+        let missing = 0;
+        for (let place = 0; place < offsets.length; place++) {
+          const group = groups[sequence[at + offsets[place]]];
+          missing |= group;
+          key = (Math.imul(key, 23) + group) | 0;
+        }
+        if (missing >= 0) buckets[(at << this.#patternBits) + pattern] = Math.imul(key, 0x9e3779b1) >>> this.#shift;
+      }
+    }
+    return buckets;
+  }
+
+  add(sequence: Readonly<Uint8Array>, buckets = this.seedsOf(sequence)): void {
+    const start = this.#starts[this.#starts.length - 1];
+    this.#pool.set(sequence, start);
+    this.#pool[start + sequence.length] = BOUNDARY;
+    this.#starts.push(start + sequence.length + 1);
+    for (let at = 0, seed = start << this.#patternBits; at < buckets.length; at++, seed++) {
+      if (buckets[at] < 0) continue;
+      this.#next[seed] = this.#heads[buckets[at]];
+      this.#heads[buckets[at]] = seed;
+    }
+  }
+
+  /** The first target for which a test, false for the earlier ones and true for the later, holds. */
+  #firstWhere(test: (target: number) => boolean): number {
+    let low = 0;
+    for (let high = this.#starts.length - 1; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (test(middle)) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
+  /** The best score of a gapless alignment through a pair of positions. Leaves its end in a field. */
+  #extend(query: Readonly<Uint8Array>, at: number, position: number): number {
+    const { scores } = this.scoring;
+    const { drop } = this.seeding;
+    const pool = this.#pool;
+    let total = 0;
+    for (let step = 1; step >= -1; step -= 2) {
+      let best = 0;
+      let kept = 0;
+      for (
+        let n = 1, i = step > 0 ? at : at - 1, sum = 0;
+        i >= 0 && i < query.length && sum >= best - drop;
+        n++, i += step
+      ) {
+        const other = pool[position - at + i];
+        if (drop === 0 && other !== query[i]) break;
+        sum += drop === 0 ? 1 : scores[32 * query[i] + other];
+        if (sum <= best) continue;
+        best = sum;
+        kept = n;
+      }
+      if (step > 0) this.#end = at + kept;
+      total += best;
+    }
+    return total;
+  }
+
+  #note(found: Map<number, Candidate>, at: number, position: number, score: number): void {
+    const target = this.#firstWhere((own) => this.#starts[own + 1] > position);
+    const diagonal = position - this.#starts[target] - at;
+    const known = found.get(target) ?? { target, score: 0, low: diagonal, high: diagonal };
+    known.score += score;
+    known.low = Math.min(known.low, diagonal);
+    known.high = Math.max(known.high, diagonal);
+    found.set(target, known);
+  }
+
+  /** Among targets of `shortest` to `longest` letters. Of each seed's hits, only the `most` newest are tried. */
+  candidates(
+    query: Readonly<Uint8Array>,
+    buckets: Int32Array,
+    [shortest, longest]: readonly [number, number],
+    least: number,
+    most: number,
+  ): Candidate[] {
+    const bits = this.#patternBits;
+    const [from, to] = [longest, shortest - 1].map(
+      (length) =>
+        this.#starts[this.#firstWhere((target) => this.#starts[target + 1] - this.#starts[target] - 1 <= length)] <<
+        bits,
+    );
+    const found = new Map<number, Candidate>();
+    const recent = this.#recent.fill(0);
+    const next = this.#next;
+    // All heads are fetched first, so that their cache misses overlap.
+    const firsts = new Int32Array(buckets.length);
+    for (let own = 0; own < buckets.length; own++) firsts[own] = buckets[own] < 0 ? 0 : this.#heads[buckets[own]];
+    for (let own = 0; own < firsts.length; own++) {
+      const at = own >> bits;
+      for (let seed = firsts[own], tried = 0; seed >= from && tried < most; seed = next[seed]) {
+        if (seed >= to || ((seed ^ own) & ((1 << bits) - 1)) !== 0) continue;
+        tried++;
+        const diagonal = (seed >> bits) - at;
+        const slot = 2 * (diagonal & (RECENT - 1));
+        if (recent[slot] === diagonal && at < recent[slot + 1]) continue;
+        const score = this.#extend(query, at, seed >> bits);
+        if (score < least) continue;
+        recent[slot] = diagonal;
+        recent[slot + 1] = this.#end;
+        this.#note(found, at, seed >> bits, score);
+      }
+    }
+    return [...found.values()];
+  }
+}

@@ -1,0 +1,51 @@
+import { join, resolve } from "node:path";
+import type { Command } from "commander";
+import { mergeTrees } from "../formats/yaml.js";
+import { describeFailure, FAILURES_FILE } from "../run/failure.js";
+import { indexFolder, indexSchema } from "../run/index-folder.js";
+import { describeWords, jsonOption, onlyPath, seedOption, splitArguments, workersOption } from "./arguments.js";
+import { type ClusterFlags, clusterOptions, tellFallback } from "./cluster-flags.js";
+import { IndexProgress } from "./index-progress.js";
+import { counted, EXIT, print, printJson, tell, tidyOnSignal } from "./output.js";
+
+interface Flags extends ClusterFlags {
+  out: string;
+  workers?: number;
+  json?: boolean;
+}
+
+async function run(all: string[], { out, workers, json, method, identity, coverage }: Flags): Promise<void> {
+  const { paths, words } = splitArguments(all);
+  const folder = onlyPath(paths, "index", "folder of structures");
+  tidyOnSignal(out, "Stopped. Run the same command again to go on from here.");
+  const progress = new IndexProgress();
+  const options = mergeTrees(words, { method, identity, coverage });
+  const summary = await indexFolder(folder, out, { ...options, workers, onEvent: progress.onEvent }).finally(() =>
+    progress.stop(),
+  );
+  const { files, parsed, pn_units, interfaces, failures, skipped, clustering } = summary;
+  tellFallback(options.method, clustering);
+  for (const failure of skipped) tell(`warning: ${describeFailure(failure)}`);
+  for (const failure of failures) tell(`error: ${describeFailure(failure)}`);
+  if (json) printJson({ out: resolve(out), ...summary });
+  else
+    print(
+      `Indexed ${counted(files - failures.length, "file")} (${parsed} parsed, ${files - parsed} unchanged): ${counted(pn_units, "unit")} and ${counted(interfaces, "interface")} in ${resolve(out)}`,
+    );
+  if (failures.length > 0) tell(`${failures.length} of ${files} files failed: ${join(out, FAILURES_FILE)}`);
+  process.exitCode = failures.length > 0 ? EXIT.failed : EXIT.done;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("index")
+    .summary("make the tables of units and interfaces for a folder")
+    .description(
+      "Writes pn_units_df.parquet, interfaces_df.parquet and failures.jsonl. Run again, it reads only what changed.",
+    )
+    .argument("<folder...>", "a folder of structures, and key=value words")
+    .requiredOption("--out <dir>", "the folder to write to")
+    .addHelpText("after", () => describeWords("Words, with their defaults:", indexSchema))
+    .action(run);
+  for (const option of [...clusterOptions(), workersOption(), seedOption(), jsonOption()]) command.addOption(option);
+}

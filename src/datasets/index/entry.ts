@@ -1,0 +1,194 @@
+// From a parsed entry to what its rows say. It is plain data, and holds each sequence once however many copies there are.
+import { compareText } from "../../core/collections.js";
+import type { Metadata } from "../../formats/structure-file.js";
+import type { Entry } from "../../parse/entry.js";
+import { type Assembly, copiesByUnit, placeCopies } from "../../structure/assembly.js";
+import { closePairs, type Neighbors } from "./neighbors.js";
+import { bondsBetweenChains, type UnitBond, type UnitFacts, type UnitShape, unitShapes } from "./units.js";
+
+const CLASH = 1;
+
+export interface UnitRecord {
+  /** Its place in the entry's `facts`. */
+  readonly facts: number;
+  readonly iid: string;
+  readonly transformation_id: string;
+  readonly molecule_iid: number;
+  /** Other units are named by their places in the assembly's list. Most contacts first, then nearest. */
+  readonly contacts: [unit: number, count: number, least: number][];
+  readonly close: number[];
+  /** The polymers that this non-polymer is bonded to. */
+  readonly bonded: readonly number[];
+}
+
+export interface AssemblyRecord {
+  readonly assembly_id: string;
+  readonly clash_severity: string;
+  readonly num_polymer_pn_units: number;
+  readonly total_num_atoms_in_unprocessed_assembly: number;
+  readonly n_tokens_total: number;
+  /** Those that are left, sorted by iid. */
+  readonly units: readonly UnitRecord[];
+}
+
+export interface EntryRecord {
+  readonly metadata: Metadata;
+  readonly facts: readonly UnitFacts[];
+  readonly assemblies: readonly AssemblyRecord[];
+  /** Assemblies that have no rows, and why. */
+  readonly skipped: readonly {
+    readonly assembly_id: string;
+    readonly reason: "too-many-polymers" | "no-atoms";
+    readonly polymers: number;
+  }[];
+}
+
+interface Copy {
+  readonly iid: string;
+  readonly shape: UnitShape;
+  readonly operator: Assembly["copies"][number]["operator"];
+  readonly moleculeIid: number;
+}
+
+/** 2 before 10. */
+function compareTransformations(a: string, b: string): number {
+  return (
+    Number(/^\d*/.exec(a)?.[0] || Number.MAX_VALUE) - Number(/^\d*/.exec(b)?.[0] || Number.MAX_VALUE) ||
+    compareText(a, b)
+  );
+}
+
+/** The larger of two clashing units stays; of equals, that of the lower transformation. */
+function settleClashes(
+  copies: readonly Copy[],
+  pairs: readonly Neighbors[],
+  polymers: number,
+): { isRemoved: boolean[]; severity: string } {
+  const rivals = copies.map((): number[] => []);
+  for (const {
+    pair: [a, b],
+  } of pairs.filter(({ least }) => least <= CLASH)) {
+    rivals[a].push(b);
+    rivals[b].push(a);
+  }
+  const clashing = [...copies.keys()].filter((copy) => rivals[copy].length > 0);
+  clashing.sort(
+    (a, b) =>
+      copies[b].shape.points.length - copies[a].shape.points.length ||
+      compareTransformations(copies[a].operator.id, copies[b].operator.id) ||
+      a - b,
+  );
+  const isRemoved = copies.map(() => false);
+  for (const copy of clashing) for (const rival of isRemoved[copy] ? [] : rivals[copy]) isRemoved[rival] = true;
+  const involved = clashing.filter((copy) => copies[copy].shape.facts.is_polymer).length;
+  return {
+    isRemoved,
+    severity:
+      2 * involved > polymers ? "severe" : involved > 0 ? "moderate" : clashing.length > 0 ? "mild" : "no-clash",
+  };
+}
+
+/** For each copy, the copies that it is bonded to, and whether by a false bond. */
+function bondedCopies(copies: readonly Copy[], bonds: readonly UnitBond[]): { other: number; isFalse: boolean }[][] {
+  const bonded = copies.map((): { other: number; isFalse: boolean }[] => []);
+  const owners = new Map(
+    bonds.length === 0
+      ? []
+      : copies.flatMap(({ shape, operator }, copy) => shape.chains.map((chain) => [`${chain} ${operator.id}`, copy])),
+  );
+  for (const { id } of bonds.length === 0 ? [] : new Set(copies.map(({ operator }) => operator))) {
+    for (const { chains, isFalse } of bonds) {
+      const [a, b] = chains.map((chain) => owners.get(`${chain} ${id}`));
+      if (a === undefined || b === undefined || a === b) continue;
+      bonded[a].push({ other: b, isFalse });
+      bonded[b].push({ other: a, isFalse });
+    }
+  }
+  return bonded;
+}
+
+function unitRecords(
+  copies: readonly Copy[],
+  bonds: readonly UnitBond[],
+  polymers: number,
+): { units: UnitRecord[]; severity: string } {
+  const pairs = closePairs(copies.map(({ shape, operator }) => ({ shape, motion: operator.motion })));
+  const { isRemoved, severity } = settleClashes(copies, pairs, polymers);
+  const left = copies.filter((_, copy) => !isRemoved[copy]);
+  const units = bondedCopies(left, bonds).map((bonded, at): UnitRecord => {
+    const { iid, shape, operator, moleculeIid } = left[at];
+    const partners = bonded
+      .map(({ other }) => other)
+      .filter((other) => !shape.facts.is_polymer && left[other].shape.facts.is_polymer);
+    return {
+      facts: shape.index,
+      iid,
+      transformation_id: operator.id,
+      molecule_iid: moleculeIid,
+      contacts: [],
+      close: [],
+      bonded: [...new Set(partners)].sort((a, b) => a - b),
+    };
+  });
+  let next = 0;
+  const places = isRemoved.map((isGone) => (isGone ? -1 : next++));
+  for (const { pair, count, least } of pairs) {
+    const [a, b] = pair.map((copy) => places[copy]);
+    for (const [own, other] of a < 0 || b < 0
+      ? []
+      : [
+          [a, b],
+          [b, a],
+        ]) {
+      units[own].close.push(other);
+      if (count > 0) units[own].contacts.push([other, count, Math.round(least * 1e6) / 1e6]);
+    }
+  }
+  for (const { contacts } of units) contacts.sort((a, b) => b[1] - a[1] || a[2] - b[2]);
+  return { units, severity };
+}
+
+export function recordOf(entry: Entry, mostPolymers: number): EntryRecord {
+  const { atoms } = entry.asymUnit;
+  const facts: UnitFacts[] = [];
+  const shapeOf = unitShapes(entry, facts);
+  const bonds = bondsBetweenChains(entry);
+  const assemblies: AssemblyRecord[] = [];
+  const skipped: EntryRecord["skipped"][number][] = [];
+  for (const assembly of entry.assemblies.values()) {
+    const all = [...copiesByUnit(atoms, placeCopies(atoms, assembly.copies))]
+      .map(
+        ([iid, members]): Copy => ({
+          iid,
+          shape: shapeOf(members.map(({ chain }) => chain).sort((a, b) => a - b)),
+          operator: members[0].operator,
+          moleculeIid: members[0].moleculeIid,
+        }),
+      )
+      .sort((a, b) => compareText(a.iid, b.iid));
+    const bonded = bondedCopies(all, bonds);
+    const copies = all.filter(
+      ({ shape }, at) =>
+        shape.points.length > 0 && (shape.facts.is_polymer || !bonded[at].some(({ isFalse }) => isFalse)),
+    );
+    const polymers = copies.filter(({ shape }) => shape.facts.is_polymer).length;
+    if (copies.length === 0 || polymers > mostPolymers) {
+      skipped.push({
+        assembly_id: assembly.id,
+        reason: copies.length === 0 ? "no-atoms" : "too-many-polymers",
+        polymers,
+      });
+      continue;
+    }
+    const { units, severity } = unitRecords(copies, bonds, polymers);
+    assemblies.push({
+      assembly_id: assembly.id,
+      clash_severity: severity,
+      num_polymer_pn_units: polymers,
+      total_num_atoms_in_unprocessed_assembly: assembly.atomCount,
+      n_tokens_total: all.reduce((sum, { shape }) => sum + shape.tokens, 0),
+      units,
+    });
+  }
+  return { metadata: entry.metadata, facts, assemblies, skipped };
+}

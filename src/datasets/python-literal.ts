@@ -1,0 +1,52 @@
+import { ParseError } from "../core/errors.js";
+
+const TOKEN = /\s*(?:(?:np\.\w+\()('[^']*'|[\d.]+)\)|('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|set\(\)|[\w.+-]+|\S))/gy;
+const WORDS = new Map<string, unknown>([
+  ["None", null],
+  ["null", null],
+  ["nan", null],
+  ["True", true],
+  ["true", true],
+  ["False", false],
+  ["false", false],
+  ["set()", []],
+]);
+const CLOSERS = new Map([
+  ["[", "]"],
+  ["(", ")"],
+  ["{", "}"],
+]);
+
+/** A table's cell that holds JSON or a Python literal. Tuples and sets become lists. Nothing is run. */
+export function readLiteral(text: string): unknown {
+  const tokens = Array.from(text.trim().matchAll(TOKEN), ([, wrapped, plain]) => wrapped ?? plain);
+  let at = 0;
+  const fail = (): ParseError =>
+    new ParseError({
+      code: "table/literal",
+      problem: `${text.slice(0, 80)} is not a plain Python or JSON value`,
+      fix: "Use only lists, tuples, sets, dicts, text and numbers.",
+    });
+  const read = (): unknown => {
+    const token = tokens[at++] ?? "";
+    if (/^(['"]).*\1$/s.test(token)) return token.slice(1, -1).replace(/\\(.)/g, "$1");
+    if (WORDS.has(token)) return WORDS.get(token);
+    if (token !== "" && !Number.isNaN(Number(token))) return Number(token);
+    if (!CLOSERS.has(token)) throw fail();
+    const [items, pairs]: [unknown[], [string, unknown][]] = [[], []];
+    while (tokens[at] !== CLOSERS.get(token)) {
+      const item = read();
+      if (token === "{" && tokens[at] === ":") {
+        at++;
+        pairs.push([String(item), read()]);
+      } else items.push(item);
+      if (tokens[at] === ",") at++;
+      else if (tokens[at] !== CLOSERS.get(token)) throw fail();
+    }
+    at++;
+    return token === "{" && items.length === 0 ? Object.fromEntries(pairs) : items;
+  };
+  const value = read();
+  if (at < tokens.length) throw fail();
+  return value;
+}

@@ -1,0 +1,67 @@
+// What a split needs to know of each entry, from its units.
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import type { Family } from "../../analysis/search.js";
+import { getOrCreate } from "../../core/collections.js";
+import { UsageError } from "../../core/errors.js";
+import { isPolymerChain } from "../../structure/chain-type.js";
+import { familyOf } from "../clusters/labels.js";
+import { SEQUENCE_COLUMN, unitReader } from "../clusters/tables.js";
+import { TABLE_FILES } from "../index/columns.js";
+import { openTable } from "../open-table.js";
+import { collectTable, Filter } from "../table.js";
+
+export interface SplitEntry {
+  readonly id: string;
+  /** ISO; null for a predicted structure. */
+  readonly date: string | null;
+  /** Of its polymers. */
+  readonly clusters: Set<string>;
+  readonly ligands: Set<string>;
+  readonly sequences: Map<string, Family>;
+}
+
+/** @param path a table of units, or the folder that `index` wrote */
+export async function readEntries(
+  path: string,
+  dateColumn: string | null,
+  filters: readonly string[],
+): Promise<SplitEntry[]> {
+  const source = await openTable(
+    statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, TABLE_FILES.pn_units) : path,
+  );
+  const reader = unitReader(source, SEQUENCE_COLUMN);
+  const idColumn = source.kinds.has("entry_id") ? "entry_id" : "pdb_id";
+  const columns = [...new Set([idColumn, "cluster", ...reader.columns, ...(dateColumn ? [dateColumn] : [])])];
+  const table = await collectTable(
+    source,
+    filters.map((text) => new Filter(text, source)),
+    columns,
+  );
+  const fail = (problem: string, fix: string): UsageError =>
+    new UsageError({ code: "split/table", file: source.file, problem, fix });
+  if (table.length === 0) throw fail("there are no rows to split", "Loosen the filters.");
+  const entries = new Map<string, SplitEntry>();
+  for (let row = 0; row < table.length; row++) {
+    const id = table.at(idColumn, row);
+    if (id === null) throw fail(`a row has no ${idColumn}`, "Fill it in, or filter such rows out.");
+    const date = dateColumn && table.at(dateColumn, row);
+    const entry = getOrCreate(
+      entries,
+      String(id),
+      (): SplitEntry => ({
+        id: String(id),
+        date: date ? String(date).slice(0, 10) : null,
+        clusters: new Set(),
+        ligands: new Set(),
+        sequences: new Map(),
+      }),
+    );
+    const unit = reader.read({ column: (name) => table.column(name) }, row);
+    const [cluster, family] = [table.at("cluster", row), familyOf(unit)];
+    if (!isPolymerChain(unit.type)) for (const name of unit.resNames ? [unit.resNames] : []) entry.ligands.add(name);
+    else if (cluster !== null) entry.clusters.add(String(cluster));
+    if (family && unit.sequence) entry.sequences.set(unit.sequence, family);
+  }
+  return [...entries.values()];
+}

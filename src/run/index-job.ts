@@ -1,0 +1,42 @@
+import { type Fault, faultOf } from "../core/errors.js";
+import { sha256 } from "../core/files.js";
+import { type EntryRecord, recordOf } from "../datasets/index/entry.js";
+import { readSource } from "../formats/bytes.js";
+import type { ParseSettings } from "../parse/options.js";
+import { parseWith } from "../parse/parse.js";
+import type { Job } from "./pool.js";
+
+/** Everything but the file and the CCD that decides an entry's rows. */
+export interface IndexSettings {
+  readonly parse: ParseSettings;
+  readonly max_polymer_units: number;
+}
+
+export type Outcome = { readonly record: EntryRecord } | { readonly fault: Fault };
+
+export interface IndexResult {
+  /** null if the file could not be read. */
+  readonly sha256: string | null;
+  /** An `Outcome` as JSON; absent if the file's hash is the known one. */
+  readonly outcome?: string;
+}
+
+export const job: Job<IndexSettings, { path: string; known?: string | null }, IndexResult> = {
+  module: "index-job",
+  start:
+    async ({ parse, max_polymer_units }) =>
+    ({ path, known }) => {
+      let hash: string | null = null;
+      try {
+        const file = readSource(path);
+        hash = sha256(file.bytes);
+        if (hash === known) return { sha256: hash };
+        return {
+          sha256: hash,
+          outcome: JSON.stringify({ record: recordOf(parseWith(file, parse), max_polymer_units) }),
+        };
+      } catch (error) {
+        return { sha256: hash, outcome: JSON.stringify({ fault: { ...faultOf(error), file: undefined } }) };
+      }
+    },
+};

@@ -1,0 +1,72 @@
+// Fills one position of an epoch: draws a row, has a worker make its example, and draws again if that fails.
+import { join, relative } from "node:path";
+import type { BuildConfig } from "../config/build-config.js";
+import { faultOf } from "../core/errors.js";
+import { makeFolder, writeAtomically } from "../core/files.js";
+import type { Dataset, Drawn } from "../datasets/dataset.js";
+import type { ExampleResult, ExampleTask } from "./example-job.js";
+import { type Failure, failureOf } from "./failure.js";
+
+const MOST_ATTEMPTS = 64;
+
+export interface PositionResult {
+  readonly position: number;
+  /** The example's file; absent if every draw failed. */
+  readonly bytes?: Uint8Array;
+  readonly failures: readonly Failure[];
+  /** The SHA-256 of each file that was read. */
+  readonly inputs: Readonly<Record<string, string>>;
+  /** What the parser worked around in the entry that filled the position. */
+  readonly warned?: { readonly file: string; readonly warnings: readonly string[] };
+}
+
+/** What a manifest and a log call a file: its path from the source folder, if there is one. */
+export function inputName(path: string, { source }: BuildConfig): string {
+  return source === null ? path : relative(source, path).replaceAll("\\", "/");
+}
+
+function saveFailure({ part }: Drawn, failure: Failure, { seed, epoch }: BuildConfig): void {
+  if (part.failedFolder === null) return;
+  makeFolder(part.failedFolder);
+  const name = `${seed}-${epoch}-${failure.position}-${failure.attempt}.json`;
+  writeAtomically(join(part.failedFolder, name), [JSON.stringify({ seed, epoch, ...failure }, null, 2), "\n"]);
+}
+
+export async function fillPosition(
+  dataset: Dataset,
+  config: BuildConfig,
+  position: number,
+  run: (task: ExampleTask) => Promise<ExampleResult>,
+): Promise<PositionResult> {
+  const failures: Failure[] = [];
+  const inputs: Record<string, string> = {};
+  const hopeless: Drawn[] = [];
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    const drawn = dataset.drawn(config.seed, config.epoch, position, attempt);
+    if (!drawn) break;
+    const { part, row } = drawn;
+    if (hopeless.some((other) => other.part === part && other.row === row)) continue;
+    let file = inputName(part.table.file, config);
+    let task: ExampleTask | ExampleResult;
+    try {
+      task = { position, attempt, item: part.item(row), treatment: part.treatment };
+      file = inputName(task.item.path, config);
+    } catch (error) {
+      task = { fault: faultOf(error), isLasting: true };
+    }
+    const { sha256, bytes, warnings = [], fault, isLasting } = "item" in task ? await run(task) : task;
+    if (sha256 !== undefined) inputs[file] = sha256;
+    if (!fault)
+      return { position, bytes, failures, inputs, warned: warnings.length > 0 ? { file, warnings } : undefined };
+    const failure = {
+      position,
+      attempt,
+      example_id: String(part.table.at(part.idColumn, row)),
+      ...failureOf(file, fault),
+    };
+    failures.push(failure);
+    saveFailure(drawn, failure, config);
+    if (isLasting) hopeless.push(drawn);
+  }
+  return { position, failures, inputs };
+}
