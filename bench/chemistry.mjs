@@ -9,20 +9,26 @@ import { angle, distance, gatherPoints } from "../dist/geometry/points.js";
 
 const archive = new CcdArchive(packagePath("data/ccd.bin"));
 // A block's first component stands for it, and every second block makes one component in 32.
-const skeletons = archive.index.firstIds.filter((_, block) => block % 2 === 0).map((id) => skeletonOf(archive.get(id)));
+const skeletons = archive.index.firstIds
+  .filter((_, block) => block % 2 === 0)
+  .flatMap((id) => archive.get(id) ?? [])
+  .map(skeletonOf);
+/** @param {"ideal" | "model"} set */
 const placed = (set) =>
   skeletons
-    .map((skeleton) => [skeleton, gatherPoints(skeleton.component[set], skeleton.slots)])
-    .filter(([, coord]) => coord.length > 3 && !coord.some(Number.isNaN));
+    .map((skeleton) => ({ skeleton, coord: gatherPoints(skeleton.component[set], skeleton.slots) }))
+    .filter(({ coord }) => coord.length > 3 && !coord.some(Number.isNaN));
 
-for (const set of ["ideal", "model"]) {
-  const results = placed(set).map(([{ elements, bonds }, coord]) => {
+for (const set of /** @type {const} */ (["ideal", "model"])) {
+  const results = placed(set).map(({ skeleton: { elements, bonds }, coord }) => {
     const found = bondsByDistance(elements, coord);
+    /** @param {typeof bonds} own */
     const pairs = (own) =>
       Array.from(own, ([a, b]) => `${a} ${b}`)
         .sort()
         .join();
     // Carbons' valences are the same in every Kekulé form.
+    /** @param {typeof bonds} own */
     const carbons = (own) =>
       valencesOf(own, new Int8Array(elements.length))
         .filter((_, atom) => elements[atom] === 6)
@@ -30,6 +36,7 @@ for (const set of ["ideal", "model"]) {
     const isConnected = pairs(found) === pairs(bonds);
     return [isConnected, isConnected && carbons(ordersByGeometry(elements, found, coord).bonds) === carbons(bonds)];
   });
+  /** @param {number} at */
   const share = (at) => `${((100 * results.filter((result) => result[at]).length) / results.length).toFixed(1)}%`;
   console.log(
     `${set} coordinates of ${results.length} components: bonds ${share(0)}, and carbons' orders too ${share(1)}`,
@@ -38,14 +45,15 @@ for (const set of ["ideal", "model"]) {
 
 const sample = placed("ideal").filter((_, at) => at % 5 === 0);
 const start = process.cpuUsage();
-const embedded = sample
-  .map(([skeleton, coord]) => [skeleton, coord, embed(skeleton, coord)])
-  .filter(([, , own]) => own);
+const embedded = sample.flatMap(({ skeleton, coord }) => {
+  const own = embed(skeleton, coord);
+  return own ? [{ skeleton, coord, own }] : [];
+});
 const seconds = process.cpuUsage(start).user / 1e6 / sample.length;
-const lengths = embedded.flatMap(([{ bonds }, coord, own]) =>
+const lengths = embedded.flatMap(({ skeleton: { bonds }, coord, own }) =>
   Array.from(bonds, ([a, b]) => distance(own, a, b) - distance(coord, a, b)),
 );
-const angles = embedded.flatMap(([skeleton, coord, own]) =>
+const angles = embedded.flatMap(({ skeleton, coord, own }) =>
   [...skeleton.elements.keys()].flatMap((b) => {
     const around = neighborsOf(skeleton, b).map(({ atom }) => atom);
     return around.flatMap((a, at) =>
@@ -53,6 +61,7 @@ const angles = embedded.flatMap(([skeleton, coord, own]) =>
     );
   }),
 );
+/** @param {number[]} values */
 const rms = (values) => Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length).toFixed(3);
 console.log(
   `embedded ${embedded.length} of ${sample.length}, ${seconds.toFixed(2)} s each: bonds ${rms(lengths)} Å, angles ${rms(angles)}° RMS from ideal`,

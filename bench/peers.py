@@ -62,7 +62,7 @@ def atomworks_pipeline() -> Stage:
 
 
 def atomworks_index() -> Stage:
-    from atomworks.ml.preprocessing import PreprocessConfig, preprocess
+    from atomworks.ml.preprocessing.preprocess import PreprocessConfig, preprocess
 
     # Ligand scores come from a web service, which neither side asks.
     config = PreprocessConfig(ligand_scores=())

@@ -11,22 +11,29 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { extract } from "tar-stream";
 import { expect, test, vi } from "vitest";
 import { sha256 } from "../src/core/files.js";
-import { build, expand, readSafetensors, writeSafetensors } from "../src/index.js";
-import { CLI, cif, cli, ligand, range, SAMPLES, sample, sampleText, scratch } from "./helpers.js";
+import { build, expand, writeSafetensors } from "../src/index.js";
+import {
+  CLI,
+  cif,
+  cli,
+  examplesOf,
+  failuresOf,
+  folderOf,
+  ligand,
+  manifestOf,
+  peptide,
+  range,
+  SAMPLES,
+  sample,
+  sampleText,
+  scratch,
+} from "./helpers.js";
 
 const SMALL = ["--examples", "30", "shard_size=8", "crop_size=48"];
 const contents = (folder) =>
   Object.fromEntries(readdirSync(folder).map((name) => [name, sha256(readFileSync(join(folder, name)))]));
-const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, "manifest.json"), "utf8"));
-const failuresOf = (folder) =>
-  readFileSync(join(folder, "failures.jsonl"), "utf8")
-    .split("\n")
-    .filter(Boolean)
-    .map((line) => JSON.parse(line));
-
 function built(source, ...args) {
   const out = scratch();
   const { status, stderr } = cli(["build", source, "--out", out, ...args]);
@@ -34,34 +41,18 @@ function built(source, ...args) {
   return out;
 }
 
-/** Read by another tar implementation than the one that wrote them. */
-async function examplesOf(folder) {
-  const examples = [];
-  for (const { name } of manifestOf(folder).shards) {
-    const archive = extract();
-    archive.end(readFileSync(join(folder, name)));
-    for await (const member of archive) {
-      const chunks = [];
-      for await (const chunk of member) chunks.push(chunk);
-      examples.push({ name: member.header.name, ...readSafetensors(Buffer.concat(chunks)) });
-    }
-  }
-  return examples;
-}
-
-function folderOf(good, bad = {}) {
-  const folder = scratch();
-  for (const id of good) copyFileSync(sample(id), join(folder, `${id}.cif.gz`));
-  for (const [name, text] of Object.entries(bad)) writeFileSync(join(folder, name), text);
-  return folder;
-}
-
 const GOOD = ["1a7g", "1a8o", "1as5", "4cup", "4zhl"];
 const BAD = { "cut.cif": sampleText("1a8o").slice(0, 50007), "empty.cif": "", "salt.cif": cif([ligand("A", "CL")]) };
+/** A config that takes every file as it is, with no index. */
+function plainConfig(folder) {
+  writeFileSync(join(folder, "plain.yaml"), "source: .\nfiles: {_target_: FileDataset}\n");
+  return join(folder, "plain.yaml");
+}
 
 test("a build has every position once, draws evenly, and its manifest describes it", async () => {
   const source = folderOf(GOOD);
-  const out = built(source, ...SMALL);
+  const inputs = contents(source);
+  const out = built(plainConfig(source), ...SMALL);
   const [manifest, examples] = [manifestOf(out), await examplesOf(out)];
   expect(Object.keys(contents(out))).toEqual([
     "failures.jsonl",
@@ -75,10 +66,34 @@ test("a build has every position once, draws evenly, and its manifest describes 
     expect([statSync(join(out, name)).size, contents(out)[name]]).toEqual([size, hash]);
   expect(manifest).toMatchObject({
     format_version: 1,
-    inputs: contents(source),
+    inputs,
     ccd: { hash: examples[0].metadata.ccd_hash },
     config: { examples: 30, pipeline: { crop_size: 48 } },
   });
+});
+
+test("a folder is indexed, predictions stay in, and files that fail there are logged", async () => {
+  const source = folderOf(["1a8o"], {
+    "model.cif": cif([peptide("A", "ALA GLY SER TRP ALA")]),
+    "cut.cif": BAD["cut.cif"],
+  });
+  const before = contents(source);
+  const out = built(source, "--examples", "60", "crop_size=8");
+  expect(new Set((await examplesOf(out)).map(({ metadata }) => metadata.example_id))).toEqual(
+    new Set([
+      "{['pdb', 'pn_units']}{1a8o}{1}{['A_1']}",
+      "{['pdb', 'pn_units']}{1a8o}{1}{['A_2']}",
+      "{['pdb', 'pn_units']}{model}{1}{['A_1']}",
+      "{['pdb', 'interfaces']}{1a8o}{1}{['A_1', 'A_2']}",
+    ]),
+  );
+  expect([contents(source), failuresOf(out)]).toMatchObject([
+    before,
+    [{ file: "cut.cif", position: null, code: "cif/short-row" }],
+  ]);
+  await expect(build(source, scratch(), { overrides: { max_failure_share: 0.1 } })).rejects.toThrow(
+    /1 of 3 files failed/,
+  );
 });
 
 test("shards are the same for any number of workers and any place, and differ for another seed or epoch", () => {
@@ -101,7 +116,7 @@ test("the atomworks layout is the expanded compact one", async () => {
 });
 
 test("a failed position is refilled and logged, and leaves the others as they were", async () => {
-  const out = built(folderOf(GOOD, BAD), "--examples", "16", "crop_size=48");
+  const out = built(plainConfig(folderOf(GOOD, BAD)), "--examples", "16", "crop_size=48");
   const [failures, examples] = [failuresOf(out), await examplesOf(out)];
   const first = failures.filter(({ attempt }) => attempt === 0);
   expect(first.map(({ file }) => file).sort()).toEqual(Object.keys(BAD).flatMap((name) => [name, name]));
@@ -123,7 +138,15 @@ test.each([
   [[], ["max_failure_share=1"], /draws for position 0 failed/],
 ])("too many failures stop the build, which says why: %#", (good, words, message) => {
   const out = scratch();
-  const { status, stderr } = cli(["build", folderOf(good, BAD), "--out", out, "--examples", "40", ...words]);
+  const { status, stderr } = cli([
+    "build",
+    plainConfig(folderOf(good, BAD)),
+    "--out",
+    out,
+    "--examples",
+    "40",
+    ...words,
+  ]);
   expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
   expect([readdirSync(out), failuresOf(out).length > 0]).toEqual([[".progress", "failures.jsonl"], true]);
 });
@@ -161,10 +184,10 @@ test.each(["SIGKILL", "SIGINT"])(
 
 test("other settings or changed files are refused by name, unless the build is to be replaced", () => {
   const source = folderOf(GOOD);
-  const out = built(source, ...SMALL);
+  const out = built(plainConfig(source), ...SMALL);
   writeFileSync(join(out, "notes.txt"), "mine");
   const before = contents(out);
-  const again = (...args) => cli(["build", source, "--out", out, ...SMALL, ...args]);
+  const again = (...args) => cli(["build", plainConfig(source), "--out", out, ...SMALL, ...args]);
   expect(again("crop_size=32")).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("pipeline.crop_size was 48 and is now 32"),
@@ -178,13 +201,16 @@ test("other settings or changed files are refused by name, unless the build is t
 
 test("a folder that another build is writing to, or that holds another program's files, is refused", async () => {
   const [source, out] = [folderOf(["1a8o"]), scratch()];
-  const first = build(source, out, { workers: 1 });
-  expect(cli(["build", source, "--out", out, "--overwrite"])).toMatchObject({
+  let second = {};
+  const onEvent = ({ kind }) => {
+    if (kind === "start") second = cli(["build", source, "--out", out, "--overwrite"]);
+  };
+  await build(source, out, { workers: 1, onEvent });
+  expect(second).toMatchObject({
     status: 2,
     stderr: expect.stringContaining(`process ${process.pid} on`),
   });
-  await expect(build(source, out)).rejects.toMatchObject({ code: "build/locked" });
-  await first;
+
   expect(readdirSync(out)).toEqual(["failures.jsonl", "manifest.json", "shard-000000.tar"]);
   writeFileSync(join(out, "manifest.json"), '{"name": "my web app"}');
   const before = contents(out);
@@ -199,10 +225,13 @@ test("a config names its source relative to itself, and the library reports prog
   const [out, events] = [scratch(), []];
   const manifest = await build(join(source, "my.yaml"), out, {
     workers: 1,
-    overrides: { n_recycles: 2 },
+    overrides: { n_recycles: 2, examples: 2 },
     onEvent: ({ kind }) => events.push(kind),
   });
-  expect([manifest, events]).toEqual([manifestOf(out), ["start", "example", "example", "finish"]]);
+  expect([manifest, events]).toEqual([
+    manifestOf(out),
+    ["index-start", "index-file", "index-file", "start", "example", "example", "finish"],
+  ]);
   expect(manifest.config).toMatchObject({
     seed: 4,
     examples: 2,

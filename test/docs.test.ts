@@ -85,7 +85,7 @@ test("every option and tensor is in its page", () => {
     "docs/parsing.md": Object.keys(parseSchema.shape),
     "docs/writing.md": Object.keys(writeSchema.shape),
     "docs/building.md": Object.keys(componentSchema.shape),
-    "docs/cli.md": Object.keys(buildSchema.shape),
+    "docs/configs.md": Object.keys(buildSchema.shape),
     "docs/features.md": [...Object.keys(af3Schema.shape), ...tensors],
     "docs/formats.md": Object.keys(toRecord(example).metadata),
   };

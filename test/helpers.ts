@@ -1,11 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
+import { extract } from "tar-stream";
 import { onTestFinished } from "vitest";
 import { packagePath } from "../src/core/files.js";
-import { af3Pipeline, exampleFromEntry, openCcd, parse, Rng } from "../src/index.js";
+import { af3Pipeline, exampleFromEntry, openCcd, parse, Rng, readSafetensors, readTable } from "../src/index.js";
 
 export const SAMPLES = packagePath("data/samples");
 export const SAMPLE_IDS = readdirSync(SAMPLES)
@@ -168,4 +169,38 @@ export function bondType(atoms, first, second) {
 export function featurize(source, options = {}, seed = 0, exampleOptions = {}) {
   const entry = source.asymUnit ? source : parse(source, TRAINING);
   return af3Pipeline(options).apply(exampleFromEntry(entry, exampleOptions), Rng.fromSeed(seed));
+}
+
+export const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, "manifest.json"), "utf8"));
+export const failuresOf = (folder) =>
+  readFileSync(join(folder, "failures.jsonl"), "utf8")
+    .split("\n")
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
+
+/** Read by another tar implementation than the one that wrote them. */
+export async function examplesOf(folder) {
+  const examples = [];
+  for (const { name } of manifestOf(folder).shards) {
+    const archive = extract();
+    archive.end(readFileSync(join(folder, name)));
+    for await (const member of archive) {
+      const chunks = [];
+      for await (const chunk of member) chunks.push(chunk);
+      examples.push({ name: member.header.name, ...readSafetensors(Buffer.concat(chunks)) });
+    }
+  }
+  return examples;
+}
+
+export function folderOf(good, bad = {}) {
+  const folder = scratch();
+  for (const id of good) copyFileSync(sample(id), join(folder, `${id}.cif.gz`));
+  for (const [name, text] of Object.entries(bad)) writeFileSync(join(folder, name), text);
+  return folder;
+}
+
+export async function rowsOf(path, options) {
+  const table = await readTable(path, options);
+  return range(table.length).map((row) => table.row(row));
 }

@@ -88,6 +88,11 @@ test("shuffles and keyed permutations are permutations", () => {
   );
 });
 
+const drawRow = (count, seed, epoch, position, attempt) =>
+  attempt === 0
+    ? shuffled(count).draw(Rng.fromSeed(seed).fork(epoch), position)
+    : shuffled(count).redraw(Rng.forExample(seed, epoch, position), attempt);
+
 test("each order of three rows is as likely as another", () => {
   const counts = {};
   for (const seed of range(1200)) {

@@ -129,8 +129,10 @@ export function* searchSequences(
 }
 
 /** These two bounds keep the work for one sequence from growing with their number. */
-const MOST_HITS_A_SEED = 48;
+const MOST_HITS_A_LETTER = 1.5;
 const MOST_ALIGNMENTS = 12;
+/** Among many sequences, a long one has weaker gapless matches by chance alone, and those are not aligned. */
+const LEAST_PROMISE = { score: 60, aLetter: 0.4 } as const;
 
 /**
  * For each sequence, the index of its cluster's representative. From the longest to the shortest, each joins the most
@@ -144,10 +146,11 @@ export function clusterGreedily(sequences: readonly string[], likeness: Likeness
     const codes = encodeSequence(sequences[sequence], searcher.scoring);
     const seeds = searcher.index.seedsOf(codes);
     const best = searcher
-      .candidates(codes, seeds, MOST_HITS_A_SEED)
+      .candidates(codes, seeds, Math.max(256, MOST_HITS_A_LETTER * codes.length))
       .sort((a, b) => b.score - a.score || a.target - b.target)
       .slice(0, MOST_ALIGNMENTS);
-    const match = best.find((candidate) => searcher.verify(codes, candidate) !== undefined);
+    const bar = likeness.identity === 1 ? 0 : Math.min(LEAST_PROMISE.score, LEAST_PROMISE.aLetter * codes.length);
+    const match = best.find((candidate) => candidate.score >= bar && searcher.verify(codes, candidate) !== undefined);
     chosen[sequence] = match ? representatives[match.target] : sequence;
     if (match) continue;
     representatives.push(sequence);

@@ -27,7 +27,7 @@ export class SeedIndex {
   /** The sequences end to end, with a BOUNDARY before and after each. */
   readonly #pool: Uint8Array;
   readonly #starts: number[] = [1];
-  /** A seed is its pool position times the number of patterns, plus its pattern. Each bucket lists the newest first. */
+  /** A seed is its pool position times the number of patterns, plus its pattern. For each bucket: its newest, and how many it has. */
   readonly #heads: Int32Array;
   readonly #next: Int32Array;
   readonly #shift: number;
@@ -47,8 +47,8 @@ export class SeedIndex {
     this.#pool = new Uint8Array(capacity + 2);
     this.#pool[0] = BOUNDARY;
     this.#next = new Int32Array((capacity + 2) << this.#patternBits);
-    const bits = Math.min(25, Math.max(8, Math.ceil(Math.log2(this.#next.length))));
-    this.#heads = new Int32Array(2 ** bits);
+    const bits = Math.min(24, Math.max(8, Math.ceil(Math.log2(this.#next.length))));
+    this.#heads = new Int32Array(2 * 2 ** bits);
     this.#shift = 32 - bits;
   }
 
@@ -82,8 +82,9 @@ export class SeedIndex {
     this.#starts.push(start + sequence.length + 1);
     for (let at = 0, seed = start << this.#patternBits; at < buckets.length; at++, seed++) {
       if (buckets[at] < 0) continue;
-      this.#next[seed] = this.#heads[buckets[at]];
-      this.#heads[buckets[at]] = seed;
+      this.#next[seed] = this.#heads[2 * buckets[at]];
+      this.#heads[2 * buckets[at]] = seed;
+      this.#heads[2 * buckets[at] + 1]++;
     }
   }
 
@@ -135,7 +136,26 @@ export class SeedIndex {
     found.set(target, known);
   }
 
-  /** Among targets of `shortest` to `longest` letters. Of each seed's hits, only the `most` newest are tried. */
+  /** The newest entry of each seed's bucket. The fullest buckets, which say least, get 0 until the rest hold at most `budget` entries. */
+  #firstsOf(buckets: Int32Array, budget: number): Int32Array {
+    const firsts = new Int32Array(buckets.length);
+    const sizes = new Int32Array(buckets.length);
+    // All are fetched before any is followed, so that their cache misses overlap.
+    for (let own = 0; own < buckets.length; own++) {
+      if (buckets[own] < 0) continue;
+      firsts[own] = this.#heads[2 * buckets[own]];
+      sizes[own] = this.#heads[2 * buckets[own] + 1];
+    }
+    if (budget === Number.POSITIVE_INFINITY) return firsts;
+    let left = budget;
+    const largest = sizes.toSorted().find((size) => {
+      left -= size;
+      return left < 0;
+    });
+    return largest === undefined ? firsts : firsts.map((first, own) => (sizes[own] > largest ? 0 : first));
+  }
+
+  /** Among targets of `shortest` to `longest` letters. About `most` seed hits are tried, those of the rarest seeds. */
   candidates(
     query: Readonly<Uint8Array>,
     buckets: Int32Array,
@@ -152,12 +172,15 @@ export class SeedIndex {
     const found = new Map<number, Candidate>();
     const recent = this.#recent.fill(0);
     const next = this.#next;
-    // All heads are fetched first, so that their cache misses overlap.
-    const firsts = new Int32Array(buckets.length);
-    for (let own = 0; own < buckets.length; own++) firsts[own] = buckets[own] < 0 ? 0 : this.#heads[buckets[own]];
+    // Only the share of a bucket that has the right lengths is walked.
+    const firsts = this.#firstsOf(
+      buckets,
+      (most * (this.#starts[this.#starts.length - 1] << bits)) / Math.max(1, to - from),
+    );
+    const mostOfOne = Math.max(16, most / 16);
     for (let own = 0; own < firsts.length; own++) {
       const at = own >> bits;
-      for (let seed = firsts[own], tried = 0; seed >= from && tried < most; seed = next[seed]) {
+      for (let seed = firsts[own], tried = 0; seed >= from && tried < mostOfOne; seed = next[seed]) {
         if (seed >= to || ((seed ^ own) & ((1 << bits) - 1)) !== 0) continue;
         tried++;
         const diagonal = (seed >> bits) - at;

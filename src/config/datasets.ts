@@ -205,7 +205,7 @@ async function openFiles(
   if (!args) return undefined;
   const where = folderKey(section, context);
   if (!args.file_paths && !where.isGiven)
-    return section.fail({
+    return section.child("directory").fail({
       code: "option/invalid",
       problem: "FileDataset has no files",
       fix: "Give file_paths or directory.",

@@ -22,7 +22,9 @@ def points(coordinates):
 
 def is_heavy(atom):
     """gemmi takes an element from the first columns of a name, which makes a hydrogen of 1HB but mercury of HG11."""
-    return not atom.is_hydrogen() and not (atom.name.lstrip("0123456789")[:1] == "H" and atom.element.name not in "CNOS")
+    return not atom.is_hydrogen() and not (
+        atom.name.lstrip("0123456789")[:1] == "H" and atom.element.name not in "CNOS"
+    )
 
 
 compared = 0

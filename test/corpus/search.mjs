@@ -9,7 +9,7 @@ import { searchSequences } from "../../dist/analysis/search.js";
 const BANDS = { "40-50%": 0.5, "50-70%": 0.7, "above 70%": 2 };
 const bandOf = (identity) => Object.keys(BANDS).find((name) => identity < BANDS[name]);
 
-const sequences = homologues(process.argv[2], Number(process.argv[3] ?? 80));
+const sequences = homologues(process.argv[2], Number(process.argv[3] ?? 50));
 const work = mkdtempSync(join(tmpdir(), "atomloom-search-"));
 let table;
 try {

@@ -1,0 +1,5 @@
+defaults:
+  - mysql
+  - _self_
+
+name: maria

@@ -1,0 +1,3 @@
+name: mysql
+port: 3306
+users: [a, b]

@@ -1,0 +1,2 @@
+name: sqlite
+users: [c]

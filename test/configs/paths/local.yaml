@@ -1,0 +1,2 @@
+root: /data
+tables: ${.root}/tables

@@ -1,0 +1,5 @@
+defaults:
+  - db: memory
+  - /db@replica: mysql
+
+name: apache

@@ -1,0 +1,2 @@
+# @package elsewhere
+kind: disk
