@@ -93,13 +93,23 @@ test("cluster add labels proteins by likeness, short ones and nucleic acids by i
   expect([strict[0].cluster === strict[1].cluster, strict.map((row) => row.group)]).toEqual([false, labels]);
 });
 
-test("clustering a folder again with the same settings changes no cell", async () => {
+test("clustering a folder again with the same settings changes no cell, and index leaves another clustering alone", async () => {
   const out = scratch();
-  await indexFolder(folderOf(["1a8o", "4zhl", "1lcd"]), out, { workers: 1 });
+  const folder = folderOf(["1a8o", "4zhl", "1lcd"]);
+  await indexFolder(folder, out, { workers: 1 });
   const read = () => Promise.all(["pn_units", "interfaces"].map((name) => rowsOf(join(out, `${name}_df.parquet`))));
   const before = await read();
   expect(cli(["cluster", out]).status).toBe(0);
   expect(await read()).toEqual(before);
+  expect(cli(["cluster", out, "-i", "0.9"]).status).toBe(0);
+  expect(await indexFolder(folder, out, { workers: 1 })).toMatchObject({
+    clustering: { identity: 0.9 },
+    replaced_changes: false,
+  });
+  expect(await indexFolder(folder, out, { workers: 1, identity: 0.4 })).toMatchObject({
+    clustering: { identity: 0.4 },
+    replaced_changes: true,
+  });
 });
 
 function unitsTable(rows) {

@@ -133,7 +133,7 @@ chains:
 other: {_target_: FileDataset, directory: "$(nowhere)"}
 `,
   });
-  writeFileSync(at(".env"), `export ROOT="${at("")}"\r\nPDB_MIRROR_PATH=\${ROOT}/mirror\r\n`);
+  writeFileSync(at(".env"), `export ROOT="${at("")}"\r\n  \r\nPDB_MIRROR_PATH=\${ROOT}/mirror\r\n`);
   await indexFolder(at("mirror"), at("tables"), { workers: 1 });
   const { status, stderr } = cli(
     ["build", at(), "--dataset", "chains", "--out", at("out"), "--examples", "4", "crop_size=1"],

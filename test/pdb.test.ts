@@ -27,6 +27,12 @@ const chainsOf = ({ chainInfo }) =>
 const atom = (serial, name, residue, xyz, record = "ATOM  ") =>
   `${record}${String(serial).padStart(5)} ${name.padEnd(4)} ${residue.padEnd(10)}   ${xyz.map((value) => value.toFixed(3).padStart(8)).join("")}`;
 
+test("an atom's record behind other text is read, or refused if its columns are not whole", () => {
+  const text = only(asPdb("1a8o"), /^(ATOM|HETATM)/);
+  expect(read(`pasted${text}`).asymUnit.atoms.coord).toEqual(read(text).asymUnit.atoms.coord);
+  expect(faultFrom(() => read(`${text}\n  ATOM 1 N GLY B 1 1.000 2.000 3.000\n`)).code).toBe("pdb/shifted");
+});
+
 test("hybrid-36 goes on from 9999 to A000 and from ZZZZ to a000, and reads back", () => {
   const lowerStart = 10000 + 26 * 36 ** 3;
   expect(

@@ -42,7 +42,7 @@ async function indexed(folder, options = {}) {
 test("contacts are those that a search of every pair of the expanded assembly's atoms finds", async () => {
   const { units, interfaces } = await indexed(folderOf(["1a8o", "4zhl"]));
   for (const id of ["1a8o", "4zhl"]) {
-    const { atoms } = parse(sample(id), TRAINING).assemblies.get("1").expand();
+    const atoms = parse(sample(id), TRAINING).assemblies.get("1").expand();
     const resolved = range(atoms.length).filter((atom) => atoms.at("occupancy", atom) > 0);
     const iids = range(atoms.length).map((atom) => atoms.at("pn_unit_iid", atom));
     const expected = {};
@@ -148,6 +148,7 @@ test.each([
   ["resolution < 5", "a"],
   ["~(resolution < 5)", "bc"],
   ["resolution != 6", "ab"],
+  ["names.str.contains('\\\\AN.\\\\Z')", "a"],
   ["names not in ['NA']", "bc"],
   ["~names.str.contains('^NA$')", "bc"],
   ["date < '2022-01-01'", "a"],
@@ -178,6 +179,25 @@ test("query prints CSV, a count or JSON, and what each filter removed", () => {
       stdout: "",
       stderr: expect.stringContaining("Did you mean resolution?"),
     });
+});
+
+test("a spreadsheet's numbers are read, and dates or numbers that are text are not ordered by their letters", async () => {
+  const file = csvFile("id;size;date;odd\r\na;10,5;4/2/1998;1\r\n  \r\nb;2,1;1/5/2021;high\r\nc;#N/A;;\r\n");
+  expect((await rowsOf(file)).map(({ size }) => size)).toEqual([10.5, 2.1, null]);
+  await expect(readTable(file, { filters: ["date > '2000-01-01'"] })).rejects.toThrow(/holds '4\/2\/1998'/);
+  await expect(readTable(file, { filters: ["odd < 3"] })).rejects.toThrow(/a column of text/);
+});
+
+test("a folder of Parquet parts has the columns that its folders' names hold", async () => {
+  const { out } = await indexed(folderOf(["1a8o"]));
+  const folder = scratch();
+  for (const part of ["fold=1/kind=a%20b", "fold=2/kind=c"]) {
+    mkdirSync(join(folder, part), { recursive: true });
+    copyFileSync(join(out, "interfaces_df.parquet"), join(folder, part, "0.parquet"));
+  }
+  expect(await rowsOf(folder, { filters: ["fold == 1"], columns: ["pdb_id", "kind"] })).toEqual([
+    { pdb_id: "1a8o", kind: "a b" },
+  ]);
 });
 
 test("a filter is never run as code, and a damaged table says so", async () => {

@@ -26,7 +26,7 @@ const usage = (problem: string, fix: string): UsageError => new UsageError({ cod
 async function cluster(path: string, isAdd: boolean, flags: Flags, clustering: Clustering): Promise<ClusterSummary> {
   const { sequenceColumn, outputColumn, output = flags.out, workers } = flags;
   if (statSync(path).isDirectory()) {
-    if (isAdd || output || sequenceColumn)
+    if (isAdd || output || sequenceColumn || outputColumn !== "cluster")
       throw usage(
         "a folder's tables are clustered in place, by their own sequences",
         "Give one table, or only the folder.",

@@ -25,6 +25,8 @@ async function run(all: string[], { out, workers, json, method, identity, covera
   );
   const { files, parsed, pn_units, interfaces, failures, skipped, clustering } = summary;
   tellFallback(options.method, clustering);
+  if (summary.replaced_changes)
+    tell("warning: the tables were made again, without what cluster had changed in them; run it again");
   for (const failure of skipped) tell(`warning: ${describeFailure(failure)}`);
   for (const failure of failures) tell(`error: ${describeFailure(failure)}`);
   if (json) printJson({ out: resolve(out), ...summary });

@@ -242,5 +242,25 @@ export async function readConfig(
       config: { ...own, dataset: section.value, treatments: others },
     });
   }
+  const used = new Set(
+    datasets.flatMap(({ draws }) =>
+      draws.parts.map(({ treatment }) => JSON.stringify(treatments.all[treatment].pipeline)),
+    ),
+  );
+  const unused = (key: string, why: string): void =>
+    root.child(key).note({
+      code: "config/unused",
+      problem: `${key} is not used, because ${why}`,
+      fix: "Change the dataset's own keys.",
+    });
+  if (datasets.length > 0 && root.child("pipeline").isGiven && !used.has(JSON.stringify(treatments.all[0].pipeline)))
+    unused("pipeline", "every dataset has its own transform");
+  if (
+    datasets.length > 0 &&
+    context.source.isGiven &&
+    !config.referenced.has("source") &&
+    !/IndexedFolder|FileDataset/.test(JSON.stringify(chosen.map(({ value }) => value)))
+  )
+    unused("source", "the datasets name their own tables");
   return { tree: root.value as Tree, faults, notes, datasets };
 }

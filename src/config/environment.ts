@@ -13,7 +13,11 @@ export function environment(configFolder?: string): Environment {
     const file = join(folder, ".env");
     // A Python environment is often a folder of this name.
     if (!statSync(file, { throwIfNoEntry: false })?.isFile()) continue;
-    const text = readText(file).replace(/\r\n?/g, "\n");
+    const text = readText(file)
+      .split(/[\r\n]/)
+      .map((line) => line.trim())
+      .filter((line) => line !== "")
+      .join("\n");
     const stated = parseEnv(text) as Record<string, string>;
     // The order of the lines, so that a value can use those above it.
     const lineOf = (name: string): number =>

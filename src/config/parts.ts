@@ -87,7 +87,7 @@ function checkFiles(part: Part, { readerSection, probing }: PartPlan): void {
     readerSection.fail({
       code: "dataset/no-files",
       problem,
-      fix: "Check the folder, the extension and the layout that the parser is given.",
+      fix: "Index them again if they have moved, or check where the dataset's parser or loader looks.",
     });
   else if (missing.length > 0)
     readerSection.note({ code: "dataset/missing-files", problem, fix: "Their positions will take other rows." });
@@ -142,7 +142,15 @@ export async function openPart(plan: PartPlan): Promise<TablePart | undefined> {
       return { ...(reader as RowReader).read(row), extraInfo };
     },
   };
-  if (plan.probing === "none") return part;
+  if (plan.probing === "none") {
+    if (section.origin.faults.length === 0)
+      section.note({
+        code: "dataset/not-counted",
+        problem: "the filters suit the columns, but the rows are known only once the folder is indexed",
+        fix: "A build does that first.",
+      });
+    return part;
+  }
   const isSound = section.origin.faults.length === before;
   checkRows(
     table,

@@ -96,6 +96,7 @@ function readMirrors(section: Section, name: keyof typeof MIRRORS): ReaderMaker 
       problem: "base_dir, file_extension and path_template are lists of different lengths",
       fix: "Give each one value, or one for each mirror.",
     });
+  if (folders.length === 0) return undefined;
   const mirrors = Array.from({ length: count }, (_, at): Mirror => {
     const [folder = ".", file_extension, path_template] = lists.map((list) => list[at] ?? list[0]);
     return { base_dir: key.existing(folder) ?? folder, file_extension, path_template };

@@ -1,15 +1,25 @@
 import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { compareText } from "../core/collections.js";
+import { unescape as unescapeUrl } from "node:querystring";
+import { compareText, getOrCreate } from "../core/collections.js";
 import { AtomloomError, faultOf, ParseError } from "../core/errors.js";
 import { readSource, unpack } from "../formats/bytes.js";
-import { type ColumnKind, cellAt, columnFromCells, type TableSource } from "../formats/table/column.js";
+import {
+  type Cell,
+  type ColumnKind,
+  cellAt,
+  columnFromCells,
+  type TableColumn,
+  type TableSource,
+} from "../formats/table/column.js";
 import { readCsv } from "../formats/table/csv.js";
 import { openParquet } from "../formats/table/parquet.js";
 import { asPublishedLayout } from "./layout3.js";
 import { collectTable, Filter, type Table } from "./table.js";
 
-export function isParquet(path: string): boolean {
+const NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__";
+
+function isParquet(path: string): boolean {
   const head = Buffer.alloc(4);
   const file = openSync(path, "r");
   try {
@@ -41,19 +51,40 @@ async function openFolder(folder: string): Promise<TableSource> {
     for (const [column, kind] of part.kinds)
       if ((kinds.get(column) ?? "text") === "text" || kind === "number") kinds.set(column, kind);
   }
+  // pandas keeps a partition's column in the names of its folders alone.
+  const partitionsOf = (name: string): Map<string, string> =>
+    new Map(Array.from(name.matchAll(/([^/\\=]+)=([^/\\]*)[/\\]/g), ([, key, value]) => [key, unescapeUrl(value)]));
+  const stored = new Set(kinds.keys());
+  for (const key of partitionsOf(names[0]).keys())
+    if (!stored.has(key))
+      kinds.set(key, names.every((name) => /^-?\d+$/.test(partitionsOf(name).get(key) ?? "")) ? "integer" : "text");
   return {
     file: folder,
     kinds,
     metadata: (await openParquet(join(folder, names[0]))).metadata,
     async *batches(columns) {
       for (const name of names) {
-        for await (const { length, column } of (await openParquet(join(folder, name))).batches(columns)) {
+        const part = await openParquet(join(folder, name));
+        for await (const { length, column } of part.batches(columns.filter((key) => stored.has(key)))) {
+          const cellOf = (key: string, row: number): Cell => {
+            if (stored.has(key)) return cellAt(column(key), row);
+            const value = partitions.get(key) ?? NULL_PARTITION;
+            return value === NULL_PARTITION ? null : kinds.get(key) === "text" ? value : Number(value);
+          };
+          const partitions = partitionsOf(name);
           const retyped = (key: string) =>
             columnFromCells(
               kinds.get(key) ?? "text",
-              Array.from({ length }, (_, row) => cellAt(column(key), row)),
+              Array.from({ length }, (_, row) => cellOf(key, row)),
             );
-          yield { length, column: (key) => (column(key).kind === kinds.get(key) ? column(key) : retyped(key)) };
+          const made = new Map<string, TableColumn>();
+          yield {
+            length,
+            column: (key) =>
+              stored.has(key) && column(key).kind === kinds.get(key)
+                ? column(key)
+                : getOrCreate(made, key, () => retyped(key)),
+          };
         }
       }
     },

@@ -36,6 +36,11 @@ export class Lines {
     return this.bytes.toString("utf8", this.bounds[2 * line], this.bounds[2 * line + 1]);
   }
 
+  /** Makes a line start this many bytes later. */
+  dropStart(line: number, count: number): void {
+    (this.bounds as Int32Array)[2 * line] += count;
+  }
+
   /** @param line from 0 */
   fail(line: number, code: string, problem: Fault["problem"], fix: Fault["fix"]): ParseError {
     return new ParseError({ code, file: this.file, line: Math.min(line + 1, this.count), problem, fix });

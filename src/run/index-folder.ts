@@ -5,11 +5,12 @@ import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { AtomloomError, UsageError } from "../core/errors.js";
 import { makeFolder, removeTemporaries, sha256, writeAtomically } from "../core/files.js";
 import { checkOptions } from "../core/schema.js";
-import { type Clustering, chooseClustering, clusterSchema } from "../datasets/clusters/labels.js";
+import { CLUSTERING_KEY, type Clustering, chooseClustering, clusterSchema } from "../datasets/clusters/labels.js";
 import { listStructures } from "../datasets/folder.js";
 import { TABLE_FILES } from "../datasets/index/columns.js";
 import type { EntryRecord } from "../datasets/index/entry.js";
 import { TableWriter } from "../datasets/index/write.js";
+import { openParquet } from "../formats/table/parquet.js";
 import { trainingParse } from "../parse/training.js";
 import { FAILURES_FILE, type FileFailure, failureOf, stoppedBy, writeFailures } from "./failure.js";
 import { FolderLock } from "./folder-lock.js";
@@ -53,6 +54,8 @@ export interface IndexSummary {
   readonly pn_units: number;
   readonly interfaces: number;
   readonly clustering: Clustering;
+  /** Whether the tables that were written over had been changed since the last index, as by `cluster`. */
+  readonly replaced_changes: boolean;
   /** Files that have no rows. */
   readonly failures: readonly FileFailure[];
   /** Assemblies that have no rows, of files whose others do. */
@@ -101,7 +104,7 @@ async function refresh(
   return parsed;
 }
 
-type Written = Omit<IndexSummary, "parsed">;
+type Written = Omit<IndexSummary, "parsed" | "replaced_changes">;
 
 async function writeTables(
   journal: Journal,
@@ -135,17 +138,35 @@ async function writeTables(
   return { files: names.length, pn_units, interfaces, clustering, failures, skipped };
 }
 
-/** Writes the tables unless those in `out` came from the same inputs and have not been touched since. */
-async function unlessCurrent(out: string, inputs: string, write: () => Promise<Written>): Promise<Written> {
+/**
+ * Writes the tables unless those in `out` came from the same inputs. Tables that `cluster` has changed since stay too,
+ * unless `isAsked` says that this run was given a clustering of its own.
+ */
+async function unlessCurrent(
+  out: string,
+  inputs: string,
+  isAsked: boolean,
+  write: () => Promise<Written>,
+): Promise<Written & Pick<IndexSummary, "replaced_changes">> {
   const path = join(out, STATE, "written");
-  const key = (): string =>
-    `${sha256([inputs, ...[...Object.values(TABLE_FILES), FAILURES_FILE].map((name) => stampOf(join(out, name)))].join())}\n`;
-  const earlier = existsSync(path) ? readFileSync(path, "utf8") : "";
-  if (earlier.startsWith(key())) return JSON.parse(earlier.slice(key().length));
+  const tables = Object.values(TABLE_FILES).map((name) => join(out, name));
+  const stamps = (): string => tables.map(stampOf).join();
+  const [hash, stamped, summary] = existsSync(path) ? readFileSync(path, "utf8").split("\n") : [];
+  const isUntouched = stamped === stamps();
+  const opened = isUntouched ? [] : await Promise.all(tables.map((table) => openParquet(table).catch(() => undefined)));
+  const isChanged = !isUntouched && hash !== undefined && !opened.includes(undefined);
+  if (hash === sha256(inputs) && (isUntouched || (isChanged && !isAsked)) && existsSync(join(out, FAILURES_FILE))) {
+    const clustering = opened[0]?.metadata.get(CLUSTERING_KEY);
+    return {
+      ...JSON.parse(summary),
+      ...(clustering && { clustering: JSON.parse(clustering) }),
+      replaced_changes: false,
+    };
+  }
   rmSync(path, { force: true });
   const written = await write();
-  writeAtomically(path, [key(), JSON.stringify(written)]);
-  return written;
+  writeAtomically(path, [[sha256(inputs), stamps(), JSON.stringify(written)].join("\n")]);
+  return { ...written, replaced_changes: isChanged };
 }
 
 /** The published tables and a build's log have these names too, and are never replaced. */
@@ -198,8 +219,11 @@ export async function indexFolder(
       },
     );
     const inputs = JSON.stringify([identity, folder, clustering, names.map((name) => [name, open.head(name)?.sha256])]);
-    const written = await unlessCurrent(out, inputs, () =>
-      writeTables(open, folder, names, out, max_polymer_units, clustering, workers),
+    const written = await unlessCurrent(
+      out,
+      inputs,
+      [options.method, options.identity, options.coverage].some((value) => value !== undefined),
+      () => writeTables(open, folder, names, out, max_polymer_units, clustering, workers),
     );
     open.compact(names);
     return { ...written, parsed };

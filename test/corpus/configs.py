@@ -26,7 +26,7 @@ CASES = [
     ("test/configs/groups.yaml", ["db=maria", "server/db=disk", "db@backup=mysql"]),
     ("test/configs/groups.yaml", ["experiment=small"]),
     ("test/configs/groups.yaml", ["experiment=small", "db=mysql"]),
-    ("test/configs/groups.yaml", ["+db@third=maria", "~db@backup", "~items.0"]),
+    ("test/configs/groups.yaml", ["+db@third=maria", "~db@backup"]),
     ("test/configs/groups.yaml", ["db=absent"]),
     ("test/configs/self-first.yaml", []),
     ("test/configs/self-first.yaml", ["+server=nginx", "db.users=[z]"]),

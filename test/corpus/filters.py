@@ -37,9 +37,11 @@ def condition(frame):
         return rng.choice([name, f"~{name}", f"({name} == {rng.random() < 0.5})"])
     values = [literal(column) for _ in range(3)]
     low, high = sorted(values[:2], key=lambda text: text if text[0] in "'\"" else float(text))
+    # pandas 3 finds a date equal to no text at all, where pandas 2 and atomloom compare the days.
+    operators = ["<", "<=", ">", ">="] + ([] if column.dtype.kind == "M" else ["==", "!="])
     forms = [
-        f"{name} {rng.choice(['<', '<=', '>', '>=', '==', '!='])} {values[0]}",
-        f"{values[0]} {rng.choice(['<', '>=', '!='])} {name}",
+        f"{name} {rng.choice(operators)} {values[0]}",
+        f"{values[0]} {rng.choice(operators)} {name}",
         f"{low} <= {name} < {high}",
         f"{name}.{rng.choice(['notnull', 'isnull', 'notna', 'isna'])}()",
     ]

@@ -73,6 +73,23 @@ function asNumber(column: Vector, literal: Literal, fail: Fail): number {
   return column.values instanceof Float32Array ? Math.fround(Number(literal)) : Number(literal);
 }
 
+/** Text sorts letter by letter, so 4/2/1998 would come after 2000-01-01, and 10 before 3. */
+function refuseMisordered({ values }: Vector & { kind: "text" }, literal: Literal, fail: Fail): void {
+  const isDate = (text: string): boolean => /^\d{4}-\d\d-\d\d/.test(text);
+  const isNumber = (text: string): boolean => !Number.isNaN(Number(text));
+  if (typeof literal === "string" && isDate(literal)) {
+    const odd = values.find((value) => value && !isDate(value));
+    if (odd)
+      throw fail(`a date is compared with a column that holds '${odd}'`, "Write the column's dates as 2022-01-31.");
+  } else if (typeof literal === "number") {
+    const odd = values.find((value) => value && !isNumber(value));
+    throw fail(
+      `${literal} is compared with a column of text${odd ? `, which holds '${odd}'` : ""}`,
+      "Make each of its cells a number, or empty.",
+    );
+  }
+}
+
 function asText(literal: Literal, fail: Fail): string | null {
   if (literal === null || typeof literal === "string") return literal;
   throw fail(`text is compared with ${literal}`, `Quote it, as '${literal}'.`);
@@ -123,6 +140,7 @@ export function compare(operator: Comparison, left: Value, right: Value, fail: F
   const outcomes = OUTCOMES[operator];
   if (right.kind === "literal") {
     if (left.kind !== "text") return compareNumbers(outcomes, left.values, [asNumber(left, right.value, fail)], 0);
+    if (operator in MIRRORED) refuseMisordered(left, right.value, fail);
     const text = asText(right.value, fail);
     return testText(left, (value) => outcomes[orderOfText(value, text)]);
   }

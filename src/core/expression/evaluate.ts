@@ -44,12 +44,18 @@ function textMethod(
   };
 }
 
+/** Python's, which JavaScript would read as letters. */
+const ANCHORS: Readonly<Record<string, string>> = { "\\A": "^", "\\Z": "$" };
+
 const search = (before: string, after: string): Method =>
   textMethod((pattern, option, fail) => {
     const source =
       option("regex") === false
         ? pattern.replace(/[^\w\s]/g, "\\$&")
-        : pattern.replaceAll("(?P<", "(?<").replace(/^\(\?i\)/, "");
+        : pattern
+            .replace(/\\./g, (escaped) => ANCHORS[escaped] ?? escaped)
+            .replaceAll("(?P<", "(?<")
+            .replace(/^\(\?i\)/, "");
     try {
       const regex = new RegExp(
         `${before}(?:${source})${after}`,

@@ -36,7 +36,7 @@ const SHARED = [
 ];
 
 /** What an interface copies from each of its units. */
-export const COPIED = [
+const COPIED = [
   ...of("text", "iid"),
   ...of("integer", "type"),
   ...of("boolean", "is_polymer", "is_metal", "is_multichain", "is_multiresidue"),

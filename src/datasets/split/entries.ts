@@ -13,6 +13,8 @@ import { collectTable, Filter } from "../table.js";
 
 export interface SplitEntry {
   readonly id: string;
+  /** Several files may be of one PDB entry. */
+  readonly pdbId: string | null;
   /** ISO; null for a predicted structure. */
   readonly date: string | null;
   /** Of its polymers. */
@@ -32,7 +34,15 @@ export async function readEntries(
   );
   const reader = unitReader(source, SEQUENCE_COLUMN);
   const idColumn = source.kinds.has("entry_id") ? "entry_id" : "pdb_id";
-  const columns = [...new Set([idColumn, "cluster", ...reader.columns, ...(dateColumn ? [dateColumn] : [])])];
+  const columns = [
+    ...new Set([
+      idColumn,
+      "cluster",
+      ...(source.kinds.has("pdb_id") ? ["pdb_id"] : []),
+      ...reader.columns,
+      ...(dateColumn ? [dateColumn] : []),
+    ]),
+  ];
   const table = await collectTable(
     source,
     filters.map((text) => new Filter(text, source)),
@@ -46,11 +56,14 @@ export async function readEntries(
     const id = table.at(idColumn, row);
     if (id === null) throw fail(`a row has no ${idColumn}`, "Fill it in, or filter such rows out.");
     const date = dateColumn && table.at(dateColumn, row);
+    if (date && !/^\d{4}-\d\d-\d\d/.test(String(date)))
+      throw fail(`${dateColumn} holds ${date}`, "Write its dates as 2022-01-31.");
     const entry = getOrCreate(
       entries,
       String(id),
       (): SplitEntry => ({
         id: String(id),
+        pdbId: table.has("pdb_id") ? (table.at("pdb_id", row) as string | null) : null,
         date: date ? String(date).slice(0, 10) : null,
         clusters: new Set(),
         ligands: new Set(),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { compareText, listSome } from "../../core/collections.js";
+import { compareText, groupBy, listSome } from "../../core/collections.js";
 import { UsageError } from "../../core/errors.js";
 import { checkOptions } from "../../core/schema.js";
 import { clusterSchema } from "../clusters/labels.js";
@@ -38,16 +38,17 @@ export interface Split {
 const refuse = (problem: string, fix: string): UsageError => new UsageError({ code: "split/options", problem, fix });
 
 function fromLists(entries: readonly SplitEntry[], settings: Settings): Parts {
-  const known = new Map([
-    ...entries.map((entry) => [entry.id.toLowerCase(), entry] as const),
-    ...entries.map((entry) => [entry.id, entry] as const),
-  ]);
+  const [byId, byLowerId, byPdbId] = [
+    ({ id }: SplitEntry) => id,
+    ({ id }: SplitEntry) => id.toLowerCase(),
+    ({ pdbId }: SplitEntry) => pdbId,
+  ].map((keyOf) => groupBy(entries, keyOf));
   const find = (list: readonly string[] = []): SplitEntry[] => {
-    const found = list.map((id) => known.get(id) ?? known.get(id.toLowerCase()));
+    const found = list.map((id) => byId.get(id) ?? byLowerId.get(id.toLowerCase()) ?? byPdbId.get(id.toLowerCase()));
     const missing = list.filter((_, at) => !found[at]);
     if (missing.length > 0)
       throw refuse(`the table has no entry ${listSome(missing)}`, "Index those files too, or take them off the list.");
-    return [...new Set(found as SplitEntry[])];
+    return [...new Set(found.flatMap((own) => own ?? []))];
   };
   const [validation, test] = [find(settings.validation), find(settings.test)];
   const held = new Set([...validation, ...test]);

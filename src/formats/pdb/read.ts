@@ -53,8 +53,21 @@ function sortLines(lines: Lines): Sorted {
       .trimEnd()
       .toUpperCase();
     if (kind !== "") openEnd = -1;
-    if (/^[^A-Z#].*(ATOM|HETATM).*(\d\.\d{3}.*){3}/.test(text))
-      throw lines.fail(line, "pdb/shifted", "an atom's record does not start its line", "Remove what comes before it.");
+    if (/^[^A-Z#].*(ATOM|HETATM).*(\d\.\d{3}.*){3}/.test(text)) {
+      // Files that were pasted together or indented have whole records behind other text. The line is then read again.
+      const start = lines.bytes
+        .toString("latin1", lines.bounds[2 * line], lines.bounds[2 * line + 1])
+        .search(/(ATOM {2}|HETATM).{24}([ \d-]{4}\.\d{3}){3}/);
+      if (start <= 0)
+        throw lines.fail(
+          line,
+          "pdb/shifted",
+          "an atom's record does not start its line",
+          "Remove what comes before it.",
+        );
+      lines.dropStart(line--, start);
+      continue;
+    }
     if (/^TER\b/.test(kind)) block?.breaks.push(block.atoms.length);
     else if (kind === "MODEL" || kind === "ENDMDL" || kind === "END") {
       block = undefined;

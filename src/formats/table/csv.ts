@@ -1,4 +1,4 @@
-// CSV, with commas, semicolons or tabs. Only an empty cell is null: NA is sodium.
+// CSV, with commas, semicolons or tabs. In a column of text only an empty cell is null: NA is sodium.
 import { ParseError } from "../../core/errors.js";
 import { lineAt } from "../cif/text-category.js";
 import { decimal } from "../lines.js";
@@ -8,6 +8,9 @@ import { grown, StringPool, stringAt } from "./string-pool.js";
 const QUOTE = 34;
 /** Ids such as 1e10 and 0012 look like numbers. */
 const ALWAYS_TEXT = /^(pdb_id|entry_id|example_id|path)$|hash$|res_names$/;
+
+/** Nulls in a column that otherwise holds numbers. */
+const NO_NUMBER = /^(nan|na|#?n\/a|null|)$/i;
 
 /** Calls `field` for each field, without its quotes, and `end` after each row that is not blank. */
 function scan(
@@ -49,7 +52,7 @@ function scan(
   }
 }
 
-function typed(name: string, codes: Int32Array, strings: StringPool): TableColumn {
+function typed(name: string, codes: Int32Array, strings: StringPool, separator: string): TableColumn {
   const every = (test: (text: string) => boolean): boolean => {
     for (let code = 0; code < strings.size; code++) if (!test(stringAt(strings, code).trim())) return false;
     return strings.size > 0 && !ALWAYS_TEXT.test(name);
@@ -61,7 +64,13 @@ function typed(name: string, codes: Int32Array, strings: StringPool): TableColum
     );
   if (every((text) => /^(true|false)$/i.test(text))) return as("boolean", (text) => Number(text.length === 4));
   if (every((text) => /^[+-]?\d{1,15}$/.test(text))) return as("integer", Number);
-  if (every((text) => /^nan$/i.test(text) || !Number.isNaN(decimal(text)))) return as("number", decimal);
+  // A spreadsheet that separates by semicolons writes decimal commas.
+  const numberOf = (text: string): number =>
+    /^[+-]?inf(inity)?$/i.test(text)
+      ? Number(text.replace(/i.*/i, "Infinity"))
+      : decimal(separator === ";" ? text.replace(",", ".") : text);
+  if (!every((text) => text === "NA") && every((text) => NO_NUMBER.test(text) || !Number.isNaN(numberOf(text))))
+    return as("number", numberOf);
   if (every((text) => /^\d{4}-\d\d-\d\d([T ]00:00:00)?$/.test(text) && !Number.isNaN(Date.parse(text.slice(0, 10)))))
     return as("date", (text) => Date.parse(text.slice(0, 10)));
   return { kind: "text", codes, strings };
@@ -77,7 +86,7 @@ export function readCsv(file: string, bytes: Uint8Array): TableSource {
   let isBlank = true;
   const onField = (source: Uint8Array, from: number, to: number): void => {
     const column = columns[place++];
-    isBlank &&= from === to;
+    isBlank &&= source.subarray(from, to).every((byte) => byte === 32);
     if (rows < 0) names.push(Buffer.from(source.subarray(from, to)).toString().trim() || `Unnamed: ${names.length}`);
     if (!column) return;
     column.codes = grown(column.codes, rows + 1);
@@ -107,7 +116,7 @@ export function readCsv(file: string, bytes: Uint8Array): TableSource {
   if (rows < 0)
     throw new ParseError({ code: "file/empty", file, problem: "the file is empty", fix: "Write it again." });
   const table = new Map(
-    names.map((name, at) => [name, typed(name, columns[at].codes.subarray(0, rows), columns[at].strings)]),
+    names.map((name, at) => [name, typed(name, columns[at].codes.subarray(0, rows), columns[at].strings, separator)]),
   );
   return {
     file,
