@@ -183,12 +183,24 @@ describe("reference conformers", () => {
     }
   });
 
-  test("are masked for a component that nothing defines, and the example says so", () => {
-    const file = Buffer.from(sampleText("4cup").replaceAll("ZYB", "MINE1"));
-    const found = whole(file);
-    const masked = range(found.atoms.length).filter((atom) => !found["feats.ref_mask"].data[atom]);
-    expect(new Set(masked.map((atom) => found.atoms.at("res_name", atom)))).toEqual(new Set(["MINE1"]));
-    expect(JSON.parse(found.metadata.conformer_sources)).toMatchObject({ MINE1: "none", ALA: "ideal" });
+  test("are embedded for a component that nothing defines, and masked for one too large to embed", () => {
+    const unknown = whole(Buffer.from(sampleText("4cup").replaceAll("ZYB", "MINE1")));
+    expect(JSON.parse(unknown.metadata.conformer_sources)).toMatchObject({ MINE1: "embedded", ALA: "ideal" });
+    expect(unknown["feats.ref_mask"].data.includes(0)).toBe(false);
+    const zigzag = range(401).map(
+      (at) => `HETATM C C${at} . MINE2 A 1 . 1 ${(1.26 * at).toFixed(2)} ${0.88 * (at % 2)} 0 1 10 1`,
+    );
+    const found = whole(
+      Buffer.from(
+        cif([ligand("A", "ZN")])
+          .toString()
+          .replace(/^HETATM.*/m, zigzag.join("\n")),
+      ),
+    );
+    expect([JSON.parse(found.metadata.conformer_sources), found["feats.ref_mask"].data.includes(1)]).toEqual([
+      { MINE2: "none" },
+      false,
+    ]);
     expect(found["feats.ref_pos"].data.every(Number.isFinite)).toBe(true);
   });
 });
