@@ -1,4 +1,4 @@
-// A config's top level: its settings, and which dataset it means.
+// A config's top level: its settings, and the datasets that it gives to draw from.
 import { z } from "zod";
 import { ConfigError, type Fault } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
@@ -8,11 +8,12 @@ import { isTree, type Tree } from "../formats/yaml.js";
 import { parseSchema } from "../parse/options.js";
 import { af3Schema } from "../pipelines/af3-options.js";
 import { LAYOUTS, type Layout } from "../transforms/tensorize/layout.js";
+import { chooseDatasets, datasetsOf } from "./choose.js";
 import type { DatasetContext } from "./datasets.js";
-import { childOf, keysOf, pathOf } from "./document.js";
+import { childOf, keysOf } from "./document.js";
 import type { Environment } from "./environment.js";
 import { type ConfigSource, FOLDER_CONFIG, type LoadedConfig, loadConfig, type Overrides } from "./load.js";
-import { isDrawable, readDraws } from "./sampling.js";
+import { readDraws } from "./sampling.js";
 import type { Section } from "./section.js";
 import { type Treatment, Treatments } from "./treatments.js";
 
@@ -136,47 +137,6 @@ export async function loadExampleConfig(overrides: Overrides): Promise<ExampleCo
   return { seed: settings.seed, layout: settings.layout, ...all[0] };
 }
 
-function findDatasets(section: Section): Section[] {
-  // A misspelt class must be found too, to be refused by name.
-  const isMeant = /data_?set\w*$/i.test(String(childOf(section.value, "_target_") ?? ""));
-  return isDrawable(section.value) || isMeant ? [section] : section.children().flatMap(findDatasets);
-}
-
-/** The whole file may be a dataset, or one dataset with its `weights` or `sampler`. */
-function datasetsOf(root: Section): Section[] {
-  const others = root.children().filter(({ path }) => !SETTINGS.includes(path[0]));
-  const only = (sections: readonly Section[]): Section[] => [
-    root.with(Object.fromEntries(sections.map(({ path, value }) => [path[0], value]))),
-  ];
-  if (root.child("_target_").isGiven) return only(others);
-  const entry = others.filter(({ path }) => ["dataset", "weights", "sampler"].includes(path[0]));
-  const isEntry = root.child("dataset").isGiven && entry.length > 1;
-  return [
-    ...(isEntry ? only(entry) : []),
-    ...others.filter((section) => !(isEntry && entry.includes(section))).flatMap(findDatasets),
-  ];
-}
-
-function chooseDatasets(
-  root: Section,
-  found: readonly Section[],
-  key: string | undefined,
-  mayBeSeveral: boolean,
-): Section[] {
-  const keys = found.map(({ path }) => path.join("."));
-  const fail = (problem: string, fix: string): [] => root.fail({ code: "config/dataset", problem, fix }) ?? [];
-  if (key !== undefined) {
-    const section = pathOf(key).reduce((own: Section, part) => own.child(part), root);
-    return isTree(section.value) ? [section] : fail(`there is no dataset ${key}`, suggest(key, keys));
-  }
-  // One that others are made from is not a choice of its own.
-  const texts = found.map(({ value }) => JSON.stringify(value));
-  const outermost = found.filter((_, at) => !texts.some((other) => other !== texts[at] && other.includes(texts[at])));
-  return outermost.length === 1 || mayBeSeveral
-    ? outermost
-    : fail(`the config has several datasets: ${keys.join(", ")}`, "Choose one with --dataset.");
-}
-
 export interface ReadOptions {
   /** Hydra-style words, or keys of the config as nested objects. One that the top level does not have is the pipeline's. */
   readonly overrides?: Overrides;
@@ -200,7 +160,7 @@ export async function readConfig(
 ): Promise<ReadConfig> {
   const config = loadConfig(source, overrides, SETTINGS);
   const { root } = config;
-  const found = datasetsOf(root);
+  const found = datasetsOf(root, SETTINGS);
   const usual = (): Section =>
     root.child("dataset").with(loadConfig(packagePath(FOLDER_CONFIG), [], SETTINGS).root.child("dataset").value);
   const chosen = found.length === 0 && dataset === undefined ? [usual()] : chooseDatasets(root, found, dataset, !index);
