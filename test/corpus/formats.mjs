@@ -178,17 +178,13 @@ for (const name of filesIn("formats")) {
   );
 }
 
-const archive = filesIn("pdb").filter((_, at) => at % Number(every) === 0);
-for (const [at, name] of [
-  ...archive,
-  ...parsed
-    .filter((own) => !own.startsWith("formats") || own.includes(".pdb"))
-    .filter((_, at) => at % Number(every) === 0),
-].entries()) {
+// An entry's options go by its place among all, so that it gets the same ones in a sample.
+const lists = [filesIn("pdb"), parsed.filter((own) => !own.startsWith("formats") || own.includes(".pdb"))];
+for (const [at, name] of lists.flatMap((list) => [...list.entries()]).filter(([at]) => at % Number(every) === 0)) {
   try {
     roundTrips(
       name,
-      at % 2 === 0
+      at % 12 < 6
         ? { model: 1 }
         : {
             model: 1,
