@@ -44,15 +44,27 @@ export interface Contacts {
   least: number;
 }
 
-/** Adds the pairs of two runs. Here `least` is squared. */
+/** Adds the pairs of two runs. Here `least` is squared. The distances are written out, because the command line does not inline calls. */
 function addPairs(a: Cloud, first: number, b: Cloud, second: number, cutoff: number, found: Contacts): void {
-  const endA = Math.min(a.points.length / 3, (first + 1) * RUN);
-  const endB = Math.min(b.points.length / 3, (second + 1) * RUN);
+  const own = a.points;
+  const { points, centres } = b;
+  const endA = Math.min(own.length, 3 * (first + 1) * RUN);
+  const endB = Math.min(points.length, 3 * (second + 1) * RUN);
   const reach = (b.radii[second] + cutoff) ** 2;
-  for (let i = first * RUN; i < endA; i++) {
-    if (squaredDistance(a.points, i, b.centres, second) > reach) continue;
-    for (let j = second * RUN; j < endB; j++) {
-      const squared = squaredDistance(a.points, i, b.points, j);
+  for (let i = 3 * first * RUN; i < endA; i += 3) {
+    const x = own[i];
+    const y = own[i + 1];
+    const z = own[i + 2];
+    if (
+      (x - centres[3 * second]) ** 2 + (y - centres[3 * second + 1]) ** 2 + (z - centres[3 * second + 2]) ** 2 >
+      reach
+    )
+      continue;
+    for (let j = 3 * second * RUN; j < endB; j += 3) {
+      const dx = x - points[j];
+      const dy = y - points[j + 1];
+      const dz = z - points[j + 2];
+      const squared = dx * dx + dy * dy + dz * dz;
       if (squared > cutoff * cutoff) continue;
       found.count++;
       if (squared < found.least) found.least = squared;
@@ -67,8 +79,10 @@ export function contactsBetween(a: Cloud, b: Cloud, cutoff: number, enough = Num
   for (const first of seconds.length > 0 ? runsNear(a, b, cutoff) : []) {
     for (let at = 0; at < seconds.length && found.count < enough; at++) {
       const reach = a.radii[first] + b.radii[seconds[at]] + cutoff;
-      if (squaredDistance(a.centres, first, b.centres, seconds[at]) <= reach * reach)
-        addPairs(a, first, b, seconds[at], cutoff, found);
+      const dx = a.centres[3 * first] - b.centres[3 * seconds[at]];
+      const dy = a.centres[3 * first + 1] - b.centres[3 * seconds[at] + 1];
+      const dz = a.centres[3 * first + 2] - b.centres[3 * seconds[at] + 2];
+      if (dx * dx + dy * dy + dz * dz <= reach * reach) addPairs(a, first, b, seconds[at], cutoff, found);
     }
   }
   return { count: found.count, least: Math.sqrt(found.least) };
