@@ -113,18 +113,18 @@ function compare(names) {
   }
 }
 
-/** @param {number} workers */
-function timeBuild(workers, examples = flags.examples) {
-  const out = join(scratch, "build");
-  const seconds = timeCommand(["build", folder, "--examples", examples, "--out", out], workers);
+/** Draws evenly from the files, so that nothing is indexed. @param {number} workers */
+function timeBuild(workers) {
+  const [config, out] = [join(scratch, "files.yaml"), join(scratch, "build")];
+  writeFileSync(config, JSON.stringify({ source: folder, files: { _target_: "FileDataset" } }));
+  const seconds = timeCommand(["build", config, "--examples", flags.examples, "--out", out], workers);
   rmSync(out, { recursive: true });
   return seconds;
 }
 
 function compareCores() {
   if (cores.length < 2) throw new Error("there is only one core; leave cores out of --only");
-  // The first build of a folder also indexes it.
-  timeBuild(2, "1");
+
   const pairs = repeated(() => [timeBuild(1), timeBuild(2)]);
   const [one, two] = [0, 1].map((side) => pairs.map((pair) => pair[side]));
   console.log("\n| Work | One core, s | Two cores, s | Times faster |\n|---|---|---|---|");
