@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Likeness } from "../../analysis/search.js";
+import { clusterGreedily, type Likeness } from "../../analysis/search.js";
 import { AtomloomError } from "../../core/errors.js";
 import { writeAtomically } from "../../core/files.js";
 
@@ -40,6 +40,9 @@ export function clusterWithMmseqs(
       ["easy-cluster", "in.fasta", "out", "tmp", ...Object.entries(options).flat().map(String)],
       { cwd: folder, encoding: "utf8", maxBuffer: 2 ** 28 },
     );
+    // MMseqs2 stops if every sequence is shorter than its k-mers.
+    if (status !== 0 && `${stdout}${stderr}`.includes("No k-mer could be extracted"))
+      return clusterGreedily(sequences, { family, identity, coverage });
     if (status !== 0) {
       const problem = `MMseqs2 failed on ${sequences.length} sequences (${`${stdout}${stderr}`.trim().split("\n").slice(-2).join("; ")})`;
       throw new AtomloomError({
