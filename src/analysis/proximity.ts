@@ -15,10 +15,22 @@ export interface Cloud extends Sphere {
 }
 
 function encloseRun(points: Coordinates, run: number, centres: Float32Array): number {
-  const to = Math.min(points.length / 3, (run + 1) * RUN);
-  for (let at = 3 * run * RUN; at < 3 * to; at++) centres[3 * run + (at % 3)] += points[at] / (to - run * RUN);
+  const from = 3 * run * RUN;
+  const to = Math.min(points.length, from + 3 * RUN);
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  for (let at = from; at < to; at += 3) {
+    x += points[at];
+    y += points[at + 1];
+    z += points[at + 2];
+  }
+  x = centres[3 * run] = (3 * x) / (to - from);
+  y = centres[3 * run + 1] = (3 * y) / (to - from);
+  z = centres[3 * run + 2] = (3 * z) / (to - from);
   let most = 0;
-  for (let point = run * RUN; point < to; point++) most = Math.max(most, squaredDistance(points, point, centres, run));
+  for (let at = from; at < to; at += 3)
+    most = Math.max(most, (points[at] - x) ** 2 + (points[at + 1] - y) ** 2 + (points[at + 2] - z) ** 2);
   return Math.sqrt(most) + MARGIN;
 }
 

@@ -9,6 +9,11 @@ import { EXIT, tell } from "./output.js";
 // Each worker compiles the code for itself, and inlining makes that so much slower that the faster code
 // does not win it back in a run of 2,000 examples. The library leaves its host's flags alone.
 setFlagsFromString("--no-turbo-inlining");
+// Compiling long functions that run a few times an entry took a seventh of an index. Later V8s have other flags for it.
+if (process.versions.v8.startsWith("11.")) {
+  setFlagsFromString("--bytecode-size-allowance-per-tick=15");
+  setFlagsFromString("--no-turbo-loop-peeling");
+}
 
 // A command loads only its own part of the library, which keeps start-up short.
 const COMMANDS = new Map<string, () => Promise<{ register(program: Command): void }>>([

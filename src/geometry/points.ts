@@ -62,8 +62,9 @@ export interface Sphere {
 export function boundingSphere(points: Coordinates): Sphere {
   const centre = centroid(points);
   let farthest = 0;
-  for (let point = 0; point < points.length / 3; point++) {
-    const squared = squaredDistance(points, point, centre, 0);
+  for (let at = 0; at < points.length; at += 3) {
+    const squared =
+      (points[at] - centre[0]) ** 2 + (points[at + 1] - centre[1]) ** 2 + (points[at + 2] - centre[2]) ** 2;
     if (squared > farthest) farthest = squared;
   }
   return { centre, radius: Math.sqrt(farthest) };

@@ -38,7 +38,11 @@ export function cellReader(name: string): (row: SplitRow) => Cell {
   return ({ units }) => units[unit][0][key] ?? units[unit][1][key] ?? null;
 }
 
-const jsonList = (items: readonly string[]): string => `[${items.map((item) => JSON.stringify(item)).join(", ")}]`;
+/** A function from places in the assembly's list to their iids as a JSON list. Each iid is quoted once. */
+function unitLister({ units }: AssemblyRecord): (places: Iterable<number>) => string {
+  const quoted = units.map(({ iid }) => JSON.stringify(iid));
+  return (places) => `[${Array.from(places, (place) => quoted[place]).join(", ")}]`;
+}
 
 function factCells(facts: UnitFacts, label: Labeller): Cells {
   const {
@@ -49,31 +53,35 @@ function factCells(facts: UnitFacts, label: Labeller): Cells {
     processed_entity_non_canonical_sequence: strict,
   } = facts;
   const isLong = (sequence_length ?? 0) > LONGEST_PEPTIDE;
-  return {
-    ...facts,
-    ...label({ type, sequence: canonical, resNames: facts.non_polymer_res_names }),
-    processed_entity_canonical_sequence_hash: canonical && sequenceHash(canonical),
-    processed_entity_non_canonical_sequence_hash: strict && sequenceHash(strict),
+  const hash = canonical && sequenceHash(canonical);
+  // Assigned, because V8 spreads a second object one key at a time.
+  return Object.assign({ ...facts }, label({ type, sequence: canonical, resNames: facts.non_polymer_res_names }), {
+    processed_entity_canonical_sequence_hash: hash,
+    processed_entity_non_canonical_sequence_hash: strict === canonical ? hash : strict && sequenceHash(strict),
     ligand_validity: "{}",
     n_prot: Number(isProteinChain(type) && isLong),
     n_peptide: Number(isProteinChain(type) && !isLong),
     n_nuc: Number(isNucleicChain(type)),
     n_ligand: Number(!is_polymer),
-  };
+  });
 }
 
-function copyCells({ units }: AssemblyRecord, facts: readonly UnitFacts[], hasLists: boolean): Cells[] {
+function copyCells(assembly: AssemblyRecord, facts: readonly UnitFacts[], hasLists: boolean): Cells[] {
+  const { units } = assembly;
+  const listOf = unitLister(assembly);
   return units.map(({ iid, transformation_id, molecule_iid, contacts, close, bonded, facts: own }) => {
     const partner = contacts.find(([other]) => facts[units[other].facts].is_polymer);
     const describe = ([other, count, least]: readonly number[]): string =>
       `{"pn_unit_iid": ${JSON.stringify(units[other].iid)}, "num_atoms": ${facts[units[other].facts].num_resolved_atoms}, "num_contacts": ${count}, "min_distance": ${least}}`;
     return {
-      ...{ iid, transformation_id, molecule_iid },
+      iid,
+      transformation_id,
+      molecule_iid,
       primary_polymer_partner: facts[own].is_polymer ? iid : partner ? units[partner[0]].iid : null,
       bonded_polymer_pn_units:
         bonded.length > 0 ? `{${bonded.map((other) => `'${units[other].iid}'`).join(", ")}}` : "set()",
       contacting_pn_unit_iids: hasLists ? `[${contacts.map(describe).join(", ")}]` : null,
-      close_pn_unit_iids: hasLists ? jsonList(close.toSorted((a, b) => a - b).map((other) => units[other].iid)) : null,
+      close_pn_unit_iids: hasLists ? listOf(Int32Array.from(close).sort()) : null,
     };
   });
 }
@@ -83,13 +91,14 @@ export function* rowsOf(table: TableName, record: EntryRecord, origin: Origin, l
   const described = record.facts.map((facts) => factCells(facts, label));
   for (const assembly of record.assemblies) {
     const { units, ...totals } = assembly;
+    const listOf = unitLister(assembly);
     const shared = {
       ...{ ...origin, ...totals, pdb_id: pdbIdOf(record), resolution, deposition_date, release_date, method },
       num_resolved_atoms_in_processed_assembly: units.reduce(
         (sum, { facts }) => sum + record.facts[facts].num_resolved_atoms,
         0,
       ),
-      all_pn_unit_iids_after_processing: jsonList(units.map(({ iid }) => iid)),
+      all_pn_unit_iids_after_processing: listOf(units.keys()),
     };
     const parts = copyCells(assembly, record.facts, table === "pn_units").map(
       (copy, at) => [copy, described[units[at].facts]] as const,
@@ -125,7 +134,7 @@ export function* rowsOf(table: TableName, record: EntryRecord, origin: Origin, l
           cluster: pairCluster(parts[a][1].cluster, parts[b][1].cluster),
           num_contacts: count,
           min_distance: least,
-          contacting_pn_unit_iids: jsonList(touching.map((other) => units[other].iid)),
+          contacting_pn_unit_iids: listOf(touching),
           involves_covalent_modification: first.bonded.includes(b) || second.bonded.includes(a),
           is_inter_molecule: first.molecule_iid !== second.molecule_iid,
           involves_loi: either("is_loi"),

@@ -2,6 +2,7 @@
 import { Element, IS_METAL } from "../../chemistry/elements.js";
 import { STANDARD_RESIDUES } from "../../chemistry/residue-names.js";
 import { concatenate, textAt } from "../../core/column.js";
+import { rowsOfSegments } from "../../core/segments.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { boundingSphere, type Sphere } from "../../geometry/points.js";
 import type { Entry } from "../../parse/entry.js";
@@ -75,15 +76,18 @@ export function unitShapes(
     const first = chainStarts[chains[0]];
     const info = chainInfo[atoms.at("chain_id", first)];
     const { is_polymer } = info;
-    const all = chains.flatMap((chain) =>
-      Array.from({ length: firstResidue[chain + 1] - firstResidue[chain] }, (_, at) => firstResidue[chain] + at),
-    );
-    const residues = all.filter((residue) => isResolved[residue]);
+    const all = rowsOfSegments(firstResidue, chains);
+    const residues: number[] = [];
+    for (let at = 0; at < all.length; at++) if (isResolved[all[at]]) residues.push(all[at]);
     const codes = is_polymer ? [] : residues.map((residue) => textAt(names, residue));
     const points = concatenate(chains.map((chain) => resolvedPoints(atoms, chain)));
     const onlyAtom =
       points.length === 3
-        ? atoms.get("occupancy").findIndex((value, atom) => value > 0 && atom >= residueStarts[residues[0]])
+        ? residueStarts[residues[0]] +
+          atoms
+            .get("occupancy")
+            .subarray(residueStarts[residues[0]])
+            .findIndex((value) => value > 0)
         : -1;
     const own: UnitFacts = {
       id: atoms.at("pn_unit_id", first),

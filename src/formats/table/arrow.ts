@@ -78,15 +78,12 @@ export function columnFromData(data: Data): TableColumn {
 }
 
 export function dataFromColumn(column: TableColumn): Data {
-  const isValid =
-    column.kind === "text"
-      ? Uint8Array.from(column.codes, (code) => Number(code >= 0))
-      : Uint8Array.from(column.values, (value) => Number(!Number.isNaN(value)));
-  const shared = {
-    length: isValid.length,
-    nullCount: isValid.length - isValid.reduce((sum, flag) => sum + flag, 0),
-    nullBitmap: util.packBools(isValid),
-  };
+  const length = column.kind === "text" ? column.codes.length : column.values.length;
+  const shared = { length, nullCount: 0, nullBitmap: new Uint8Array(8 * Math.ceil(length / 64)) };
+  for (let row = 0; row < length; row++) {
+    if (column.kind === "text" ? column.codes[row] < 0 : Number.isNaN(column.values[row])) shared.nullCount++;
+    else shared.nullBitmap[row >> 3] |= 1 << (row & 7);
+  }
   if (column.kind === "text") {
     const { codes, strings } = column;
     const valueOffsets = new Int32Array(codes.length + 1);
