@@ -66,12 +66,13 @@ function fillRow(
   return highest;
 }
 
-/** The best local alignment of two encoded sequences. */
+/** The best local alignment of two encoded sequences. `onPair` gets the places of each aligned pair, the last first. */
 export function alignLocal(
   a: Readonly<Uint8Array>,
   b: Readonly<Uint8Array>,
   scoring: Scoring,
   band: Band = [-a.length, b.length],
+  onPair?: (inA: number, inB: number) => void,
 ): Alignment {
   const low = Math.max(band[0], 1 - a.length);
   const width = Math.max(0, Math.min(band[1], b.length - 1) - low + 1);
@@ -107,6 +108,7 @@ export function alignLocal(
     const move: number = gap || cell & 3;
     if (move === STOP) break;
     if (move === DIAGONAL && a[i] === b[i + low + k]) matches++;
+    if (move === DIAGONAL) onPair?.(i, i + low + k);
     gap = move !== DIAGONAL && cell & (move === ACROSS ? ACROSS_GOES_ON : DOWN_GOES_ON) ? move : STOP;
     if (move !== ACROSS) covered[0]++;
     if (move !== DOWN) covered[1]++;

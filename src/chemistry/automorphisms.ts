@@ -44,8 +44,8 @@ function bondClasses(group: AtomGroup): Uint8Array {
   return classes;
 }
 
-/** [permutations, atoms], identity first, cut off at MOST_AUTOMORPHISMS. */
-export function findAutomorphisms(group: AtomGroup): Int32Array {
+/** [permutations, atoms], identity first, cut off at `most`. */
+export function findAutomorphisms(group: AtomGroup, most = MOST_AUTOMORPHISMS): Int32Array {
   const { elements, degrees, marks } = group;
   const count = elements.length;
   const bondClass = bondClasses(group);
@@ -86,7 +86,7 @@ export function findAutomorphisms(group: AtomGroup): Int32Array {
     const atom = movable[depth];
     // Trying itself first makes the identity the first result.
     for (const target of [atom, ...(peers.get(classes[atom]) ?? []).filter((peer) => peer !== atom)]) {
-      if (found.length >= MOST_AUTOMORPHISMS || (found.length > 0 && steps++ > MOST_STEPS)) return;
+      if (found.length >= most || (found.length > 0 && steps++ > MOST_STEPS)) return;
       if (isTaken[target] || !keepsBonds(atom, target)) continue;
       image[atom] = target;
       isTaken[target] = 1;

@@ -10,12 +10,12 @@ import { type ChiralRow, chiralRows } from "./stereocentres.js";
 import { TorsionSampler } from "./torsions.js";
 
 /** Where the base conformer came from. With `none` there is no conformer. */
-export type ConformerSource = "ideal" | "model" | "embedded" | "none";
+export type ConformerSource = "library" | "ideal" | "model" | "embedded" | "none";
 
 export interface ReferenceMolecule {
   readonly skeleton: Skeleton;
   readonly source: ConformerSource;
-  readonly sampler: TorsionSampler | null;
+  readonly sampler: Pick<TorsionSampler, "sample"> | null;
   readonly chirality: readonly ChiralRow[];
 }
 

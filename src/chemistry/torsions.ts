@@ -1,10 +1,12 @@
-// Fresh conformers from one base conformer, by turning its rotatable bonds. Lengths, angles, rings and handedness stay.
-import type { Rng } from "../core/random.js";
+// Fresh conformers from one base conformer, by puckering its rings and turning its rotatable bonds. Lengths and handedness stay.
+
+import { Rng } from "../core/random.js";
 import { type Coordinates, movePoints, turnAbout } from "../geometry/motion.js";
 import { angle, dihedral, squaredDistance } from "../geometry/points.js";
 import { BondType } from "../structure/bonds.js";
 import { neighborsIn, reachable } from "./component.js";
 import { Element, IS_METAL } from "./elements.js";
+import { flexibleRings, withPucker } from "./puckers.js";
 import { degreeOf, type Graph, isUnsaturated, neighborsOf, ringSizes } from "./skeleton.js";
 
 const DEGREE = Math.PI / 180;
@@ -13,6 +15,8 @@ const TRIES = 4;
 /** Atoms four or more bonds apart stay this far apart, in Å, or as far as in the base if that is less. */
 const CONTACT = 3;
 const HYDROGEN_BOND_CONTACT = 2.6;
+/** How many sets of ring shapes a molecule has. Each is made once, when it is first drawn. */
+const PUCKERS = 32;
 
 /** The torsion is `first` + k·(2π / `wells`) + N(0, `spread`²); with no wells it is uniform. */
 interface Wells {
@@ -104,15 +108,37 @@ export class TorsionSampler {
   readonly #coord: Float32Array;
   readonly #trial: Float32Array;
   readonly #turn = new Float64Array(12);
+  readonly #rings: readonly number[][];
+  readonly #puckered: Coordinates[] = [];
 
   constructor(
-    graph: Graph,
+    private readonly graph: Graph,
     readonly base: Coordinates,
   ) {
     this.#rotors = findRotors(graph, base);
-    this.#limits = this.#rotors.length > 0 ? clashLimits(graph, base) : new Float32Array();
+    this.#rings = flexibleRings(graph);
+    this.#limits = this.#rotors.length + this.#rings.length > 0 ? clashLimits(graph, base) : new Float32Array();
     this.#coord = new Float32Array(base.length);
     this.#trial = new Float32Array(base.length);
+  }
+
+  #isClear(coord: Coordinates): boolean {
+    const count = coord.length / 3;
+    for (let a = 0; a < count; a++)
+      for (let b = 0; b < a; b++) if (squaredDistance(coord, a, coord, b) < this.#limits[a * count + b]) return false;
+    return true;
+  }
+
+  /** The base with the ring shapes of this number. A shape that clashes is drawn again, and then not taken. */
+  #pucker(number: number): Coordinates {
+    const rng = Rng.fromSeed(number);
+    return this.#rings.reduce((coord: Coordinates, ring) => {
+      for (let attempt = 0; attempt < TRIES; attempt++) {
+        const trial = withPucker(this.graph, coord, ring, rng);
+        if (this.#isClear(trial)) return trial;
+      }
+      return coord;
+    }, this.base);
   }
 
   /** Turns the rotor's moving atoms into `#trial`, and says whether they are clear of the rest. */
@@ -134,7 +160,12 @@ export class TorsionSampler {
   /** A new conformer, valid until the next call. It is free of clashes after every turn, so it is at the end. */
   sample(rng: Rng): Coordinates {
     const coord = this.#coord;
-    coord.set(this.base);
+    if (this.#rings.length === 0) coord.set(this.base);
+    else {
+      const number = rng.integer(PUCKERS);
+      this.#puckered[number] ??= this.#pucker(number);
+      coord.set(this.#puckered[number]);
+    }
     for (const rotor of this.#rotors) {
       const { wells, first, spread } = rotor.shape;
       for (let attempt = 0; attempt < TRIES; attempt++) {

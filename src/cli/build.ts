@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { buildSchema } from "../config/build-config.js";
 import { describeFault } from "../core/errors.js";
 import { type BuildEvent, build } from "../run/build.js";
+import { type Coverage, coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
 import type { Manifest } from "../run/manifest.js";
 import {
@@ -34,16 +35,32 @@ interface Flags {
   json?: boolean;
 }
 
-function report({ config, shards, redrawn_positions, warnings }: Manifest, out: string, json: boolean): void {
+function describeCoverage(coverage: Coverage): string[] {
+  const share = (found: string, wanted: string): string =>
+    `${coverage[found]} of ${coverage[wanted]} (${((100 * coverage[found]) / coverage[wanted]).toFixed(1)}%)`;
+  const paired = `${counted(coverage["msa.paired_rows"] ?? 0, "paired row")} in ${counted(coverage["msa.pairable"] ?? 0, "example")} with several`;
+  return [
+    ...(coverage["msa.sequences"] > 0
+      ? [`MSAs: ${share("msa.found", "msa.sequences")} sequences have one; ${paired}`]
+      : []),
+    ...(coverage["templates.chains"] > 0
+      ? [`Templates: ${share("templates.found", "templates.chains")} chains have some`]
+      : []),
+  ];
+}
+
+function report({ config, shards, redrawn_positions, warnings, coverage }: Manifest, out: string, json: boolean): void {
   const bytes = shards.reduce((sum, { size }) => sum + size, 0);
   const warned = Object.keys(warnings).length;
   if (warned > 0)
-    tell(`note: the parser warned about ${counted(warned, "file")}; see "warnings" in ${join(out, "manifest.json")}`);
-  if (json) printJson({ out, examples: config.examples, shards: shards.length, bytes, redrawn_positions });
+    tell(`note: there are warnings about ${counted(warned, "file")}; see "warnings" in ${join(out, "manifest.json")}`);
+  for (const warning of coverageWarnings(coverage)) tell(`warning: ${warning}`);
+  if (json) printJson({ out, examples: config.examples, shards: shards.length, bytes, redrawn_positions, coverage });
   else {
     print(
       `Built ${counted(config.examples, "example")} in ${counted(shards.length, "shard")} (${(bytes / 1e6).toFixed(1)} MB): ${out}`,
     );
+    for (const line of describeCoverage(coverage)) print(line);
     if (redrawn_positions > 0)
       print(
         `${counted(redrawn_positions, "position")} took another row after a failure: ${join(out, "failures.jsonl")}`,

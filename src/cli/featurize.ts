@@ -2,8 +2,9 @@ import type { Command } from "commander";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { loadExampleConfig } from "../config/build-config.js";
 
-import { af3Schema } from "../pipelines/af3-options.js";
+import { PIPELINES } from "../pipelines/registry.js";
 import { job } from "../run/featurize-job.js";
+import { isInference } from "../run/featurizer.js";
 import {
   describeWords,
   flagWords,
@@ -35,7 +36,7 @@ async function run(all: string[], flags: Flags): Promise<void> {
   await runTasks(
     job,
     config,
-    planTasks(paths, flags.out, ".safetensors"),
+    planTasks(paths, flags.out, ".safetensors", isInference(config)),
     flags,
     ({ tokens, atoms, crop }, { output }) => {
       return `${output}: ${counted(tokens, "token")}, ${counted(atoms, "atom")}, ${crop === "none" ? "no" : crop} crop`;
@@ -52,11 +53,15 @@ export function register(program: Command): void {
     )
     .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value words")
     .requiredOption("--out <dir>", "the folder to write to")
-    .option("--pipeline <name>", "the pipeline to run (default: af3)")
+    .option("--pipeline <name>", "af3 or rf2aa (default: af3)")
     .addOption(layoutOption())
     .addOption(workersOption())
     .addOption(seedOption())
     .addOption(jsonOption())
-    .addHelpText("after", () => describeWords("Words of the af3 pipeline, with their defaults:", af3Schema))
+    .addHelpText("after", () =>
+      PIPELINES.map(({ name, schema }) =>
+        describeWords(`Words of the ${name} pipeline, with their defaults:`, schema),
+      ).join("\n"),
+    )
     .action(run);
 }

@@ -25,6 +25,8 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ["split", () => import("./split.js")],
   ["check", () => import("./check.js")],
   ["build", () => import("./build.js")],
+  ["replay", () => import("./replay.js")],
+  ["msa", () => import("./msa.js")],
 ]);
 
 // A reader such as `head` may leave early. The work goes on, and its files are still written.

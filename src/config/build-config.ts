@@ -6,15 +6,17 @@ import { nearMiss, suggest } from "../core/schema.js";
 import { type Draws, rowCount } from "../datasets/dataset.js";
 import { isTree, type Tree } from "../formats/yaml.js";
 import { parseSchema } from "../parse/options.js";
-import { af3Schema } from "../pipelines/af3-options.js";
+import { pipelineNamed, pipelineWords } from "../pipelines/registry.js";
 import { LAYOUTS, type Layout } from "../transforms/tensorize/layout.js";
 import { chooseDatasets, datasetsOf } from "./choose.js";
 import type { DatasetContext } from "./datasets.js";
 import { childOf, keysOf } from "./document.js";
 import type { Environment } from "./environment.js";
+import { withLocations } from "./input-paths.js";
 import { type ConfigSource, FOLDER_CONFIG, type LoadedConfig, loadConfig, type Overrides } from "./load.js";
 import { readDraws } from "./sampling.js";
 import type { Section } from "./section.js";
+import { targetsIn } from "./steps.js";
 import { type Treatment, Treatments } from "./treatments.js";
 
 const tree = z.record(z.string(), z.unknown()).nullable().default({});
@@ -88,7 +90,7 @@ function checkOtherKeys({ root, referenced }: LoadedConfig, datasets: readonly S
       datasets.some(({ path, value }) => (path.length > 0 ? path[0] === key : keysOf(value).includes(key)))
     )
       continue;
-    if (failMisplaced(section, parseSchema, "parse") || failMisplaced(section, af3Schema, "pipeline")) continue;
+    if (failMisplaced(section, parseSchema, "parse") || failMisplaced(section, pipelineWords, "pipeline")) continue;
     const fault = { code: "option/unknown", problem: `there is no setting ${key}`, fix: suggest(key, SETTINGS) };
     if (isStrict || nearMiss(key, SETTINGS, key.length > 5 ? 2 : 1)) section.fail(fault);
     else if (!isTree(section.value)) section.note({ ...fault, fix: "Nothing reads it." });
@@ -105,13 +107,27 @@ async function readSettings<Schema extends typeof exampleSchema>(
   for (const section of [...words.children(), ...root.child("pipeline").children()])
     failMisplaced(section, parseSchema, "parse");
   // The words' faults are their own, not those of each pipeline that they reach.
-  const [sound = {}] = words.read(af3Schema, "af3 argument");
+  const [sound = {}] = words.with(withLocations(words)).read(pipelineWords, "pipeline argument");
   const treatments = new Treatments(
     root,
     words.with(Object.fromEntries(Object.entries(sound).filter(([key]) => keysOf(words.value).includes(key)))),
   );
   await treatments.of();
   return [settings, treatments];
+}
+
+function checkWordsAreTaken({ words }: LoadedConfig, used: readonly Treatment[]): void {
+  const wholes = targetsIn(used.map(({ pipeline }) => pipeline)).flatMap(
+    ({ _target_ }) => pipelineNamed(_target_) ?? [],
+  );
+  for (const word of used.length > 0 ? words.children() : []) {
+    if (wholes.some(({ schema }) => Object.hasOwn(schema.shape, word.path[0]))) continue;
+    const fix =
+      wholes.length > 0
+        ? `The pipeline is ${wholes[0].name}; atomloom featurize --help lists its words.`
+        : "Set it on the step that takes it, by its whole key.";
+    word.fail({ code: "option/unknown", problem: `the pipeline has no argument ${word.path[0]}`, fix });
+  }
 }
 
 function adoptUnresolved({ root, unresolved }: LoadedConfig, isUsed: (path: readonly string[]) => boolean): void {
@@ -133,6 +149,7 @@ export async function loadExampleConfig(overrides: Overrides): Promise<ExampleCo
   adoptUnresolved(config, () => true);
   checkOtherKeys(config, [], true);
   const [settings, { all }] = await readSettings(config, exampleSchema);
+  checkWordsAreTaken(config, all);
   if (!settings || config.root.origin.faults.length > 0) throw new ConfigError(config.root.origin.faults);
   return { seed: settings.seed, layout: settings.layout, ...all[0] };
 }
@@ -142,6 +159,35 @@ export interface ReadOptions {
   readonly overrides?: Overrides;
   /** The key of a dataset, if the config has several. */
   readonly dataset?: string;
+  /** @internal As in `ConfigOrigin`. */
+  readonly paths?: ConfigOrigin["paths"];
+}
+
+/** What reads a build's dataset again, wherever its config files have gone. */
+export interface ConfigOrigin {
+  /** The settings and the dataset, resolved. */
+  readonly config: Tree;
+  readonly dataset?: string;
+  /** The pipeline's arguments from the command line. */
+  readonly words: Tree;
+  /** What each path in those meant. */
+  readonly paths: Readonly<Record<string, string>>;
+}
+
+function originOf({ root, words }: LoadedConfig, dataset: Section): ConfigOrigin {
+  const settings = Object.fromEntries(
+    SETTINGS.flatMap((key) => (root.child(key).isGiven ? [[key, root.child(key).value]] : [])),
+  );
+  const isWhole = dataset.path.length === 0;
+  const config = { ...settings, ...(isWhole ? (dataset.value as Tree) : { dataset: dataset.value }) };
+  // What has been resolved must not be taken for an interpolation again.
+  const escaped = JSON.parse(JSON.stringify(config).replaceAll("${", () => "\\\\${"));
+  return {
+    config: escaped,
+    dataset: isWhole ? undefined : "dataset",
+    words: words.value as Tree,
+    paths: root.origin.located,
+  };
 }
 
 export interface ReadConfig {
@@ -149,16 +195,21 @@ export interface ReadConfig {
   readonly faults: readonly Fault[];
   readonly notes: readonly Fault[];
   /** Those that have no fault. */
-  readonly datasets: readonly { readonly key: string; readonly config: BuildConfig; readonly draws: Draws }[];
+  readonly datasets: readonly {
+    readonly key: string;
+    readonly config: BuildConfig;
+    readonly draws: Draws;
+    readonly origin: ConfigOrigin;
+  }[];
 }
 
 /** @param index makes a folder's tables. Without it nothing is to be built: no structure is read, and all datasets are checked. */
 export async function readConfig(
   source: ConfigSource,
-  { overrides = [], dataset }: ReadOptions,
+  { overrides = [], dataset, paths }: ReadOptions,
   index?: (variables: Environment) => DatasetContext["index"],
 ): Promise<ReadConfig> {
-  const config = loadConfig(source, overrides, SETTINGS);
+  const config = loadConfig(source, overrides, SETTINGS, paths);
   const { root } = config;
   const found = datasetsOf(root, SETTINGS);
   const usual = (): Section =>
@@ -199,14 +250,13 @@ export async function readConfig(
     datasets.push({
       key: section.path.join("."),
       draws,
+      origin: originOf(config, section),
       config: { ...own, dataset: section.value, treatments: others },
     });
   }
-  const used = new Set(
-    datasets.flatMap(({ draws }) =>
-      draws.parts.map(({ treatment }) => JSON.stringify(treatments.all[treatment].pipeline)),
-    ),
-  );
+  const inUse = datasets.flatMap(({ draws }) => draws.parts.map(({ treatment }) => treatments.all[treatment]));
+  checkWordsAreTaken(config, inUse);
+  const used = new Set(inUse.map(({ pipeline }) => JSON.stringify(pipeline)));
   const unused = (key: string, why: string): void =>
     root.child(key).note({
       code: "config/unused",

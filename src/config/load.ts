@@ -6,7 +6,7 @@ import { packagePath } from "../core/files.js";
 import { nearMiss } from "../core/schema.js";
 import { hasCoordinateEnding } from "../formats/names.js";
 import { isTree, type Tree } from "../formats/yaml.js";
-import { af3Schema } from "../pipelines/af3-options.js";
+import { pipelineWords } from "../pipelines/registry.js";
 import { type Choices, composeFile, isGroup } from "./defaults.js";
 import { ConfigDocument, childOf, keysOf, type Path } from "./document.js";
 import { environment } from "./environment.js";
@@ -23,7 +23,7 @@ export const FOLDER_CONFIG = "configs/af3.yaml";
 
 export interface LoadedConfig {
   readonly root: Section;
-  /** Arguments of the af3 pipeline that were given with no key before them. */
+  /** Arguments of a pipeline that were given with no key before them. */
   readonly words: Section;
   /** Values that could not be resolved. They are faults only in the parts of a config that are used. */
   readonly unresolved: readonly (readonly [Path, Fault])[];
@@ -101,7 +101,12 @@ function compose(source: ConfigSource, words: readonly Word[], faults: Fault[]):
 }
 
 /** @param settings the top-level keys that mean something to the caller */
-export function loadConfig(source: ConfigSource, overrides: Overrides, settings: readonly string[]): LoadedConfig {
+export function loadConfig(
+  source: ConfigSource,
+  overrides: Overrides,
+  settings: readonly string[],
+  knownPaths: Origin["knownPaths"] = {},
+): LoadedConfig {
   const faults: Fault[] = [];
   const given = Array.isArray(overrides)
     ? overrides.map(readWord)
@@ -126,7 +131,7 @@ export function loadConfig(source: ConfigSource, overrides: Overrides, settings:
       isLoose &&
       (word.sign === ""
         ? !nearMiss(first, [...settings, ...keysOf(document.tree)])
-        : Object.hasOwn(af3Schema.shape, first));
+        : Object.hasOwn(pipelineWords.shape, first));
     if (isBare) bare[first] = word.value;
     const fault = isBare && word.sign === "" ? undefined : applyWord(document, word, settings);
     if (fault) faults.push(fault);
@@ -141,12 +146,14 @@ export function loadConfig(source: ConfigSource, overrides: Overrides, settings:
     faults,
     notes: [],
     variables,
+    knownPaths,
+    located: {},
     place: (path) => document.place(path),
     folderOf: (path) => interpolator.folderOf(path),
   };
   return {
     root: new Section(origin, [], tree),
-    words: new Section({ ...origin, place: () => ({}) }, [], bare),
+    words: new Section({ ...origin, place: () => ({}), folderOf: () => "." }, [], bare),
     unresolved,
     referenced: new Set([...interpolator.referenced, ...Object.keys(bare)]),
   };

@@ -17,6 +17,10 @@ export interface Findings {
 
 export interface Origin extends Findings {
   readonly variables: Environment;
+  /** What the paths in the config were found to mean, by their text. */
+  readonly located: Record<string, string>;
+  /** The same from an earlier reading, which holds for this one too. */
+  readonly knownPaths: Readonly<Record<string, string>>;
   place(path: Path): Place;
   folderOf(path: Path): string;
 }
@@ -149,7 +153,9 @@ export class Section {
   location(text = String(this.value)): string {
     const expanded = text.replace(/^~(?=\/|$)/, homedir());
     const places = [this.origin.folderOf(this.path), "."].map((folder) => resolve(folder, expanded));
-    return places.find(existsSync) ?? places[0];
+    const { located, knownPaths } = this.origin;
+    located[text] = Object.hasOwn(knownPaths, text) ? knownPaths[text] : (places.find(existsSync) ?? places[0]);
+    return located[text];
   }
 
   /** The same, of something that must be there. */

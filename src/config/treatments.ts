@@ -2,8 +2,9 @@
 import { getOrCreate } from "../core/collections.js";
 import { type ParseSettings, parseSchema } from "../parse/options.js";
 import { trainingParse } from "../parse/training.js";
-import { type PipelineConfig, readPipeline } from "./pipelines.js";
+import { readPipeline } from "./pipelines.js";
 import type { Section } from "./section.js";
+import type { PipelineConfig } from "./steps.js";
 
 export interface Treatment {
   readonly parse: ParseSettings;

@@ -40,6 +40,24 @@ export function philox(key: RandomKey, words: Uint32Array): void {
 const SEQUENTIAL = 0;
 const FORK_BY_NUMBER = 2;
 const FORK_BY_NAME = 3;
+const BULK_UNIFORM = 4;
+
+/** `count` uniform draws in (0, 1). Each (key, stream, pass) is an independent sequence; docs/formats.md gives the formula. */
+export function uniforms(key: RandomKey, stream: number, pass: number, count: number): Float64Array {
+  const draws = new Float64Array(count);
+  const words = new Uint32Array(4);
+  for (let at = 0; at < count; at++) {
+    if (at % 4 === 0) {
+      words[0] = at / 4;
+      words[1] = stream;
+      words[2] = pass;
+      words[3] = BULK_UNIFORM;
+      philox(key, words);
+    }
+    draws[at] = (words[at % 4] + 0.5) / 2 ** 32;
+  }
+  return draws;
+}
 
 /**
  * A stream of random numbers that depends on its key alone. `fork` gives an independent stream for each label, whatever
@@ -133,6 +151,12 @@ export class Rng {
       if (left < 0) return index;
     }
     return weights.findLastIndex((weight) => weight > 0);
+  }
+
+  /** `size` distinct numbers below `count`, or all of them if there are fewer, in a random order. */
+  sample(count: number, size: number): number[] {
+    const order = this.shuffled(count);
+    return Array.from({ length: Math.min(count, size) }, () => order.next().value as number);
   }
 
   /** 0 … `count` − 1 in a uniformly random order. Each costs one draw, so stopping early is cheap. */

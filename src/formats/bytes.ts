@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 
 import { fileURLToPath } from "node:url";
-import { gunzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { faultOf, ParseError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { archiveMember } from "./names.js";
-import { decompressZstd } from "./zstd.js";
+import { archiveMember, withoutCompression } from "./names.js";
+import { compressZstd, decompressZstd } from "./zstd.js";
 
 /** A file's contents as stored, and what to call it in messages. */
 export interface NamedBytes {
@@ -96,4 +96,9 @@ export function unpack({ name, bytes: stored }: NamedBytes): Uint8Array {
 /** A small file that someone typed. */
 export function readText(path: string): string {
   return Buffer.from(unpack(readSource(path))).toString();
+}
+
+/** Packed as the path's ending asks: `.gz`, `.zst`, or not at all. */
+export function compressedFor(path: string, bytes: Uint8Array): Uint8Array {
+  return withoutCompression(path) === path ? bytes : (/\.zst$/i.test(path) ? compressZstd : gzipSync)(bytes);
 }

@@ -1,3 +1,4 @@
+import { sha256 } from "../core/files.js";
 import type { Lines } from "./lines.js";
 
 export interface FastaRecord {
@@ -29,4 +30,9 @@ export function readFasta(lines: Lines): FastaRecord[] {
       "Fill it in or remove it.",
     );
   return records;
+}
+
+/** The start of the sequence's SHA-256, by which tables and folders of alignments know it. */
+export function sequenceHash(sequence: string, digits = 11): string {
+  return sha256(sequence).slice(0, digits);
 }

@@ -1,4 +1,5 @@
-// Writes POSIX ustar archives whose bytes depend on the names and contents alone: no times, owners or padding to a record.
+// POSIX ustar archives whose bytes depend on the names and contents alone: no times, owners or padding to a record.
+import { closeSync, openSync, readSync } from "node:fs";
 
 const BLOCK = 512;
 
@@ -25,4 +26,24 @@ export function tarMember(name: string, contents: Uint8Array): Uint8Array[] {
   );
   header[154] = 0;
   return [header, contents, TAR_END.subarray(0, (BLOCK - (contents.length % BLOCK)) % BLOCK)];
+}
+
+/** The contents of one file of such an archive; null if it has none of that name. */
+export function readTarMember(path: string, name: string): Uint8Array | null {
+  const file = openSync(path, "r");
+  try {
+    const header = Buffer.alloc(BLOCK);
+    for (let at = 0; readSync(file, header, 0, BLOCK, at) === BLOCK && header[0] !== 0; ) {
+      const size = Number.parseInt(header.toString("latin1", 124, 135), 8);
+      if (!(size >= 0)) break;
+      if (header.toString("latin1", 0, header.indexOf(0)) === name) {
+        const contents = new Uint8Array(size);
+        return readSync(file, contents, 0, size, at + BLOCK) === size ? contents : null;
+      }
+      at += BLOCK * (1 + Math.ceil(size / BLOCK));
+    }
+    return null;
+  } finally {
+    closeSync(file);
+  }
 }

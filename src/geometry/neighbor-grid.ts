@@ -1,5 +1,5 @@
 import type { Coordinates } from "./motion.js";
-import { squaredDistance } from "./points.js";
+import { hasPosition, squaredDistance } from "./points.js";
 
 /** Finds the points within a fixed radius of a place. Points without a position are never found. */
 export class NeighborGrid {
@@ -78,4 +78,28 @@ export class NeighborGrid {
       return false;
     });
   }
+}
+
+/** [points, k]: each point's nearest others, the nearest first and the earlier on a tie; −1 where there are no more. */
+export function nearestNeighbors(points: Coordinates, k: number): Int32Array {
+  const count = points.length / 3;
+  const nearest = new Int32Array(count * k).fill(-1);
+  const squared = new Float64Array(count);
+  const placed = Array.from({ length: count }, (_, point) => point).filter((point) => hasPosition(points, point));
+  const wanted = Math.min(k, placed.length - 1);
+  // The radius doubles for the points that have too few within it.
+  for (let radius = 2 * Math.cbrt(k), left = placed; left.length > 0 && Number.isFinite(radius); radius *= 2) {
+    const grid = new NeighborGrid(points, radius);
+    left = left.filter((point) => {
+      const near: number[] = [];
+      grid.forEach(points, point, (other) => {
+        squared[other] = squaredDistance(points, point, points, other);
+        if (other !== point) near.push(other);
+      });
+      if (near.length < wanted) return true;
+      nearest.set(near.sort((a, b) => squared[a] - squared[b] || a - b).slice(0, k), point * k);
+      return false;
+    });
+  }
+  return nearest;
 }

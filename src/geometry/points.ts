@@ -1,5 +1,5 @@
 import type { Rows } from "../core/column.js";
-import type { Coordinates } from "./motion.js";
+import type { Coordinates, Motion } from "./motion.js";
 
 export function hasPosition(points: Coordinates, point: number): boolean {
   return !Number.isNaN(points[3 * point]);
@@ -70,20 +70,42 @@ export function boundingSphere(points: Coordinates): Sphere {
   return { centre, radius: Math.sqrt(farthest) };
 }
 
-type Vector = readonly [number, number, number];
+export type Vector = readonly [number, number, number];
 
-function direction(points: Coordinates, from: number, to: number): Vector {
+/** The unit vector from one point to another. */
+export function direction(points: Coordinates, from: number, to: number): Vector {
   const length = distance(points, from, to);
   const along = (axis: number): number => (points[3 * to + axis] - points[3 * from + axis]) / length;
   return [along(0), along(1), along(2)];
 }
 
-const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-const cross = (a: Vector, b: Vector): Vector => [
+export const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const cross = (a: Vector, b: Vector): Vector => [
   a[1] * b[2] - a[2] * b[1],
   a[2] * b[0] - a[0] * b[2],
   a[0] * b[1] - a[1] * b[0],
 ];
+
+/** a + factor·b */
+export const plus = (a: Vector, b: Vector, factor = 1): Vector => [
+  a[0] + factor * b[0],
+  a[1] + factor * b[1],
+  a[2] + factor * b[2],
+];
+export const unit = (a: Vector): Vector => plus([0, 0, 0], a, 1 / Math.sqrt(dot(a, a)));
+export const pointAt = (points: Coordinates, at: number): Vector => [
+  points[3 * at],
+  points[3 * at + 1],
+  points[3 * at + 2],
+];
+
+/** The motion from a local frame to the points': its origin is one point, x leads to a second, and a third lies in the xy plane at positive y. */
+export function frameOf(points: Coordinates, origin: number, onX: number, inPlane: number): Motion {
+  const x = direction(points, origin, onX);
+  const z = unit(cross(x, direction(points, origin, inPlane)));
+  const y = cross(z, x);
+  return Float64Array.from([0, 1, 2].flatMap((axis) => [x[axis], y[axis], z[axis], points[3 * origin + axis]]));
+}
 
 /** The angle at `b`, in radians. */
 export function angle(points: Coordinates, a: number, b: number, c: number): number {

@@ -7,26 +7,10 @@ import { withElements } from "./elements.js";
 
 const rename = (name: string): string => (name === "MSE" ? "MET" : name);
 
-export function convertSelenomethionine(
-  atoms: AtomArray,
-  chains: Chains,
-  context: ParseContext,
-): { atoms: AtomArray; chains: Chains } {
-  const renamedChains = new Map(
-    [...chains].map(([id, chain]) => {
-      const { sequence } = chain;
-      return [
-        id,
-        sequence?.names.includes("MSE")
-          ? { ...chain, sequence: { ...sequence, names: sequence.names.map(rename) } }
-          : chain,
-      ];
-    }),
-  );
+export function withMethionines(atoms: AtomArray): AtomArray {
   const residues = atoms.perResidue("res_name");
   const mse = residues.values.indexOf("MSE");
-  if (mse < 0) return { atoms, chains: renamedChains };
-  context.renamed.set("MSE", "MET").set("MET SE", "SD");
+  if (mse < 0) return atoms;
   const atomNames = atoms.get("atom_name");
   const hetero = atoms.get("hetero").slice();
   const seleniums: number[] = [];
@@ -49,5 +33,26 @@ export function convertSelenomethionine(
 
     hetero,
   });
-  return { atoms: converted.knowing(atoms.residueStarts, atoms.chainStarts), chains: renamedChains };
+  return converted.knowing(atoms.residueStarts, atoms.chainStarts);
+}
+
+export function convertSelenomethionine(
+  atoms: AtomArray,
+  chains: Chains,
+  context: ParseContext,
+): { atoms: AtomArray; chains: Chains } {
+  const renamedChains = new Map(
+    [...chains].map(([id, chain]) => {
+      const { sequence } = chain;
+      return [
+        id,
+        sequence?.names.includes("MSE")
+          ? { ...chain, sequence: { ...sequence, names: sequence.names.map(rename) } }
+          : chain,
+      ];
+    }),
+  );
+  const converted = withMethionines(atoms);
+  if (converted !== atoms) context.renamed.set("MSE", "MET").set("MET SE", "SD");
+  return { atoms: converted, chains: renamedChains };
 }

@@ -1,100 +1,118 @@
-import { UNKNOWN_LIGAND } from "../chemistry/residue-names.js";
-import {
-  AnnotateCovalentModifications,
-  AtomizeByCCDName,
-  FlagNonPolymersForAtomization,
-} from "../transforms/clean/atomize.js";
-import { RemoveHydrogens, RemoveNucleicAcidTerminalOxygen, RemoveTerminalOxygen } from "../transforms/clean/atoms.js";
-import { HandleUndesiredResTokens } from "../transforms/clean/undesired.js";
-import {
-  FilterToSpecifiedPNUnits,
-  RemovePolymersWithTooFewResolvedResidues,
-  RemoveUnresolvedPNUnits,
-} from "../transforms/clean/units.js";
+import { STANDARD_RESIDUES, UNKNOWN_RESIDUE } from "../chemistry/residue-names.js";
+import * as step from "../transforms/catalogue.js";
 import { Compose } from "../transforms/compose.js";
-import { CropContiguousLikeAF3 } from "../transforms/crop/contiguous.js";
-import { ExpandAssembly } from "../transforms/crop/expand.js";
-import { CropSpatialLikeAF3 } from "../transforms/crop/spatial.js";
-import { FindAutomorphismsWithNetworkX } from "../transforms/featurize/automorphisms.js";
-import { AddAF3ChiralFeatures } from "../transforms/featurize/chirality.js";
-import { GetAF3ReferenceMoleculeFeatures } from "../transforms/featurize/conformers.js";
-import {
-  AddGlobalAtomIdAnnotation,
-  AddGlobalTokenIdAnnotation,
-  AddWithinChainInstanceResIdx,
-  AddWithinChainSourceResIdx,
-  AddWithinPolyResIdxAnnotation,
-  ComputeAtomToTokenMap,
-} from "../transforms/featurize/indices.js";
-import {
-  PlaceUnresolvedTokenAtomsOnRepresentativeAtom,
-  PlaceUnresolvedTokenOnClosestResolvedTokenInSequence,
-} from "../transforms/featurize/placement.js";
-import { AddAF3TokenBondFeatures, EncodeAF3TokenLevelFeatures } from "../transforms/featurize/token-features.js";
-import { MaskPolymerResiduesWithUnresolvedFrameAtoms, SetOccToZeroOnBfactor } from "../transforms/mask/occupancy.js";
-import { RandomRoute } from "../transforms/routes.js";
-import { AggregateFeaturesLikeAF3 } from "../transforms/tensorize/aggregate.js";
-import {
-  BatchStructuresForDiffusionNoising,
-  CenterRandomAugmentation,
-  SampleEDMNoise,
-} from "../transforms/tensorize/diffusion.js";
+import { conformerArguments } from "../transforms/featurize/conformers.js";
+import { onlyIf, RandomRoute } from "../transforms/routes.js";
 import { type Af3Options, resolveAf3Options } from "./af3-options.js";
+import { argumentsFor, sharedArguments } from "./options.js";
 
-/** AlphaFold 3 crops a larger assembly from the polymers nearest an anchor (supplement, section 2.5.4). */
-const MOST_POLYMER_UNITS = 20;
+/** Å. In training the supplement leaves out longer bonds (table 5). */
+const LONGEST_TOKEN_BOND = 2.4;
 
-/** AlphaFold 3's features, for chains without MSAs or templates. The result's type lists every tensor, so it is inferred. */
+/** AlphaFold 3's features. The result's type lists every tensor, so it is inferred. */
 export function af3Pipeline(options: Af3Options = {}) {
   const settings = resolveAf3Options(options);
   const {
+    convention,
     is_inference,
     crop_size,
     max_atoms_in_crop,
     crop_center_cutoff_distance,
-    use_element_for_atom_names_of_atomized_tokens,
+    n_recycles,
+    n_template,
   } = settings;
-  const probs =
-    is_inference || crop_size === null
-      ? [0, 0]
-      : [settings.crop_contiguous_probability, settings.crop_spatial_probability];
-  const crop = { crop_size: crop_size ?? undefined, max_atoms_in_crop };
-  const undesired = settings.undesired_res_names.filter((name) => !(is_inference && name === UNKNOWN_LIGAND));
+  const { probs, undesired_res_tokens, max_polymer_units, msas, templates } = sharedArguments(settings);
+  const isSupplement = convention === "supplement";
+  const isSupplementTraining = isSupplement && !is_inference;
+  const crop = { crop_size, max_atoms_in_crop };
   return Compose.start()
-    .add(RemoveHydrogens())
-    .add(FilterToSpecifiedPNUnits())
-    .add(RemoveTerminalOxygen())
-    .add(SetOccToZeroOnBfactor({ bmin: settings.b_factor_min, bmax: settings.b_factor_max }))
-    .add(RemoveUnresolvedPNUnits())
-    .add(RemovePolymersWithTooFewResolvedResidues())
-    .add(MaskPolymerResiduesWithUnresolvedFrameAtoms())
-    .add(HandleUndesiredResTokens({ undesired_res_tokens: undesired }))
-    .add(ExpandAssembly({ max_polymer_units: probs.some((chance) => chance > 0) ? MOST_POLYMER_UNITS : null }))
-    .add(AnnotateCovalentModifications())
-    .add(FlagNonPolymersForAtomization())
-    .add(AddGlobalAtomIdAnnotation())
-    .add(AtomizeByCCDName())
-    .add(RemoveNucleicAcidTerminalOxygen())
-    .add(AddWithinChainInstanceResIdx())
-    .add(AddWithinPolyResIdxAnnotation())
-    .add(AddWithinChainSourceResIdx())
+    .add(step.RemoveHydrogens())
+    .add(step.FilterToSpecifiedPNUnits())
+    .add(step.RemoveTerminalOxygen())
+    .add(step.SetOccToZeroOnBfactor({ bmin: settings.b_factor_min, bmax: settings.b_factor_max }))
+    .add(step.RemoveUnresolvedPNUnits())
+    .add(step.RemovePolymersWithTooFewResolvedResidues())
+    .add(step.MaskPolymerResiduesWithUnresolvedFrameAtoms())
+    .add(step.HandleUndesiredResTokens({ undesired_res_tokens, convention }))
+    .add(step.ExpandAssembly({ max_polymer_units }))
+    .add(
+      onlyIf(
+        !is_inference && (settings.pad_dna ?? settings.pad_dna_p_skip > 0),
+        step.PadDNA({ p_skip: settings.pad_dna_p_skip }),
+      ),
+    )
+    .add(step.AnnotateCovalentModifications({ reassign_modified_residue: !isSupplement }))
+    .add(step.FlagNonPolymersForAtomization())
+    .add(step.AddGlobalAtomIdAnnotation())
+    .add(
+      step.AtomizeByCCDName({
+        res_names_to_ignore: [...STANDARD_RESIDUES, ...(isSupplement ? Object.values(UNKNOWN_RESIDUE) : [])],
+      }),
+    )
+    .add(step.RemoveNucleicAcidTerminalOxygen())
+    .add(step.AddWithinChainInstanceResIdx({ convention }))
+    .add(step.AddWithinPolyResIdxAnnotation())
+    .add(step.AddWithinChainSourceResIdx())
     .add(
       RandomRoute({
-        transforms: [CropContiguousLikeAF3(crop), CropSpatialLikeAF3({ ...crop, crop_center_cutoff_distance })],
+        transforms: [
+          step.CropContiguousLikeAF3(crop),
+          step.CropSpatialLikeAF3({ ...crop, crop_center_cutoff_distance, convention }),
+        ],
         probs,
       }),
     )
-    .add(AddGlobalTokenIdAnnotation())
-    .add(EncodeAF3TokenLevelFeatures())
-    .add(GetAF3ReferenceMoleculeFeatures({ use_element_for_atom_names_of_atomized_tokens }))
-    .add(FindAutomorphismsWithNetworkX())
-    .add(ComputeAtomToTokenMap())
-    .add(AddAF3ChiralFeatures())
-    .add(AddAF3TokenBondFeatures())
-    .add(PlaceUnresolvedTokenAtomsOnRepresentativeAtom())
-    .add(PlaceUnresolvedTokenOnClosestResolvedTokenInSequence())
-    .add(AggregateFeaturesLikeAF3({ n_recycles: settings.n_recycles }))
-    .add(BatchStructuresForDiffusionNoising({ batch_size: settings.diffusion_batch_size }))
-    .add(CenterRandomAugmentation())
-    .add(SampleEDMNoise({ sigma_data: settings.sigma_data }));
+    .add(step.AddGlobalTokenIdAnnotation())
+    .add(step.EncodeAF3TokenLevelFeatures({ convention }))
+    .add(step.GetAF3ReferenceMoleculeFeatures(argumentsFor(conformerArguments, settings)))
+    .add(step.FindAutomorphismsWithNetworkX())
+    .add(step.ComputeAtomToTokenMap())
+    .add(step.AddAF3ChiralFeatures({ convention }))
+    .add(
+      step.AddRFTemplates({
+        ...templates,
+        convention,
+        max_n_template: is_inference ? n_template : settings.max_n_template,
+        pick_top: is_inference,
+      }),
+    )
+    .add(onlyIf(!is_inference, step.RandomSubsampleTemplates({ n_template })))
+    .add(
+      onlyIf(
+        is_inference || settings.template_from_input !== null,
+        step.AddInputFileTemplate({ query: settings.template_from_input }),
+      ),
+    )
+    .add(
+      step.FeaturizeTemplatesLikeAF3({
+        convention,
+        gap_token: settings.template_default_token,
+        allowed_chain_type: settings.template_allowed_chain_types,
+        distogram_bins: settings.template_distogram_bins,
+      }),
+    )
+    .add(step.LoadPolymerMSAs(msas))
+    .add(step.PairAndMergePolymerMSAs({ dense: settings.dense_msa, convention, thin: isSupplementTraining }))
+    .add(step.EncodeMSA())
+    .add(step.FillFullMSAFromEncoded())
+    .add(step.FeaturizeMSALikeAF3({ n_recycles, n_msa: settings.n_msa, convention }))
+    .add(
+      step.AddAF3TokenBondFeatures({ convention, distance_cutoff: isSupplementTraining ? LONGEST_TOKEN_BOND : null }),
+    )
+    .add(step.PlaceUnresolvedTokenAtomsOnRepresentativeAtom())
+    .add(step.PlaceUnresolvedTokenOnClosestResolvedTokenInSequence())
+    .add(step.AggregateFeaturesLikeAF3())
+    .add(step.BatchStructuresForDiffusionNoising({ batch_size: settings.diffusion_batch_size }))
+    .add(step.CenterRandomAugmentation())
+    .add(step.SampleEDMNoise({ sigma_data: settings.sigma_data }))
+    .add(
+      onlyIf(
+        settings.run_confidence_head,
+        step.EncodeAtomArray({ extra_annotations: [] }),
+        step.AddIsRealAtom(),
+        step.AddPolymerFrameIndices({ convention }),
+        step.AddAtomFrames(),
+        step.PackageConfidenceFeats(),
+      ),
+    );
 }

@@ -5,7 +5,8 @@ import { compareText, listSome } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
 import { atomloomVersion, makeFolder, removeTemporaries, sha256OfFile, writeAtomically } from "../core/files.js";
 import { archiveMember } from "../formats/names.js";
-import { FAILURES_FILE as FAILURES, type Failure, writeFailures } from "./failure.js";
+import { sumCoverage } from "./coverage.js";
+import { FAILURES_FILE as FAILURES, type Failure, readFailures, writeFailures } from "./failure.js";
 import {
   BUILD_FORMAT_VERSION,
   type BuildIdentity,
@@ -116,8 +117,7 @@ export class BuildFolder {
       this.#checkIdentity(manifest);
       // Without the log, the shards must be made again to know what failed in them.
       if (!this.#has(FAILURES) && manifest.redrawn_positions > 0) return [];
-      const lines = this.#has(FAILURES) ? readFileSync(join(this.path, FAILURES), "utf8").split("\n") : [];
-      const failures = lines.filter((line) => line !== "").map((line): Failure => JSON.parse(line));
+      const failures = readFailures(this.path);
       return manifest.shards.map((shard) => {
         const own = failures.filter(
           ({ position }) =>
@@ -180,6 +180,7 @@ export class BuildFolder {
       atomloom_version: atomloomVersion(),
       shards: receipts.map(({ shard }) => shard),
       redrawn_positions: this.writeFailures().filter(({ attempt }) => attempt === 0).length,
+      coverage: sumCoverage(receipts.map(({ shard }) => shard.coverage)),
       inputs: sorted(receipts.map(({ inputs }) => inputs)),
       warnings: sorted(receipts.map(({ warnings }) => warnings)),
     };

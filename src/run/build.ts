@@ -2,12 +2,14 @@ import { join } from "node:path";
 import { concat, concatMap, defer, finalize, from, lastValueFrom, type Observable, of, tap } from "rxjs";
 import { z } from "zod";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
+import type { BuildConfig, ExampleConfig } from "../config/build-config.js";
 import type { ConfigSource } from "../config/load.js";
 import { AtomloomError, type Fault } from "../core/errors.js";
 import { makeFolder, sha256 } from "../core/files.js";
 import { checkOptions } from "../core/schema.js";
 import { Dataset, type PartSummary, rowCount } from "../datasets/dataset.js";
 import { BuildFolder } from "./build-folder.js";
+import { sumCoverage } from "./coverage.js";
 import { job } from "./example-job.js";
 import { FAILURES_FILE, type Failure, stoppedBy } from "./failure.js";
 import { FolderLock } from "./folder-lock.js";
@@ -98,7 +100,7 @@ class Collector {
     this.#writer.add(bytes);
     if ((position + 1) % config.shard_size !== 0 && position + 1 < config.examples) return;
     this.folder.record({
-      shard: this.#writer.commit(),
+      shard: { ...this.#writer.commit(), coverage: sumCoverage(this.#results.map(({ coverage }) => coverage)) },
       failures: this.#results.flatMap((each) => each.failures),
       inputs: Object.fromEntries(this.#results.flatMap(({ inputs }) => Object.entries(inputs))),
       warnings: Object.fromEntries(
@@ -114,14 +116,25 @@ class Collector {
   }
 }
 
-function identify({ config, draws: { parts } }: OpenedConfig): BuildIdentity {
+export function identify({ config, origin, draws: { parts } }: OpenedConfig): BuildIdentity {
   const { hash, date } = openCcd(config.parse.ccd_mirror_path);
   return {
     format_version: BUILD_FORMAT_VERSION,
     config,
+    origin,
     ccd: { hash, date },
     listing: { count: rowCount(parts), sha256: sha256(parts.map(({ table }) => table.digest()).join()) },
   };
+}
+
+/** One for each treatment. */
+export function exampleConfigs(config: BuildConfig): ExampleConfig[] {
+  return [config, ...config.treatments].map(({ parse, pipeline }) => ({
+    seed: config.seed,
+    layout: config.layout,
+    parse,
+    pipeline,
+  }));
 }
 
 function unindexedFiles({ config, indexed }: OpenedConfig): Failure[] {
@@ -158,15 +171,9 @@ function buildEvents(
     throw collector.stop(
       `${unsound.failures.length} of ${unsound.files} files failed, which is past max_failure_share=${config.max_failure_share}`,
     );
-  const configs = [config, ...config.treatments].map(({ parse, pipeline }) => ({
-    seed: config.seed,
-    layout: config.layout,
-    parse,
-    pipeline,
-  }));
   const results = driveInOrder(
     job,
-    { configs, epoch: config.epoch },
+    { configs: exampleConfigs(config), epoch: config.epoch },
     missing,
     (position, run) => fillPosition(dataset, config, position, run),
     { workers, lead: LEADS[config.layout] },

@@ -3,8 +3,9 @@ import { type Fault, faultOf, ParseError } from "../core/errors.js";
 import { sha256 } from "../core/files.js";
 import { Rng } from "../core/random.js";
 import type { Item } from "../datasets/dataset.js";
-import { readSource } from "../formats/bytes.js";
+import { type NamedBytes, readSource } from "../formats/bytes.js";
 import { writeSafetensors } from "../formats/safetensors.js";
+import { type Coverage, coverageOf } from "./coverage.js";
 import { createFeaturizer } from "./featurizer.js";
 import type { Job } from "./pool.js";
 
@@ -23,9 +24,30 @@ export interface ExampleResult {
   /** The example's file, or else `fault`. */
   readonly bytes?: Uint8Array;
   readonly warnings?: readonly string[];
+  /** The SHA-256 of each other file that was read, by its path. */
+  readonly inputs?: Readonly<Record<string, string>>;
+  readonly coverage?: Coverage;
   readonly fault?: Fault;
   /** Whether the row would fail again whatever is drawn. */
   readonly isLasting?: boolean;
+}
+
+/** What a featurizer takes for a task. */
+export function exampleInput(
+  { position, attempt, item }: ExampleTask,
+  seed: number,
+  epoch: number,
+): { file: NamedBytes; rng: Rng; item: Item } {
+  const file = readSource(item.path);
+  const metadata = {
+    ...item.metadata,
+    epoch: String(epoch),
+    position: String(position),
+    attempt: String(attempt),
+    source: item.file,
+    source_sha256: sha256(file.bytes),
+  };
+  return { file, rng: Rng.forExample(seed, epoch, position).fork(attempt), item: { ...item, metadata } };
 }
 
 /** The result depends on the file, the config and the task alone. */
@@ -33,22 +55,19 @@ export const job: Job<{ configs: readonly ExampleConfig[]; epoch: number }, Exam
   module: "example-job",
   start: async ({ configs, epoch }) => {
     const featurizers = await Promise.all(configs.map(createFeaturizer));
-    return ({ position, attempt, item, treatment }) => {
+    return (task) => {
       let hash: string | undefined;
       try {
-        const stored = readSource(item.path);
-        hash = sha256(stored.bytes);
-        const metadata = {
-          ...item.metadata,
-          epoch: String(epoch),
-          position: String(position),
-          attempt: String(attempt),
-          source: item.file,
-          source_sha256: hash,
+        const { file, rng, item } = exampleInput(task, configs[task.treatment].seed, epoch);
+        hash = item.metadata.source_sha256;
+        const { record, example, warnings } = featurizers[task.treatment](file, rng, item);
+        return {
+          sha256: hash,
+          bytes: writeSafetensors(record),
+          warnings,
+          inputs: example.inputs,
+          coverage: coverageOf(record),
         };
-        const rng = Rng.forExample(configs[treatment].seed, epoch, position).fork(attempt);
-        const { record, warnings } = featurizers[treatment](stored, rng, { ...item, metadata });
-        return { sha256: hash, bytes: writeSafetensors(record), warnings };
       } catch (error) {
         return { sha256: hash, fault: faultOf(error), isLasting: error instanceof ParseError };
       }

@@ -1,3 +1,5 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { groupBy } from "../core/collections.js";
 import { describeFault, type Fault } from "../core/errors.js";
 import { writeAtomically } from "../core/files.js";
@@ -29,6 +31,13 @@ export function failureOf(file: string, { line, step, code, problem, fix }: Faul
 
 export function describeFailure({ file, line, step, code, cause, remedy }: FileFailure): string {
   return describeFault({ file, line: line ?? undefined, step: step ?? undefined, code, problem: cause, fix: remedy });
+}
+
+/** Those of a build's log, if it has one. */
+export function readFailures(folder: string): Failure[] {
+  const path = join(folder, FAILURES_FILE);
+  const lines = existsSync(path) ? readFileSync(path, "utf8").split("\n") : [];
+  return lines.filter((line) => line !== "").map((line): Failure => JSON.parse(line));
 }
 
 export function writeFailures(path: string, failures: readonly FileFailure[]): void {

@@ -5,6 +5,8 @@ import { Rng } from "../core/random.js";
 import { readSource } from "../formats/bytes.js";
 import { stemOf } from "../formats/names.js";
 import { safetensorsChunks } from "../formats/safetensors.js";
+import { tokensOf } from "../transforms/tokens.js";
+import { coverageOf, coverageWarnings } from "./coverage.js";
 import { createFeaturizer } from "./featurizer.js";
 import { alone, type FileResult, type FileTask } from "./file-task.js";
 import type { Job } from "./pool.js";
@@ -24,12 +26,18 @@ export const job: Job<ExampleConfig, FileTask, FileResult<ExampleSummary>> = {
       // Keyed by name, so a file's example does not depend on which others are given with it.
       const rng = Rng.fromSeed(config.seed).fork(stemOf(input));
       const metadata = { source: basename(input), source_sha256: sha256(file.bytes) };
-      const { record, warnings } = featurize(file, rng, { exampleId: stemOf(input), extraInfo: {}, metadata });
+      const {
+        record,
+        example: { atoms },
+        warnings,
+      } = featurize(file, rng, { exampleId: stemOf(input), extraInfo: {}, metadata });
       if (output !== null) writeAtomically(output, safetensorsChunks(record));
-      const [tokens, atoms] = ["feats.token_index", "feats.atom_to_token_map"].map(
-        (name) => record.tensors[name]?.shape[0] ?? 0,
-      );
-      return { summary: { tokens, atoms, crop: record.metadata.crop }, warnings };
+      const tokens = atoms.has("atomize") ? tokensOf(atoms).count : atoms.residueCount;
+      const missing = coverageWarnings(coverageOf(record));
+      return {
+        summary: { tokens, atoms: atoms.length, crop: record.metadata.crop ?? "none" },
+        warnings: [...warnings, ...missing],
+      };
     });
   },
 };

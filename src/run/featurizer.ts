@@ -1,6 +1,6 @@
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import type { ExampleConfig } from "../config/build-config.js";
-import { createPipeline } from "../config/pipelines.js";
+import { createPipeline, targetsIn } from "../config/steps.js";
 import { ParseError } from "../core/errors.js";
 import type { Rng } from "../core/random.js";
 import type { TensorRecord } from "../core/tensor.js";
@@ -8,19 +8,31 @@ import type { Item } from "../datasets/dataset.js";
 import type { NamedBytes } from "../formats/bytes.js";
 import { parseWith } from "../parse/parse.js";
 import { queryMask } from "../parse/query.js";
-import { exampleFromEntry } from "../transforms/example.js";
+import { type Example, exampleFromEntry, type Start } from "../transforms/example.js";
 import { toRecord } from "../transforms/tensorize/layout.js";
 
+export interface Featurized {
+  readonly record: TensorRecord;
+  readonly example: Example<Start>;
+  readonly warnings: readonly string[];
+}
+
+/** `onStep` is called after the parse and after each step. */
 export type Featurizer = (
   file: NamedBytes,
   rng: Rng,
   item: Omit<Item, "path" | "file">,
-) => { record: TensorRecord; warnings: readonly string[] };
+  onStep?: (name: string, example: Example) => void,
+) => Featurized;
+
+export function isInference({ pipeline }: ExampleConfig): boolean {
+  return targetsIn(pipeline).some((step) => step.is_inference === true || Object(step.data).is_inference === true);
+}
 
 /** The whole way from a file's bytes to an example's tensors. */
 export async function createFeaturizer(config: ExampleConfig): Promise<Featurizer> {
-  const pipeline = await createPipeline(config.pipeline);
-  return (file, rng, { altlocSeed, ...item }) => {
+  const [pipeline, needsCoordinates] = [await createPipeline(config.pipeline), !isInference(config)];
+  return (file, rng, { altlocSeed, ...item }, onStep) => {
     const { build_assembly, altloc_seed } = config.parse;
     const assembly =
       item.assemblyId === undefined ? (build_assembly === "all" ? "first" : build_assembly) : [item.assemblyId];
@@ -30,6 +42,7 @@ export async function createFeaturizer(config: ExampleConfig): Promise<Featurize
       altloc_seed: altlocSeed ?? altloc_seed,
     });
     if (
+      needsCoordinates &&
       entry.isBuilt &&
       Object.values(entry.chainInfo).some(({ is_polymer }) => is_polymer) &&
       !queryMask(entry.asymUnit, "is_polymer & ~has_nan_coord()").includes(1)
@@ -38,10 +51,16 @@ export async function createFeaturizer(config: ExampleConfig): Promise<Featurize
         code: "example/no-coordinates",
         file: file.name,
         problem: "a sequence has no coordinates to train on",
-        fix: "Give a structure file.",
+        fix: "Give a structure file, or set is_inference=true.",
       });
     const metadata = { pipeline: basename(config.pipeline._target_), seed: String(config.seed), ...item.metadata };
-    const example = pipeline.apply(exampleFromEntry(entry, { ...item, metadata }), rng);
-    return { record: toRecord(example, config.layout), warnings: entry.warnings };
+    const input = exampleFromEntry(entry, { ...item, metadata, folder: dirname(file.name) });
+    onStep?.("parse", input);
+    let example = onStep ? input : pipeline.apply(input, rng);
+    for (const step of onStep ? pipeline.trace(input, rng) : []) {
+      example = step.example as Example<Start>;
+      onStep?.(step.name, example);
+    }
+    return { record: toRecord(example, config.layout), example, warnings: JSON.parse(example.metadata.warnings) };
   };
 }

@@ -1,5 +1,6 @@
-import type { BuildConfig } from "../config/build-config.js";
+import type { BuildConfig, ConfigOrigin } from "../config/build-config.js";
 import { isTree } from "../formats/yaml.js";
+import type { Coverage } from "./coverage.js";
 
 export const BUILD_FORMAT_VERSION = 1;
 
@@ -7,6 +8,8 @@ export const BUILD_FORMAT_VERSION = 1;
 export interface BuildIdentity {
   readonly format_version: number;
   readonly config: BuildConfig;
+  /** For `replay`. It is not compared. */
+  readonly origin: ConfigOrigin;
   readonly ccd: { readonly hash: string; readonly date: string };
   /** How many rows there were to draw from, and a SHA-256 of their cells. */
   readonly listing: { readonly count: number; readonly sha256: string };
@@ -19,6 +22,7 @@ export interface ShardRecord {
   /** In bytes. */
   readonly size: number;
   readonly sha256: string;
+  readonly coverage?: Coverage;
 }
 
 /** `manifest.json`. A build is complete when this file is there. */
@@ -27,9 +31,10 @@ export interface Manifest extends BuildIdentity {
   readonly shards: readonly ShardRecord[];
   /** Positions whose first draw failed. */
   readonly redrawn_positions: number;
-  /** The SHA-256 of each file that was drawn, by its path: from the source folder, if there is one. */
+  readonly coverage: Coverage;
+  /** The SHA-256 of each file that was read, by its path: from the source folder, if there is one. */
   readonly inputs: Readonly<Record<string, string>>;
-  /** What the parser worked around, by file. */
+  /** What was worked around, by file. */
   readonly warnings: Readonly<Record<string, readonly string[]>>;
 }
 

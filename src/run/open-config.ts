@@ -1,7 +1,7 @@
 // A config made ready to draw from, with the tables of its folders made or found in the cache.
 import { realpathSync } from "node:fs";
 import { join } from "node:path";
-import { type BuildConfig, type ReadOptions, readConfig } from "../config/build-config.js";
+import { type BuildConfig, type ConfigOrigin, type ReadOptions, readConfig } from "../config/build-config.js";
 import type { DatasetContext } from "../config/datasets.js";
 import { cacheFolder, type Environment } from "../config/environment.js";
 import type { ConfigSource } from "../config/load.js";
@@ -20,6 +20,7 @@ export interface OpenOptions extends ReadOptions {
 export interface OpenedConfig {
   readonly config: BuildConfig;
   readonly draws: Draws;
+  readonly origin: ConfigOrigin;
   readonly notes: readonly Fault[];
   /** Of each folder that was indexed. */
   readonly indexed: readonly (IndexSummary & { readonly folder: string })[];

@@ -4,6 +4,7 @@ import type { BuildConfig } from "../config/build-config.js";
 import { faultOf } from "../core/errors.js";
 import { makeFolder, writeAtomically } from "../core/files.js";
 import type { Dataset, Drawn } from "../datasets/dataset.js";
+import type { Coverage } from "./coverage.js";
 import type { ExampleResult, ExampleTask } from "./example-job.js";
 import { type Failure, failureOf } from "./failure.js";
 
@@ -16,7 +17,8 @@ export interface PositionResult {
   readonly failures: readonly Failure[];
   /** The SHA-256 of each file that was read. */
   readonly inputs: Readonly<Record<string, string>>;
-  /** What the parser worked around in the entry that filled the position. */
+  readonly coverage?: Coverage;
+  /** What was worked around in the entry that filled the position. */
   readonly warned?: { readonly file: string; readonly warnings: readonly string[] };
 }
 
@@ -32,6 +34,19 @@ function saveFailure({ part }: Drawn, failure: Failure, { seed, epoch }: BuildCo
   writeAtomically(join(part.failedFolder, name), [JSON.stringify({ seed, epoch, ...failure }, null, 2), "\n"]);
 }
 
+/** The rows that a position tries, in order. */
+export function* drawsFor(
+  dataset: Dataset,
+  { seed, epoch }: BuildConfig,
+  position: number,
+): Generator<{ attempt: number; drawn: Drawn }> {
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    const drawn = dataset.drawn(seed, epoch, position, attempt);
+    if (!drawn) return;
+    yield { attempt, drawn };
+  }
+}
+
 export async function fillPosition(
   dataset: Dataset,
   config: BuildConfig,
@@ -41,9 +56,7 @@ export async function fillPosition(
   const failures: Failure[] = [];
   const inputs: Record<string, string> = {};
   const hopeless: Drawn[] = [];
-  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-    const drawn = dataset.drawn(config.seed, config.epoch, position, attempt);
-    if (!drawn) break;
+  for (const { attempt, drawn } of drawsFor(dataset, config, position)) {
     const { part, row } = drawn;
     if (hopeless.some((other) => other.part === part && other.row === row)) continue;
     let file = inputName(part.table.file, config);
@@ -54,10 +67,26 @@ export async function fillPosition(
     } catch (error) {
       task = { fault: faultOf(error), isLasting: true };
     }
-    const { sha256, bytes, warnings = [], fault, isLasting } = "item" in task ? await run(task) : task;
+    const {
+      sha256,
+      bytes,
+      warnings = [],
+      fault,
+      isLasting,
+      inputs: others = {},
+      coverage,
+    } = "item" in task ? await run(task) : task;
     if (sha256 !== undefined) inputs[file] = sha256;
+    for (const [path, hash] of Object.entries(others)) inputs[inputName(path, config)] = hash;
     if (!fault)
-      return { position, bytes, failures, inputs, warned: warnings.length > 0 ? { file, warnings } : undefined };
+      return {
+        position,
+        bytes,
+        failures,
+        inputs,
+        coverage,
+        warned: warnings.length > 0 ? { file, warnings } : undefined,
+      };
     const failure = {
       position,
       attempt,

@@ -45,6 +45,11 @@ export interface Annotations {
   within_poly_res_idx: Int32;
   within_chain_source_res_idx: Int32;
   token_id: Int32;
+  res_id_global: Int32;
+  is_N_terminus: Mask;
+  is_C_terminus: Mask;
+  sasa: Float32;
+  post_crop_molecule_entity: Int32;
   /** @internal While parsing: the template that was made for this residue alone. */
   template_key: TextColumn;
   /** @internal While parsing: the place in the sequence, where `res_id` is the author's number. */

@@ -1,5 +1,5 @@
 import type { Column, Mask } from "../core/column.js";
-import { gather, maskToRows } from "../core/column.js";
+import { gather, maskToRows, sequence } from "../core/column.js";
 import { rowsOfSegments } from "../core/segments.js";
 import { gatherPoints } from "../geometry/points.js";
 import { type AtomArray, ColumnView } from "./atom-array.js";
@@ -72,4 +72,20 @@ export function resolvedPoints(atoms: AtomArray, chain: number): Float32Array {
   let count = 0;
   for (let atom = from; atom < to; atom++) if (occupancy[atom] > 0) rows[count++] = atom;
   return gatherPoints(atoms.coord, rows.subarray(0, count));
+}
+
+/** For each residue, whether the mask has one of its atoms. */
+export function residuesWith(atoms: AtomArray, mask: Mask): Uint8Array {
+  const has = new Uint8Array(atoms.residueCount);
+  for (const atom of maskToRows(mask)) has[atoms.residueIndex[atom]] = 1;
+  return has;
+}
+
+/** By each key in turn, and then as they were. A key has one number a residue. */
+export function sortResidues(atoms: AtomArray, keys: readonly ArrayLike<number>[]): AtomArray {
+  const order = sequence(atoms.residueCount).sort((a, b) => {
+    for (const key of keys) if (key[a] !== key[b]) return key[a] - key[b];
+    return a - b;
+  });
+  return atoms.select(rowsOfSegments(atoms.residueStarts, order)).atoms;
 }

@@ -13,12 +13,17 @@ type InOrder<Has, Needs, Before> = [Exclude<Needs, Has>] extends [never]
 function checkOrder(input: readonly string[], steps: readonly AnyTransform[]): void {
   const certain = new Set(input);
   const giver = new Map<string, string>();
-  for (const { name, needs, gives, before, mayGive = [] } of steps) {
+  for (const [at, { name, needs, gives, before, removes, mayGive = [] }] of steps.entries()) {
     const missing = needs.find((field) => !certain.has(field));
     const early = before.find((field) => giver.has(field));
     if (missing !== undefined) {
-      const later = steps.find((step) => step.gives.includes(missing));
-      const fix = later ? `Put ${later.name} before it.` : "Add a step that gives it.";
+      const remover = steps.slice(0, at).find((step) => step.removes?.(missing));
+      const later = steps.slice(at).find((step) => step.gives.includes(missing));
+      const fix = remover
+        ? `Put it before ${remover.name}, which removes that.`
+        : later
+          ? `Put ${later.name} before it.`
+          : "Add a step that gives it.";
       throw new UsageError({
         code: "pipeline/order",
         problem: `${name} needs ${missing}, which no earlier step gives`,
@@ -29,6 +34,7 @@ function checkOrder(input: readonly string[], steps: readonly AnyTransform[]): v
       const problem = `${name} cannot come after ${giver.get(early)}, which gives ${early}`;
       throw new UsageError({ code: "pipeline/order", problem, fix: `Put it before ${giver.get(early)}.` });
     }
+    for (const field of certain) if (removes?.(field)) certain.delete(field);
     for (const field of gives) certain.add(field);
     for (const field of [...gives, ...mayGive]) if (!giver.has(field)) giver.set(field, name);
   }
@@ -42,6 +48,13 @@ export function applyStep(step: AnyTransform, example: object, rng: Rng): object
     if (error instanceof AtomloomError && error.fault.step !== undefined) throw error;
     throw new TransformError(faultOf(error, { step: step.name }), { cause: error });
   }
+}
+
+function traceStep(step: AnyTransform, example: object, rng: Rng): Iterable<{ name: string; example: Example }> {
+  if (step instanceof Compose) return step.trace(example, rng);
+  const branch = step.taken?.(example as never, new Rng(rng.key));
+  if (branch) return traceStep(branch, example, rng.fork(branch.name));
+  return [{ name: step.name, example: { ...example, ...applyStep(step, example, rng) } }];
 }
 
 /**
@@ -60,14 +73,16 @@ export class Compose<Input extends string, Gives extends string, Before extends 
   private constructor(
     readonly needs: readonly Input[],
     readonly steps: readonly AnyTransform[],
+    labels?: readonly string[],
   ) {
     checkOrder(needs, steps);
-    this.gives = [...new Set(steps.flatMap((step) => step.gives))] as Gives[];
+    const stays = (field: string, at: number): boolean => !steps.slice(at + 1).some((step) => step.removes?.(field));
+    this.gives = [...new Set(steps.flatMap((step, at) => step.gives.filter((field) => stays(field, at))))] as Gives[];
     this.before = [...new Set(steps.flatMap((step) => step.before))] as Before[];
     this.mayGive = steps.flatMap((step) => step.mayGive ?? []);
-    this.#labels = steps.map(
-      ({ name }, at) => `${name} ${steps.slice(0, at).filter((step) => step.name === name).length}`,
-    );
+    this.#labels =
+      labels ??
+      steps.map(({ name }, at) => `${name} ${steps.slice(0, at).filter((step) => step.name === name).length}`);
   }
 
   /** An empty pipeline for the examples of `exampleFromEntry`. */
@@ -99,9 +114,35 @@ export class Compose<Input extends string, Gives extends string, Before extends 
     return new Compose(this.needs, [...this.steps, step]);
   }
 
+  readonly removes = (field: string): boolean => this.steps.some((step) => step.removes?.(field));
+
+  /** The steps from `start` up to `end`, which draw as they do in the whole. The input is the result of those before. */
+  slice(start: number, end?: number): Compose<string, string> {
+    const { needs, gives, removes } = new Compose(this.needs, this.steps.slice(0, start));
+    return new Compose(
+      [...needs.filter((field) => !removes(field)), ...gives],
+      this.steps.slice(start, end),
+      this.#labels.slice(start, end),
+    );
+  }
+
+  /** Runs the steps one by one, those of inner pipelines too, and yields the example after each. */
+  *trace(input: Example<Input>, rng: Rng): Generator<{ name: string; example: Example }> {
+    let example: object = input;
+    for (const [at, step] of this.steps.entries()) {
+      const results = traceStep(step, example, rng.fork(this.#labels[at]));
+      for (const result of results) {
+        example = result.example;
+        yield result;
+      }
+    }
+  }
+
   /** The example with everything that the steps added. */
   readonly apply = (input: Example<Input>, rng: Rng): Example<Input | Gives> & Values<Gives> => {
-    const missing = this.needs.find((name) => !/^[@#]/.test(name) && !(name in input));
+    const missing = this.needs.find(
+      (name) => !/^[@#]/.test(name) && (input as Record<string, unknown>)[name] === undefined,
+    );
     if (missing !== undefined || !(rng instanceof Rng)) {
       const problem = missing === undefined ? "a pipeline needs a generator" : `the example has no ${missing}`;
       throw new UsageError({

@@ -4,12 +4,19 @@ import type { Rows } from "../core/column.js";
 import { TransformError } from "../core/errors.js";
 import { rowsOfSegments } from "../core/segments.js";
 import type { Tensor } from "../core/tensor.js";
+import type { Metadata } from "../formats/structure-file.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { hasPosition } from "../geometry/points.js";
 import type { ChainInfo } from "../parse/chain-info.js";
 import type { Components, Entry } from "../parse/entry.js";
 import { type ChainCopy, placeCopies } from "../structure/assembly.js";
 import type { AtomArray } from "../structure/atom-array.js";
+import type { ResidueCache } from "./featurize/residue-cache.js";
+import type { DesignTask } from "./mask/design.js";
+import type { AtomizedMolecule } from "./molecules.js";
+import type { MsaEncoding } from "./msa/columns.js";
+import type { Msas } from "./msa/load.js";
+import type { Template } from "./templates/template.js";
 
 export interface Crop {
   readonly method: "contiguous" | "spatial";
@@ -32,7 +39,27 @@ export interface Fields {
   readonly extraInfo: Readonly<Record<string, unknown>>;
   /** Strings that go into the file's metadata. */
   readonly metadata: Readonly<Record<string, string>>;
+  /** What the file says of the entry, such as its method and dates. */
+  readonly entryMetadata: Metadata;
+  /** It was built from sequences or components, so its atoms are there without being resolved. */
+  readonly isBuilt: boolean;
+  /** Where the structure's file is, for the paths that it states. */
+  readonly folder: string;
+  /** The SHA-256 of each other file that a step read, by its path. */
+  readonly inputs: Readonly<Record<string, string>>;
   readonly crop: Crop;
+  readonly msas: Msas;
+  readonly msaEncoding: MsaEncoding;
+  /** By `chain_id`, the best or first drawn first. */
+  readonly templates: ReadonlyMap<string, readonly Template[]>;
+  /** The atomized atoms, in groups. */
+  readonly molecules: readonly AtomizedMolecule[];
+  /** Each stereocentre of `molecules` and its neighbours, by `atom_id`. */
+  readonly chiralCentres: readonly (readonly number[])[];
+  readonly residueCache: ResidueCache;
+  /** For each `res_id_global`, which of its component's cached conformers serve. */
+  readonly conformerIndices: ReadonlyMap<number, readonly number[]>;
+  readonly task: DesignTask;
   /** For each residue. */
   readonly references: readonly ReferenceMolecule[];
   /** [atoms, 3]: the coordinates to be noised, as unresolved atoms are given places. */
@@ -77,6 +104,8 @@ export interface ExampleOptions {
   readonly queryUnits?: readonly string[];
   readonly extraInfo?: Readonly<Record<string, unknown>>;
   readonly metadata?: Readonly<Record<string, string>>;
+  /** The folder of the structure's file, where an `msa_path` that it states is looked for too. */
+  readonly folder?: string;
 }
 
 /** A built atom has occupancy 1 with or without a position, and the steps take occupancy to mean that it has one. */
@@ -108,6 +137,9 @@ export function exampleFromEntry(entry: Entry, options: ExampleOptions = {}): Ex
     components: entry.components,
     queryUnits: options.queryUnits ?? null,
     extraInfo: options.extraInfo ?? {},
+    entryMetadata: entry.metadata,
+    isBuilt: entry.isBuilt,
+    folder: options.folder,
     metadata: {
       pdb_id: entry.metadata.id,
       assembly_id: assembly.id,
@@ -117,3 +149,48 @@ export function exampleFromEntry(entry: Entry, options: ExampleOptions = {}): Ex
     },
   };
 }
+
+/** The metadata with one more of the warnings that commands print and manifests keep. */
+export function withWarning(metadata: Fields["metadata"], warning: string): Fields["metadata"] {
+  return { ...metadata, warnings: JSON.stringify([...JSON.parse(metadata.warnings ?? "[]"), warning]) };
+}
+
+/** A tensor that a step needs only with some arguments, which its types cannot show. */
+export function tensorOf(example: object, name: string): Tensor {
+  return (example as Record<string, Tensor>)[name];
+}
+
+/** What a step returns to remove fields. */
+export function without(example: object, isRemoved: (field: string) => boolean): Record<never, never> {
+  return Object.fromEntries(
+    Object.keys(example)
+      .filter(isRemoved)
+      .map((field) => [field, undefined]),
+  );
+}
+
+const OTHER_FIELDS: Readonly<Record<Exclude<keyof Fields, Start>, true>> = {
+  entryMetadata: true,
+  isBuilt: true,
+  folder: true,
+  inputs: true,
+  crop: true,
+  msas: true,
+  msaEncoding: true,
+  templates: true,
+  molecules: true,
+  chiralCentres: true,
+  residueCache: true,
+  conformerIndices: true,
+  task: true,
+  references: true,
+  placedCoord: true,
+};
+
+/** A marker or one of `Fields`: not a tensor, nor a user's value. */
+export function isOwnField(name: string): boolean {
+  return /^[@#]/.test(name) || (START as readonly string[]).includes(name) || Object.hasOwn(OTHER_FIELDS, name);
+}
+
+/** What a user's function is given. */
+export type WholeExample = Example<Start> & Readonly<Record<string, unknown>>;

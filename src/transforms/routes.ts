@@ -1,7 +1,9 @@
 // Steps that choose among other steps. What a branch gives is not certain, so later steps see it as optional.
+import { z } from "zod";
 import { UsageError } from "../core/errors.js";
 import type { Rng } from "../core/random.js";
-import { applyStep } from "./compose.js";
+import { callable } from "./arguments.js";
+import { applyStep, Compose } from "./compose.js";
 import type { Example } from "./example.js";
 import type { AnyTransform, Transform } from "./transform.js";
 
@@ -23,10 +25,12 @@ function route<Branch extends AnyTransform, Needs extends string>(
     gives: [],
     before: [...new Set(branches.flatMap((branch) => branch.before))],
     mayGive: branches.flatMap((branch) => [...branch.gives, ...(branch.mayGive ?? [])]),
+    removes: (field) => branches.some((branch) => branch.removes?.(field)),
     apply: (example, rng) => {
       const branch = choose(example as Example<Needs>, rng);
       return branch ? applyStep(branch, example, rng.fork(branch.name)) : {};
     },
+    taken: (example, rng) => choose(example, rng),
   };
 }
 
@@ -65,4 +69,36 @@ export function ConditionalRoute<
   return route("ConditionalRoute", [...branches.values()], args.needs ?? [], (example) =>
     branches.get(String(args.condition_func(example))),
   );
+}
+
+const aStep = z.custom<AnyTransform>(
+  (value) => typeof (value as AnyTransform)?.apply === "function",
+  "expected a transform",
+);
+
+export const stepList = z.array(aStep).min(1).describe("a list of transforms");
+
+RandomRoute.definition = {
+  name: "RandomRoute",
+  summary: "Applies one of the transforms. The chances sum to 1, or are all 0 for none.",
+  args: z.strictObject({ transforms: stepList, probs: z.array(z.number()).describe("a chance for each transform") }),
+  needs: [],
+  gives: [],
+};
+
+ConditionalRoute.definition = {
+  name: "ConditionalRoute",
+  summary: "Applies the transform that `condition_func(example)` names. With no such entry it does nothing.",
+  args: z.strictObject({
+    condition_func: callable(),
+    transform_map: z.record(z.string(), aStep).describe("a transform for each value"),
+    needs: z.array(z.string()).optional().describe("what the condition reads"),
+  }),
+  needs: [],
+  gives: [],
+};
+
+/** The steps, or none. Either way it holds one place, so that the draws of later steps do not depend on it. */
+export function onlyIf(condition: boolean, ...steps: AnyTransform[]): Transform<never, never, never> {
+  return Compose.branch(condition ? steps : []) as Transform<never, never, never>;
 }

@@ -1,4 +1,5 @@
 import { classOfType } from "../chemistry/component.js";
+import { UNKNOWN_RESIDUE } from "../chemistry/residue-names.js";
 import { memoize } from "../core/collections.js";
 import { type Rows, textAt } from "../core/column.js";
 import { TransformError } from "../core/errors.js";
@@ -17,8 +18,13 @@ export interface Tokens {
 }
 
 const PYRIMIDINES = ["C", "U", "DC", "DT"];
+/** A residue of no known type, which has one atom. */
+export const MASK_RESIDUE = { name: "<M>", atom: "X" } as const;
 
 function tokenAtomNames(resName: string, componentType: string): readonly [centre: string, representative: string] {
+  if (resName === MASK_RESIDUE.name) return [MASK_RESIDUE.atom, MASK_RESIDUE.atom];
+  // An unknown nucleotide has no base.
+  if (resName === UNKNOWN_RESIDUE.rna || resName === UNKNOWN_RESIDUE.dna) return ["C1'", "C1'"];
   const family = classOfType(componentType);
   if (family === "rna" || family === "dna") return ["C1'", PYRIMIDINES.includes(resName) ? "C2" : "C4"];
   return ["CA", resName === "GLY" || resName === "UNK" ? "CA" : "CB"];
@@ -76,4 +82,15 @@ export function chainTokenStarts(atoms: AtomArray): Int32Array {
     while (starts[token] < atom) token++;
     return token;
   });
+}
+
+/** For each token, whether any of its atoms is resolved. */
+export function resolvedTokens(atoms: AtomArray): Uint8Array {
+  const { starts, count } = tokensOf(atoms);
+  const occupancy = atoms.get("occupancy");
+  const resolved = new Uint8Array(count);
+  for (let token = 0; token < count; token++) {
+    for (let atom = starts[token]; atom < starts[token + 1]; atom++) if (occupancy[atom] > 0) resolved[token] = 1;
+  }
+  return resolved;
 }

@@ -17,6 +17,10 @@ export interface Transform<
   readonly before: readonly Before[];
   /** What only some of its routes give. Later steps cannot need these, but must respect them in `before`. */
   readonly mayGive?: readonly string[];
+  /** Whether later steps no longer have a field. It removes one by returning `undefined` for it. */
+  readonly removes?: (field: string) => boolean;
+  /** @internal The branch that a route takes. */
+  readonly taken?: (example: never, rng: Rng) => AnyTransform | undefined;
   /** Returns the fields that it adds or replaces. A property, because a method's parameters are checked too loosely. */
   readonly apply: (example: Example<Needs>, rng: Rng) => Values<Gives>;
 }
@@ -31,10 +35,14 @@ export interface TransformDefinition<
   Before extends string,
 > {
   readonly name: string;
+  /** What it does, in a sentence or two. */
+  readonly summary?: string;
   readonly args?: Schema;
   readonly needs: readonly Needs[];
   readonly gives: readonly Gives[];
   readonly before?: readonly Before[];
+  /** More that it needs, gives or removes, if that depends on its arguments. This is checked when a pipeline is built. */
+  readonly declare?: (args: z.output<Schema>) => Partial<Pick<Transform, "needs" | "gives" | "removes">>;
   readonly apply: (example: Example<NoInfer<Needs>>, args: z.output<Schema>, rng: Rng) => Values<NoInfer<Gives>>;
 }
 
@@ -61,7 +69,15 @@ export function defineTransform<
   const { name, needs, gives, before = [], apply } = definition;
   const create = (given?: z.input<Schema>): Transform<Needs, Gives, Before> => {
     const args = checkOptions(definition.args ?? NO_ARGUMENTS, given, `${name} argument`) as z.output<Schema>;
-    return { name, needs, gives, before, apply: (example, rng) => apply(example, args, rng) };
+    const more = definition.declare?.(args) ?? {};
+    return {
+      name,
+      needs: [...needs, ...((more.needs ?? []) as Needs[])],
+      gives: [...gives, ...((more.gives ?? []) as Gives[])],
+      before,
+      removes: more.removes,
+      apply: (example, rng) => apply(example, args, rng),
+    };
   };
   return Object.assign(create, { definition });
 }

@@ -1,11 +1,10 @@
-import { gzipSync } from "node:zlib";
 import { UsageError } from "../core/errors.js";
 import { writeAtomically } from "../core/files.js";
 import { checkOptions } from "../core/schema.js";
+import { compressedFor } from "../formats/bytes.js";
 import { writeTextCif } from "../formats/cif/write.js";
 import { writeBinaryCif } from "../formats/cif/write-binary.js";
 import { withoutCompression } from "../formats/names.js";
-import { compressZstd } from "../formats/zstd.js";
 import { entryToJson } from "../parse/serialize.js";
 import { writeArrow } from "./arrow.js";
 import { writeFasta } from "./fasta.js";
@@ -73,7 +72,5 @@ export function writeStructure(structure: Structure, path: string, options: Writ
     writeAtomically(path, structureChunks(structure, format, checkOptions(writeSchema, options, "write option")));
     return;
   }
-  writeAtomically(path, [
-    (/\.zst$/i.test(path) ? compressZstd : gzipSync)(encodeStructure(structure, format, options)),
-  ]);
+  writeAtomically(path, [compressedFor(path, encodeStructure(structure, format, options))]);
 }

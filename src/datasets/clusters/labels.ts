@@ -2,9 +2,11 @@
 import { z } from "zod";
 import { clusterGreedily, type Family } from "../../analysis/search.js";
 import { compareText, getOrCreate } from "../../core/collections.js";
+import { sequenceHash } from "../../formats/fasta.js";
 import { isNucleicChain, isPolymerChain, isProteinChain } from "../../structure/chain-type.js";
-import { CLUSTERINGS, sequenceHash } from "../index/columns.js";
-import { clusterWithMmseqs, MMSEQS_SENSITIVITY, mmseqsVersion } from "./mmseqs.js";
+import { CLUSTERINGS } from "../index/columns.js";
+import { mmseqsVersion } from "../mmseqs.js";
+import { clusterWithMmseqs, MMSEQS_SENSITIVITY } from "./mmseqs.js";
 
 /** Shorter proteins, and all nucleic acids, cluster only at full identity. */
 const SHORTEST_PROTEIN = 10;

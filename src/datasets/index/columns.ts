@@ -1,5 +1,5 @@
 // The columns of pn_units_df and interfaces_df. docs/tables.md says what each holds.
-import { sha256 } from "../../core/files.js";
+
 import type { Cell, ColumnKind } from "../../formats/table/column.js";
 
 export const TABLE_FILES = { pn_units: "pn_units_df.parquet", interfaces: "interfaces_df.parquet" } as const;
@@ -81,10 +81,6 @@ export const TABLE_COLUMNS: Readonly<Record<TableName, ReadonlyMap<string, Colum
     ...of("boolean", "involves_covalent_modification", "is_inter_molecule", "involves_loi", "involves_metal"),
   ]),
 };
-
-export function sequenceHash(sequence: string): string {
-  return sha256(sequence).slice(0, 11);
-}
 
 /** AtomWorks' spelling, whose lists are Python's. */
 export function exampleId(entry: string, assemblyId: string, iids: readonly string[]): string {

@@ -1,8 +1,10 @@
 // An entry's record as rows of the two tables.
+
+import { sequenceHash } from "../../formats/fasta.js";
 import type { Cell } from "../../formats/table/column.js";
 import { isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import type { Labeller } from "../clusters/labels.js";
-import { exampleId, pairCluster, sequenceHash, type TableName } from "./columns.js";
+import { exampleId, pairCluster, type TableName } from "./columns.js";
 import type { AssemblyRecord, EntryRecord } from "./entry.js";
 import type { UnitFacts } from "./units.js";
 

@@ -1,8 +1,8 @@
 // What a held-out part has in common with training. Clusters are not trusted for it: two like sequences can lie in two.
 import { searchSequences } from "../../analysis/search.js";
 import { compareText, getOrCreate, groupBy } from "../../core/collections.js";
+import { sequenceHash } from "../../formats/fasta.js";
 import { identityFor } from "../clusters/labels.js";
-import { sequenceHash } from "../index/columns.js";
 import type { SplitEntry } from "./entries.js";
 
 /** The ids of the entries on each side that have a thing. */

@@ -76,7 +76,7 @@ function typed(name: string, codes: Int32Array, strings: StringPool, separator: 
   return { kind: "text", codes, strings };
 }
 
-export function readCsv(file: string, bytes: Uint8Array): TableSource {
+export function csvColumns(file: string, bytes: Uint8Array): { rows: number; table: Map<string, TableColumn> } {
   const [heading = ""] = /[^\r\n]+/.exec(Buffer.from(bytes.subarray(0, 65536)).toString("latin1")) ?? [];
   const [separator] = [",", "\t", ";"].sort((a, b) => heading.split(b).length - heading.split(a).length);
   const names: string[] = [];
@@ -118,6 +118,11 @@ export function readCsv(file: string, bytes: Uint8Array): TableSource {
   const table = new Map(
     names.map((name, at) => [name, typed(name, columns[at].codes.subarray(0, rows), columns[at].strings, separator)]),
   );
+  return { rows, table };
+}
+
+export function readCsv(file: string, bytes: Uint8Array): TableSource {
+  const { rows, table } = csvColumns(file, bytes);
   return {
     file,
     kinds: new Map([...table].map(([name, { kind }]) => [name, kind])),

@@ -7,6 +7,7 @@ import { getOrCreate } from "../../core/collections.js";
 import { AtomloomError, faultOf, ParseError } from "../../core/errors.js";
 import { AtomicFile, makeFolder } from "../../core/files.js";
 import { lazyPackage } from "../../core/lazy.js";
+import { readSource } from "../bytes.js";
 import { columnFromData, dataFromColumn, kindOfType } from "./arrow.js";
 import type { Batch, TableColumn, TableSource } from "./column.js";
 
@@ -77,6 +78,21 @@ export async function openParquet(file: string): Promise<ParquetSource> {
       for await (const batch of arrowBatches(columns)) yield batchOf(batch);
     },
   };
+}
+
+/** A whole table at once, for callers that cannot wait. It must be far below the 4 GiB. */
+export function readSmallParquet(file: string): Map<string, TableColumn> {
+  const { bytes } = readSource(file);
+  try {
+    const [{ schema, data }] = tableFromIPC(
+      wasm()
+        .readParquet(bytes, { batchSize: 2 ** 30 })
+        .intoIPCStream(),
+    ).batches;
+    return new Map(schema.fields.map(({ name }, at) => [name, columnFromData(data.children[at])]));
+  } catch (cause) {
+    throw damaged(file, cause);
+  }
 }
 
 export function arrowColumns(columns: Iterable<readonly [string, TableColumn]>): Map<string, Data> {

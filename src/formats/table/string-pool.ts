@@ -72,6 +72,12 @@ export class StringPool implements Strings {
     return this.#last;
   }
 
+  /** −1 if it is not in the pool. */
+  find(text: string): number {
+    const bytes = Buffer.from(text);
+    return this.#slots[this.#slotOf(bytes, 0, bytes.length)] - 1;
+  }
+
   codeOf(text: string): number {
     const bytes = Buffer.from(text);
     return this.code(bytes, 0, bytes.length);

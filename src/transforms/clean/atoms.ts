@@ -1,12 +1,21 @@
 // Cleaning steps that remove single atoms.
+
+import { z } from "zod";
+import { maskToRows } from "../../core/column.js";
+import { rowsOfSegments } from "../../core/segments.js";
 import { withoutHydrogens } from "../../parse/hydrogens.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import { chainResidueStarts, dropAtoms } from "../../structure/residues.js";
+import { ignored } from "../arguments.js";
+import { resolvedTokens, tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
+import { requireAtoms } from "../units.js";
 
 export const RemoveHydrogens = defineTransform({
   name: "RemoveHydrogens",
+  summary: "Drops the atoms of hydrogen and its isotopes.",
+  args: z.strictObject({ hydrogen_names: ignored("H, D and T are removed") }),
   needs: ["atoms"],
   gives: ["atoms"],
   before: ["#cropped", "#featurized"],
@@ -28,6 +37,7 @@ function dropFromChains(atoms: AtomArray, name: string, applies: (atom: number) 
 
 export const RemoveTerminalOxygen = defineTransform({
   name: "RemoveTerminalOxygen",
+  summary: "Drops OXT from protein chains of two or more residues.",
   needs: ["atoms"],
   gives: ["atoms"],
   before: ["#cropped", "#featurized"],
@@ -38,6 +48,7 @@ export const RemoveTerminalOxygen = defineTransform({
 
 export const RemoveNucleicAcidTerminalOxygen = defineTransform({
   name: "RemoveNucleicAcidTerminalOxygen",
+  summary: "Drops OP3 from the residue tokens of nucleic chains of two or more residues.",
   needs: ["atoms", "#tokenized"],
   gives: ["atoms"],
   before: ["#cropped", "#featurized"],
@@ -48,4 +59,47 @@ export const RemoveNucleicAcidTerminalOxygen = defineTransform({
       (atom) => isNucleicChain(atoms.at("chain_type", atom)) && !atoms.at("atomize", atom),
     ),
   }),
+});
+
+export const RemoveUnresolvedAtoms = defineTransform({
+  name: "RemoveUnresolvedAtoms",
+  summary: "Keeps the atoms whose occupancy is at least `min_occupancy`.",
+  args: z.strictObject({ min_occupancy: z.number().default(0.5) }),
+  needs: ["atoms"],
+  gives: ["atoms"],
+  before: ["#cropped", "#featurized"],
+  apply: ({ atoms }, { min_occupancy }) => {
+    const keep = Uint8Array.from(atoms.get("occupancy"), (value) => Number(value >= Math.fround(min_occupancy)));
+    return { atoms: requireAtoms(atoms.select(keep).atoms, `no atom has occupancy ${min_occupancy}`) };
+  },
+});
+
+export const RemoveUnresolvedTokens = defineTransform({
+  name: "RemoveUnresolvedTokens",
+  summary: "Drops the tokens that have no resolved atom.",
+  needs: ["atoms", "#tokenized"],
+  gives: ["atoms"],
+  before: ["#cropped", "#featurized"],
+  apply: ({ atoms }) => {
+    const rows = rowsOfSegments(tokensOf(atoms).starts, maskToRows(resolvedTokens(atoms)));
+    return { atoms: requireAtoms(atoms.select(rows).atoms, "no atom is resolved") };
+  },
+});
+
+export const RemoveUnresolvedLigandAtomsIfTooMany = defineTransform({
+  name: "RemoveUnresolvedLigandAtomsIfTooMany",
+  summary: "Drops all the unresolved atoms of non-polymers, if there are more of them than the limit.",
+  args: z.strictObject({
+    unresolved_ligand_atom_limit: z.number().min(0).nullable().describe("a count, or null for no limit"),
+  }),
+  needs: ["atoms"],
+  gives: ["atoms"],
+  before: ["#cropped", "#featurized"],
+  apply: ({ atoms }, { unresolved_ligand_atom_limit: limit }) => {
+    const occupancy = atoms.get("occupancy");
+    const unresolved = maskToRows(
+      atoms.get("is_polymer").map((isPolymer, atom) => Number(!isPolymer && !(occupancy[atom] > 0))),
+    );
+    return { atoms: unresolved.length > (limit ?? Infinity) ? dropAtoms(atoms, [...unresolved]) : atoms };
+  },
 });

@@ -10,11 +10,15 @@ import {
   UNKNOWN_RESIDUE,
 } from "../../chemistry/residue-names.js";
 import { skeletonOf } from "../../chemistry/skeleton.js";
+import { listSome } from "../../core/collections.js";
 import { codesWhere, replaceText, textAt } from "../../core/column.js";
 import { codeSchema } from "../../parse/options.js";
+import { withMethionines } from "../../parse/selenomethionine.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import { dropAtoms, overResidues } from "../../structure/residues.js";
+import { convention } from "../arguments.js";
+import { withWarning } from "../example.js";
 import { defineTransform } from "../transform.js";
 import { keepUnits, requireAtoms, residueUnits } from "../units.js";
 import { flagResidues } from "./atomize.js";
@@ -35,7 +39,12 @@ function substitutesFor(name: string, chainType: number, ccd: Ccd): Component[] 
   return [...parents, unknown].flatMap((code) => ccd.get(code) ?? []);
 }
 
-function replacePolymerResidues(atoms: AtomArray, residues: readonly number[], ccd: Ccd): AtomArray {
+function replacePolymerResidues(
+  atoms: AtomArray,
+  residues: readonly number[],
+  neverMapped: readonly string[],
+  ccd: Ccd,
+): AtomArray {
   const resNames = atoms.perResidue("res_name");
   const names = atoms.get("atom_name");
   const starts = atoms.residueStarts;
@@ -52,7 +61,7 @@ function replacePolymerResidues(atoms: AtomArray, residues: readonly number[], c
         (slot) => target.flags[slot] & AtomFlag.LEAVING || present.includes(target.atomNames[slot]),
       );
     const target = substitutesFor(textAt(resNames, residue), atoms.at("chain_type", starts[residue]), ccd).find(fits);
-    if (!target || target.id === textAt(resNames, residue)) atomized.push(residue);
+    if (!target || [target.id, ...neverMapped].includes(textAt(resNames, residue))) atomized.push(residue);
     else {
       renamed.push([residue, target]);
       dropped.push(...present.flatMap((name, at) => (target.atomNames.includes(name) ? [] : [starts[residue] + at])));
@@ -79,25 +88,45 @@ function replacePolymerResidues(atoms: AtomArray, residues: readonly number[], c
 
 export const HandleUndesiredResTokens = defineTransform({
   name: "HandleUndesiredResTokens",
-  args: z.strictObject({ undesired_res_tokens: z.array(codeSchema).default([...AF3_EXCLUDED_LIGANDS]) }),
-  needs: ["atoms", "components"],
-  gives: ["atoms"],
+  summary:
+    "A listed ligand removes its unit. A listed polymer residue becomes its parent or the unknown residue, or else is atomized.",
+  args: z.strictObject({
+    undesired_res_tokens: z.array(codeSchema).default([...AF3_EXCLUDED_LIGANDS]),
+    undesired_tokens_never_map: z
+      .array(codeSchema)
+      .nullable()
+      .default(null)
+      .describe("those that are atomized without a try at renaming"),
+    convention: convention.describe(
+      "supplement removes ligands only from crystal structures, and in polymers only turns MSE into MET",
+    ),
+  }),
+  needs: ["atoms", "components", "metadata"],
+  gives: ["atoms", "metadata"],
   before: ["#tokenized", "#cropped", "#featurized"],
-  apply: ({ atoms, components }, { undesired_res_tokens }) => {
+  apply: ({ atoms: given, components, metadata, entryMetadata, isBuilt }, args) => {
+    const isSupplement = args.convention === "supplement";
+    const atoms = isSupplement ? withMethionines(given) : given;
+    if (isSupplement && !/DIFFRACTION|CRYSTALLOGRAPHY/i.test(entryMetadata?.method ?? "")) return { atoms, metadata };
     const names = atoms.perResidue("res_name");
     const isPolymer = atoms.perResidue("is_polymer");
     const units = residueUnits(atoms);
-    const isListed = codesWhere(names, (name) => undesired_res_tokens.includes(name.toUpperCase()));
+    const isListed = codesWhere(names, (name) => args.undesired_res_tokens.includes(name.toUpperCase()));
     const inPolymers: number[] = [];
-    const doomedUnits = new Set<number>();
+    const doomedUnits = new Map<number, string>();
     for (let residue = 0; residue < isPolymer.length; residue++) {
       if (!isListed[names.codes[residue]]) continue;
-      if (isPolymer[residue]) inPolymers.push(residue);
-      else doomedUnits.add(units.codes[residue]);
+      if (!isPolymer[residue]) doomedUnits.set(units.codes[residue], textAt(names, residue));
+      else if (!isSupplement) inPolymers.push(residue);
     }
-    const replaced = inPolymers.length > 0 ? replacePolymerResidues(atoms, inPolymers, components.ccd) : atoms;
+    const replaced =
+      inPolymers.length > 0
+        ? replacePolymerResidues(atoms, inPolymers, args.undesired_tokens_never_map ?? [], components.ccd)
+        : atoms;
     const kept = keepUnits(replaced, units, (code) => !doomedUnits.has(code));
+    const removed = `undesired_res_names removes ${listSome([...new Set(doomedUnits.values())])} from the input`;
     return {
+      metadata: isBuilt && doomedUnits.size > 0 ? withWarning(metadata, removed) : metadata,
       atoms: requireAtoms(
         kept,
         "every unit holds an excluded ligand",

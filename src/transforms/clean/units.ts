@@ -1,10 +1,16 @@
 // Cleaning steps that remove whole units.
 import { z } from "zod";
+import { classOfType } from "../../chemistry/component.js";
 import { listSome } from "../../core/collections.js";
+import { codesWhere, gather, textToStrings } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
+import type { Rng } from "../../core/random.js";
+import { queryMask } from "../../parse/query.js";
 import { copiesByUnit, placeCopies } from "../../structure/assembly.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { keepResidues } from "../../structure/residues.js";
+import { ChainType } from "../../structure/chain-type.js";
+import { keepResidues, linksBetween, residuesWith } from "../../structure/residues.js";
+import { chainType, chance, ownSeed, seeded } from "../arguments.js";
 import { defineTransform } from "../transform.js";
 import { keepUnits, requireAtoms, residueUnits, resolvedResidues } from "../units.js";
 
@@ -23,6 +29,7 @@ function readUnitList(value: unknown, key: string): string[] {
 
 export const FilterToSpecifiedPNUnits = defineTransform({
   name: "FilterToSpecifiedPNUnits",
+  summary: "Keeps the units that the row's extra info lists, if it lists any.",
   args: z.strictObject({
     extra_info_key_with_pn_unit_iids_to_keep: z.string().default("all_pn_unit_iids_after_processing"),
   }),
@@ -69,10 +76,12 @@ function countResolved(
 
 export const RemoveUnresolvedPNUnits = defineTransform({
   name: "RemoveUnresolvedPNUnits",
+  summary: "Drops the units that have no resolved atom, unless the input was built from sequences or components.",
   needs: ["atoms"],
   gives: ["atoms"],
   before: ["#cropped", "#featurized"],
-  apply: ({ atoms }) => {
+  apply: ({ atoms, isBuilt }) => {
+    if (isBuilt) return { atoms };
     const units = residueUnits(atoms);
     const { counts } = countResolved(atoms, units);
     return {
@@ -86,14 +95,117 @@ export const RemoveUnresolvedPNUnits = defineTransform({
 
 export const RemovePolymersWithTooFewResolvedResidues = defineTransform({
   name: "RemovePolymersWithTooFewResolvedResidues",
+  summary: "Drops the polymers with fewer resolved residues, unless the input was built from sequences or components.",
   args: z.strictObject({ min_residues: z.int().min(0).default(4) }),
   needs: ["atoms"],
   gives: ["atoms"],
   before: ["#cropped", "#featurized"],
-  apply: ({ atoms }, { min_residues }) => {
+  apply: ({ atoms, isBuilt }, { min_residues }) => {
+    if (isBuilt) return { atoms };
     const units = residueUnits(atoms);
     const { counts, isPolymer } = countResolved(atoms, units);
     const kept = keepUnits(atoms, units, (code) => !isPolymer[code] || counts[code] >= min_residues);
     return { atoms: requireAtoms(kept, `no polymer has ${min_residues} resolved residues`) };
+  },
+});
+
+export const RemoveUnsupportedChainTypes = defineTransform({
+  name: "RemoveUnsupportedChainTypes",
+  summary: "Drops the chains of other types. It fails if a query unit has one.",
+  args: z.strictObject({
+    supported_chain_types: z
+      .array(chainType)
+      .default([ChainType.POLYPEPTIDE_L, ChainType.DNA, ChainType.RNA, ChainType.NON_POLYMER, ChainType.BRANCHED]),
+  }),
+  needs: ["atoms", "queryUnits"],
+  gives: ["atoms"],
+  before: ["#cropped", "#featurized"],
+  apply: ({ atoms, queryUnits }, { supported_chain_types }) => {
+    const keep = Uint8Array.from(atoms.perResidue("chain_type"), (type) =>
+      Number(supported_chain_types.includes(type)),
+    );
+    const dropped = new Set(textToStrings(atoms.perResidue("chain_id")).filter((_, residue) => !keep[residue]));
+    const lost = queryUnits?.find((unit) => unit.split(",").some((chain) => dropped.has(chain.replace(/_[^_]*$/, ""))));
+    if (lost !== undefined) {
+      const fix = "Filter the table by q_pn_unit_type, or add to supported_chain_types.";
+      throw new TransformError({
+        code: "clean/query-type",
+        problem: `the query unit ${lost} is of an unsupported type`,
+        fix,
+      });
+    }
+    return { atoms: requireAtoms(keepResidues(atoms, keep), "no chain is of a supported type") };
+  },
+});
+
+export const FilterToProteins = defineTransform({
+  name: "FilterToProteins",
+  summary: "Keeps the runs of at least `min_size` amino acids that are bonded one to the next.",
+  args: z.strictObject({ min_size: z.int().min(1).default(5) }),
+  needs: ["atoms"],
+  gives: ["atoms"],
+  before: ["#cropped", "#featurized"],
+  apply: ({ atoms }, { min_size }) => {
+    const types = atoms.perResidue("chem_comp_type");
+    const isAmino = gather(
+      codesWhere(types, (type) => classOfType(type) === "peptide"),
+      types.codes,
+    );
+    const continues = new Uint8Array(atoms.residueCount + 1);
+    for (const bond of linksBetween(atoms, atoms.residueIndex)) {
+      const [a, b] = atoms.bonds.pairs.subarray(2 * bond, 2 * bond + 2).map((atom) => atoms.residueIndex[atom]);
+      if (b === a + 1) continues[b] = isAmino[a] & isAmino[b];
+    }
+    const keep = new Uint8Array(atoms.residueCount);
+    for (let from = 0, to = 1; to <= keep.length; to++) {
+      if (continues[to]) continue;
+      if (to - from >= min_size && isAmino[from]) keep.fill(1, from, to);
+      from = to;
+    }
+    return { atoms: requireAtoms(keepResidues(atoms, keep), `no peptide has ${min_size} residues`) };
+  },
+});
+
+const removal = { delete_probability: chance.default(1), rng_seed: ownSeed };
+
+/** @param isSafe of each residue: its unit stays */
+function removeAtRandom(atoms: AtomArray, isSafe: Readonly<Uint8Array>, chance: number, rng: Rng): AtomArray {
+  const units = residueUnits(atoms);
+  const safe = new Set(units.codes.filter((_, residue) => isSafe[residue]));
+  const kept = keepUnits(atoms, units, (code) => safe.has(code) || rng.fork(units.values[code]).uniform() >= chance);
+  return requireAtoms(kept, "every unit was drawn for removal", "Narrow the query, or lower delete_probability.");
+}
+
+export const RandomlyRemovePNUnitsByAnnotationQuery = defineTransform({
+  name: "RandomlyRemovePNUnitsByAnnotationQuery",
+  summary: "Draws for each unit whose atoms all match the query, and may remove it.",
+  args: z.strictObject({ query: z.string(), ...removal }),
+  needs: ["atoms", "#expanded"],
+  gives: ["atoms"],
+  before: ["#cropped", "#featurized"],
+  apply: ({ atoms }, { query, delete_probability, rng_seed }, rng) => {
+    const isSafe = residuesWith(
+      atoms,
+      queryMask(atoms, query).map((matches) => 1 - matches),
+    );
+    return { atoms: removeAtRandom(atoms, isSafe, delete_probability, seeded(rng, rng_seed)) };
+  },
+});
+
+export const RandomlyRemoveLigands = defineTransform({
+  name: "RandomlyRemoveLigands",
+  summary: "Draws for each non-polymer unit that is not bonded to a polymer, and may remove it.",
+  args: z.strictObject(removal),
+  needs: ["atoms", "#expanded"],
+  gives: ["atoms"],
+  before: ["#cropped", "#featurized"],
+  apply: ({ atoms }, { delete_probability, rng_seed }, rng) => {
+    const isSafe = atoms.perResidue("is_polymer").slice();
+    for (const bond of linksBetween(atoms, atoms.chainIndex)) {
+      const ends = atoms.bonds.pairs.subarray(2 * bond, 2 * bond + 2);
+      if (ends.some((atom) => atoms.at("is_polymer", atom)))
+        for (const atom of ends) isSafe[atoms.residueIndex[atom]] = 1;
+    }
+    return { atoms: removeAtRandom(atoms, isSafe, delete_probability, seeded(rng, rng_seed)) };
   },
 });

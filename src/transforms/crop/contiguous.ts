@@ -2,9 +2,9 @@ import { z } from "zod";
 import { maskToRows, type Rows } from "../../core/column.js";
 import type { Rng } from "../../core/random.js";
 import type { Starts } from "../../core/segments.js";
-import { chainTokenStarts } from "../tokens.js";
+import { chainTokenStarts, tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
-import { cropArguments, cropTo } from "./select.js";
+import { cropOptions, cropTo, drawCropSize } from "./select.js";
 
 /** One run of tokens from each chain, `size` in all or every token if there are fewer: AlphaFold-Multimer's Algorithm 1. */
 export function contiguousTokens(chainStarts: Starts, size: number, rng: Rng): Rows {
@@ -25,16 +25,13 @@ export function contiguousTokens(chainStarts: Starts, size: number, rng: Rng): R
 
 export const CropContiguousLikeAF3 = defineTransform({
   name: "CropContiguousLikeAF3",
-  args: z.strictObject(cropArguments),
+  summary: "Keeps one run of tokens from each chain.",
+  args: z.strictObject(cropOptions),
   needs: ["atoms", "#expanded", "#tokenized"],
   gives: ["atoms", "crop", "#cropped"],
   before: ["#featurized"],
-  apply: (example, { crop_size, max_atoms_in_crop }, rng) =>
-    cropTo(
-      example,
-      "contiguous",
-      contiguousTokens(chainTokenStarts(example.atoms), crop_size, rng),
-      max_atoms_in_crop,
-      null,
-    ),
+  apply: (example, args, rng) => {
+    const size = drawCropSize(tokensOf(example.atoms).count, args, rng);
+    return cropTo(example, "contiguous", contiguousTokens(chainTokenStarts(example.atoms), size, rng), args, null);
+  },
 });

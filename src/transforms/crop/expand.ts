@@ -4,9 +4,9 @@ import { defineTransform } from "../transform.js";
 import { requireAtoms } from "../units.js";
 import { copiesNearAnchor } from "./anchor.js";
 
-/** Makes the copies. With `max_polymer_units`, a larger assembly gives only the part around a random anchor. */
 export const ExpandAssembly = defineTransform({
   name: "ExpandAssembly",
+  summary: "Makes the copies. With `max_polymer_units`, a larger assembly gives only the part around a random anchor.",
   args: z.strictObject({ max_polymer_units: z.int().min(1).nullable().default(null) }),
   needs: ["atoms", "copies", "queryUnits"],
   gives: ["atoms", "copies", "#expanded"],

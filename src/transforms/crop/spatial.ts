@@ -1,44 +1,95 @@
 import { z } from "zod";
-import { codesWhere, maskToRows, type Rows, sequence } from "../../core/column.js";
+import { codesWhere, maskToRows, type Rows, sequence, textToStrings } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import type { Rng } from "../../core/random.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
 import { gatherPoints, hasPosition, squaredDistance } from "../../geometry/points.js";
 import { normals } from "../../kernels/normals.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { convention } from "../arguments.js";
+import { resolvedMask } from "../tensorize/aggregate.js";
 import { tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
 import { missingUnits } from "./anchor.js";
-import { cropArguments, cropTo, requireResolved } from "./select.js";
+import { cropOptions, cropTo, drawCropSize, requireResolved } from "./select.js";
 
-/** A uniform draw among the query units' resolved atoms; with several units, among those within `cutoff` of another. */
-function drawCentre(atoms: AtomArray, queryUnits: readonly string[] | null, cutoff: number, rng: Rng): number {
+const schema = z.strictObject({
+  ...cropOptions,
+  crop_center_cutoff_distance: z.number().positive().default(15),
+  jitter_scale: z.number().min(0).default(0.001),
+  force_crop: z.boolean().default(false).describe("also when all tokens fit, which drops those without a position"),
+  raise_if_missing_crop_center: z
+    .boolean()
+    .default(true)
+    .describe("else any resolved atom of the query, or of the rest, serves"),
+  convention: convention.describe("supplement draws among token centres, half the time at an interface"),
+});
+
+interface Centring {
+  /** The atoms that may be drawn. */
+  readonly candidates: Rows;
+  /** If given, the drawn atom must lie near one of these that is in another unit. */
+  readonly partners: Rows | null;
+}
+
+/** A uniform draw among those that qualify; −1 if none does. */
+function drawAmong(atoms: AtomArray, { candidates, partners }: Centring, cutoff: number, rng: Rng): number {
+  const units = atoms.get("pn_unit_iid").codes;
+  const grid = partners && new NeighborGrid(gatherPoints(atoms.coord, partners), cutoff);
+  // The first in a random order that qualifies is a uniform draw among those that do, and spares testing the rest.
+  for (const at of rng.shuffled(candidates.length)) {
+    const atom = candidates[at];
+    if (!grid || grid.some(atoms.coord, atom, (other) => units[partners[other]] !== units[atom])) return atom;
+  }
+  return -1;
+}
+
+/** The ways to choose the centre, each tried if the one before finds none. */
+function centrings(atoms: AtomArray, query: ReadonlySet<string>, isSupplement: boolean, rng: Rng): Centring[] {
   const units = atoms.get("pn_unit_iid");
   const occupancy = atoms.get("occupancy");
-  const present = [...new Set(atoms.perResidue("pn_unit_iid").codes)].map((code) => units.values[code]);
-  const query = new Set(queryUnits?.length ? queryUnits : present);
-  const missing = [...query].filter((iid) => !present.includes(iid));
-  if (missing.length > 0) throw missingUnits(missing, present);
   const isQuery = codesWhere(units, (iid) => query.has(iid));
+  if (isSupplement) {
+    const centres = tokensOf(atoms).centres.filter((atom) => occupancy[atom] > 0);
+    const candidates = centres.filter((atom) => isQuery[units.codes[atom]]);
+    const atInterface = { candidates, partners: query.size > 1 ? candidates : centres };
+    return [...(rng.fork("interface").uniform() < 0.5 ? [atInterface] : []), { candidates, partners: null }];
+  }
   const isCandidate = new Uint8Array(atoms.length);
   for (let atom = 0; atom < isCandidate.length; atom++)
     isCandidate[atom] = occupancy[atom] > 0 ? isQuery[units.codes[atom]] : 0;
   const candidates = maskToRows(isCandidate);
-  const grid = query.size > 1 ? new NeighborGrid(gatherPoints(atoms.coord, candidates), cutoff) : null;
-  // The first in a random order that qualifies is a uniform draw among those that do, and spares testing the rest.
-  for (const at of rng.shuffled(candidates.length)) {
-    const atom = candidates[at];
-    if (!grid || grid.some(atoms.coord, atom, (other) => units.codes[candidates[other]] !== units.codes[atom]))
-      return atom;
+  return [{ candidates, partners: query.size > 1 ? candidates : null }];
+}
+
+function drawCentre(
+  atoms: AtomArray,
+  queryUnits: readonly string[] | null,
+  args: z.output<typeof schema>,
+  rng: Rng,
+): number {
+  const { crop_center_cutoff_distance: cutoff, raise_if_missing_crop_center: isStrict } = args;
+  const present = [...new Set(textToStrings(atoms.perResidue("pn_unit_iid")))];
+  const query = new Set(queryUnits?.length ? queryUnits : present);
+  const missing = [...query].filter((iid) => !present.includes(iid));
+  if (missing.length > 0 && isStrict) throw missingUnits(missing, present);
+  const ways = centrings(atoms, query, args.convention === "supplement", rng);
+  if (!isStrict)
+    ways.push({ ...ways[0], partners: null }, { candidates: maskToRows(resolvedMask(atoms)), partners: null });
+  for (const way of ways) {
+    const atom = drawAmong(atoms, way, cutoff, rng);
+    if (atom >= 0) return atom;
   }
   throw new TransformError({
     code: "crop/no-centre",
-    problem: grid
-      ? `no two query units have resolved atoms within ${cutoff} Å of each other`
-      : "the query unit has no resolved atom",
-    fix: grid
-      ? "Raise crop_center_cutoff_distance, or use contiguous crops."
-      : "Leave the entry out, or use contiguous crops.",
+    problem:
+      query.size > 1
+        ? `no two query units have resolved atoms within ${cutoff} Å of each other`
+        : "the query unit has no resolved atom",
+    fix:
+      query.size > 1
+        ? "Raise crop_center_cutoff_distance, or use contiguous crops."
+        : "Leave the entry out, or use contiguous crops.",
   });
 }
 
@@ -65,21 +116,19 @@ function nearestTokens(atoms: AtomArray, atom: number, size: number, jitter: num
 
 export const CropSpatialLikeAF3 = defineTransform({
   name: "CropSpatialLikeAF3",
-  args: z.strictObject({
-    ...cropArguments,
-    crop_center_cutoff_distance: z.number().positive().default(15),
-    jitter_scale: z.number().min(0).default(0.001),
-  }),
+  summary: "Keeps the tokens nearest an atom of the query units. With several units it is drawn at their interface.",
+  args: schema,
   needs: ["atoms", "queryUnits", "#expanded", "#tokenized"],
   gives: ["atoms", "crop", "#cropped"],
   before: ["#featurized"],
-  apply: (example, { crop_size, max_atoms_in_crop, crop_center_cutoff_distance, jitter_scale }, rng) => {
+  apply: (example, args, rng) => {
     const { atoms } = example;
     const { count } = tokensOf(atoms);
-    if (count <= crop_size) return cropTo(example, "spatial", sequence(count), max_atoms_in_crop, null);
+    const size = Math.min(count, drawCropSize(count, args, rng));
+    if (size === count && !args.force_crop) return cropTo(example, "spatial", sequence(count), args, null);
     requireResolved(atoms);
-    const atom = drawCentre(atoms, example.queryUnits, crop_center_cutoff_distance, rng);
-    const tokens = nearestTokens(atoms, atom, crop_size, jitter_scale, rng);
-    return cropTo(example, "spatial", tokens, max_atoms_in_crop, atoms.coord.subarray(3 * atom, 3 * atom + 3));
+    const atom = drawCentre(atoms, example.queryUnits, args, rng);
+    const tokens = nearestTokens(atoms, atom, size, args.jitter_scale, rng);
+    return cropTo(example, "spatial", tokens, args, atoms.coord.subarray(3 * atom, 3 * atom + 3));
   },
 });

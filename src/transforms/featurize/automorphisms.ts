@@ -92,6 +92,8 @@ function solve([count, ...words]: readonly number[]): Int32Array {
 /** `shapes` is [groups, 2]: each group's permutations and atoms. `rows` holds their atom indices, one group after another. */
 export const FindAutomorphismsWithNetworkX = defineTransform({
   name: "FindAutomorphismsWithNetworkX",
+  summary:
+    "The ways to swap the atoms of each polymer residue, and of each other unit, that leave its chemistry as it is.",
   needs: ["atoms", "#expanded"],
   gives: ["automorphisms.shapes", "automorphisms.rows", "#featurized"],
   apply: ({ atoms }) => {

@@ -1,19 +1,13 @@
 // The diffusion input needs a position for every atom. The ground truth is never moved.
+
+import { z } from "zod";
 import type { Coordinates } from "../../geometry/motion.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { chainTokenStarts, tokensOf } from "../tokens.js";
+import { ignored } from "../arguments.js";
+import { chainTokenStarts, resolvedTokens, tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
 
-/** For each token, whether any of its atoms is resolved. */
-function resolvedTokens(atoms: AtomArray): Uint8Array {
-  const { starts, count } = tokensOf(atoms);
-  const occupancy = atoms.get("occupancy");
-  const resolved = new Uint8Array(count);
-  for (let token = 0; token < count; token++) {
-    for (let atom = starts[token]; atom < starts[token + 1]; atom++) if (occupancy[atom] > 0) resolved[token] = 1;
-  }
-  return resolved;
-}
+const placed = ignored("the coordinates to be noised are placed, by the tokens' own centres and representatives");
 
 function placeOnOwnToken(atoms: AtomArray, from: Coordinates): Coordinates {
   const { starts, centres, representatives, count } = tokensOf(atoms);
@@ -28,9 +22,10 @@ function placeOnOwnToken(atoms: AtomArray, from: Coordinates): Coordinates {
   return coord;
 }
 
-/** A residue token's unresolved atoms go to its representative if that is resolved, else to its centre. */
 export const PlaceUnresolvedTokenAtomsOnRepresentativeAtom = defineTransform({
   name: "PlaceUnresolvedTokenAtomsOnRepresentativeAtom",
+  summary: "A residue token's unresolved atoms go to its representative if that is resolved, else to its centre.",
+  args: z.strictObject({ annotation_to_update: placed }),
   needs: ["atoms", "#expanded", "#tokenized"],
   gives: ["placedCoord", "#featurized"],
   apply: ({ atoms, placedCoord }) => ({ placedCoord: placeOnOwnToken(atoms, placedCoord ?? atoms.coord) }),
@@ -59,9 +54,11 @@ function placeOnNearestToken(atoms: AtomArray, from: Coordinates): Coordinates {
   return coord;
 }
 
-/** A wholly unresolved token goes to the nearest in its chain that is not, the earlier on a tie; with none, NaN becomes 0. */
 export const PlaceUnresolvedTokenOnClosestResolvedTokenInSequence = defineTransform({
   name: "PlaceUnresolvedTokenOnClosestResolvedTokenInSequence",
+  summary:
+    "A wholly unresolved token goes to the nearest in its chain that is not, the earlier on a tie; with none, NaN becomes 0.",
+  args: z.strictObject({ annotation_to_update: placed, annotation_to_copy: placed }),
   needs: ["atoms", "placedCoord"],
   gives: ["placedCoord", "#placed"],
   apply: ({ atoms, placedCoord }) => ({ placedCoord: placeOnNearestToken(atoms, placedCoord) }),

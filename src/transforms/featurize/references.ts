@@ -11,9 +11,8 @@ import type { Components } from "../../parse/entry.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { Bonds, BondType } from "../../structure/bonds.js";
 
-/** A component that nothing defines is the residue's own atoms and bonds, with the hydrogens that their valences imply. */
-function componentFromResidue(atoms: AtomArray, residue: number): Component {
-  const own = atoms.select(rowsOfSegments(atoms.residueStarts, [residue])).atoms;
+/** A component that nothing defines is its own atoms and bonds, with the hydrogens that their valences imply. */
+export function componentOfAtoms(own: AtomArray): Component {
   const charges = own.get("charge");
   const parents = [...valencesOf(own.bonds, new Int8Array(own.length))].flatMap((valence, atom) =>
     new Array<number>(Math.max(0, hydrogensToFill(own.at("atomic_number", atom), charges[atom], valence))).fill(atom),
@@ -51,8 +50,9 @@ export function referencesOf(atoms: AtomArray, { ccd, outsideCcd }: Components):
     const component = getOrCreate(defined, code, () =>
       outsideCcd.has(name) ? (outsideCcd.get(name) ?? null) : ccd.get(name),
     );
-    return referenceOf(component ?? componentFromResidue(atoms, residue), (skeleton) =>
-      gatherPoints(atoms.coord, residueAtomsOf(skeleton, atoms, residue)),
+    return referenceOf(
+      component ?? componentOfAtoms(atoms.select(rowsOfSegments(atoms.residueStarts, [residue])).atoms),
+      (skeleton) => gatherPoints(atoms.coord, residueAtomsOf(skeleton, atoms, residue)),
     );
   });
 }

@@ -1,33 +1,55 @@
+import { z } from "zod";
 import { type ComponentClass, classOfType } from "../../chemistry/component.js";
-import { AMINO_ACIDS, DEOXYRIBONUCLEOTIDES, RIBONUCLEOTIDES } from "../../chemistry/residue-names.js";
+import { AF3_RESTYPES } from "../../chemistry/encodings.js";
 import { compareText, groupBy } from "../../core/collections.js";
 import { gather, sequence, textAt } from "../../core/column.js";
 import { firstRows } from "../../core/segments.js";
 import { Tensor } from "../../core/tensor.js";
-import { tokenIndexOf, tokensOf } from "../tokens.js";
+import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
+import { convention, ignored } from "../arguments.js";
+import { tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
 
-/** The classes of `restype`, in order. `<G>` is the gap. */
-export const AF3_RESTYPES: readonly string[] = [
-  ...AMINO_ACIDS,
-  "UNK",
-  ...RIBONUCLEOTIDES,
-  "N",
-  ...DEOXYRIBONUCLEOTIDES,
-  "DN",
-  "<G>",
-];
-
 const UNKNOWN_CLASS = AF3_RESTYPES.indexOf("UNK");
+
+const KINDS: Readonly<Record<ComponentClass, number>> = { peptide: 0, rna: 1, dna: 2, ligand: 3, carbohydrate: 3 };
+/** By kind. */
+const UNKNOWN_CLASSES = ["UNK", "N", "DN", "UNK"].map((name) => AF3_RESTYPES.indexOf(name));
+
+/** Changes each token's kind and class. In a hybrid chain the component tells DNA from RNA. */
+function followChainTypes(types: Readonly<Int8Array>, kinds: Uint8Array, classes: Uint8Array): void {
+  for (const [token, type] of types.entries()) {
+    const isDna = type === ChainType.DNA || (type === ChainType.DNA_RNA_HYBRID && kinds[token] === KINDS.dna);
+    kinds[token] = isProteinChain(type)
+      ? KINDS.peptide
+      : !isNucleicChain(type)
+        ? KINDS.ligand
+        : isDna
+          ? KINDS.dna
+          : KINDS.rna;
+    if (kinds[token] === KINDS.ligand || classes[token] === UNKNOWN_CLASS)
+      classes[token] = UNKNOWN_CLASSES[kinds[token]];
+  }
+}
 
 /** Each distinct value's place in sorted order. */
 function ranksOf(values: Iterable<number>, compare: (a: number, b: number) => number): Map<number, number> {
   return new Map([...new Set(values)].sort(compare).map((value, rank) => [value, rank]));
 }
 
-/** From each token's first atom. Ids are ranks among those in the crop. */
 export const EncodeAF3TokenLevelFeatures = defineTransform({
   name: "EncodeAF3TokenLevelFeatures",
+  summary: "Each token's class, kind and ids, from its first atom. Ids are ranks among those in the crop.",
+  args: z.strictObject({
+    use_source_residue_index: z
+      .boolean()
+      .default(false)
+      .describe("`residue_index` follows the residue numbers, gaps included"),
+    convention: convention.describe(
+      "supplement takes the four flags from the chain's type, and gives ligands UNK and modified nucleotides N or DN",
+    ),
+    sequence_encoding: ignored("the classes are those of restype"),
+  }),
   needs: ["atoms", "components", "@within_chain_res_idx", "#expanded", "#tokenized"],
   gives: [
     "feats.residue_index",
@@ -43,7 +65,10 @@ export const EncodeAF3TokenLevelFeatures = defineTransform({
     "feats.is_atomized",
     "#featurized",
   ],
-  apply: ({ atoms, components }) => {
+  declare: ({ use_source_residue_index }) => ({
+    needs: use_source_residue_index ? ["@within_chain_source_res_idx"] : [],
+  }),
+  apply: ({ atoms, components }, args) => {
     const { starts, count } = tokensOf(atoms);
     const first = firstRows(starts);
     const units = atoms.gather("pn_unit_iid", first);
@@ -67,19 +92,23 @@ export const EncodeAF3TokenLevelFeatures = defineTransform({
       const known = components.outsideCcd.has(name) ? null : components.ccd.get(name);
       families[names.codes[token]] = classOfType(known?.type ?? atoms.at("chem_comp_type", first[token]));
     }
-    const isOf = (...wanted: ComponentClass[]): Tensor =>
-      Tensor.vector(
-        "BOOL",
-        gather(
-          Uint8Array.from(names.values, (_, code) => Number(wanted.includes(families[code]))),
-          names.codes,
-        ),
-      );
-    const classes = Uint8Array.from(names.values, (name) =>
+    const known = Uint8Array.from(names.values, (name) =>
       AF3_RESTYPES.includes(name) ? AF3_RESTYPES.indexOf(name) : UNKNOWN_CLASS,
     );
+    const classes = gather(known, names.codes);
+    const kinds = gather(
+      Uint8Array.from(names.values, (_, code) => KINDS[families[code]]),
+      names.codes,
+    );
+    if (args.convention === "supplement") followChainTypes(atoms.gather("chain_type", first), kinds, classes);
+    const isOf = (wanted: number): Tensor =>
+      Tensor.vector(
+        "BOOL",
+        kinds.map((kind) => Number(kind === wanted)),
+      );
+    const residueIndex = args.use_source_residue_index ? "within_chain_source_res_idx" : "within_chain_res_idx";
     return {
-      "feats.residue_index": Tensor.vector("I32", atoms.gather("within_chain_res_idx", first)),
+      "feats.residue_index": Tensor.vector("I32", atoms.gather(residueIndex, first)),
       "feats.token_index": Tensor.vector("I32", sequence(count)),
       "feats.asym_id": Tensor.vector(
         "I32",
@@ -90,36 +119,12 @@ export const EncodeAF3TokenLevelFeatures = defineTransform({
         entities.map((entity) => entityRanks.get(entity) ?? 0),
       ),
       "feats.sym_id": Tensor.vector("I32", symIds),
-      "feats.restype": Tensor.vector("U8", gather(classes, names.codes)),
-      "feats.is_protein": isOf("peptide"),
-      "feats.is_rna": isOf("rna"),
-      "feats.is_dna": isOf("dna"),
-      "feats.is_ligand": isOf("carbohydrate", "ligand"),
+      "feats.restype": Tensor.vector("U8", classes),
+      "feats.is_protein": isOf(KINDS.peptide),
+      "feats.is_rna": isOf(KINDS.rna),
+      "feats.is_dna": isOf(KINDS.dna),
+      "feats.is_ligand": isOf(KINDS.ligand),
       "feats.is_atomized": Tensor.vector("BOOL", atoms.gather("atomize", first)),
     };
-  },
-});
-
-/** [pairs, 2], sorted, the lower token first: the bonded tokens of which at least one is atomized. */
-export const AddAF3TokenBondFeatures = defineTransform({
-  name: "AddAF3TokenBondFeatures",
-  needs: ["atoms", "#expanded", "#tokenized"],
-  gives: ["feats.token_bonds", "#featurized"],
-  apply: ({ atoms }) => {
-    const tokenOf = tokenIndexOf(atoms);
-    const isAtomized = atoms.get("atomize");
-    const { pairs } = atoms.bonds;
-    const { count } = tokensOf(atoms);
-    const keys = new Set<number>();
-    for (const bond of atoms.bonds.between(tokenOf)) {
-      if (isAtomized[pairs[2 * bond]] || isAtomized[pairs[2 * bond + 1]])
-        keys.add(tokenOf[pairs[2 * bond]] * count + tokenOf[pairs[2 * bond + 1]]);
-    }
-    const bonds = Tensor.zeros("I32", [keys.size, 2]);
-    for (const [at, key] of Float64Array.from(keys).sort().entries()) {
-      bonds.data[2 * at] = Math.floor(key / count);
-      bonds.data[2 * at + 1] = key % count;
-    }
-    return { "feats.token_bonds": bonds };
   },
 });

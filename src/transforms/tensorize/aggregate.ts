@@ -6,6 +6,7 @@ import { Tensor } from "../../core/tensor.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import type { Example, Fields } from "../example.js";
 import { tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
 
@@ -39,10 +40,23 @@ function shortIds(atoms: AtomArray, name: "molecule_entity" | "molecule_iid"): T
   return Tensor.vector("I16", values);
 }
 
-/** The ground truth, in the input's frame and with NaN kept, of the crop and of the atoms before it. */
+/** With the kind of crop and each token's chain. */
+export function cropMetadata({ atoms, crop, metadata }: Example<"atoms" | "metadata">): Fields["metadata"] {
+  return {
+    ...metadata,
+    crop: crop && crop.uncropped.length > atoms.length ? crop.method : "none",
+    "ground_truth.chain_iid_token_lvl": JSON.stringify(
+      textToStrings(atoms.gather("chain_iid", firstRows(tokensOf(atoms).starts))),
+    ),
+  };
+}
+
 export const AggregateFeaturesLikeAF3 = defineTransform({
   name: "AggregateFeaturesLikeAF3",
-  args: z.strictObject({ n_recycles: z.int().min(1).default(5) }),
+  summary: "The ground truth, in the input's frame and with NaN kept, of the crop and of the atoms before it.",
+  args: z.strictObject({
+    n_recycles: z.int().min(1).optional().describe("for a pipeline without FeaturizeMSALikeAF3"),
+  }),
   needs: ["atoms", "metadata", "#expanded", "#tokenized"],
   gives: [
     "metadata",
@@ -59,16 +73,11 @@ export const AggregateFeaturesLikeAF3 = defineTransform({
     "#featurized",
   ],
   apply: ({ atoms, crop, metadata }, { n_recycles }) => {
-    const { starts, representatives } = tokensOf(atoms);
+    const { representatives } = tokensOf(atoms);
     const mask = resolvedMask(atoms);
     const whole = crop?.uncropped ?? atoms;
     return {
-      metadata: {
-        ...metadata,
-        crop: crop && whole.length > atoms.length ? crop.method : "none",
-        n_recycles: String(n_recycles),
-        "ground_truth.chain_iid_token_lvl": JSON.stringify(textToStrings(atoms.gather("chain_iid", firstRows(starts)))),
-      },
+      metadata: { ...cropMetadata({ atoms, crop, metadata }), ...(n_recycles && { n_recycles: String(n_recycles) }) },
       "ground_truth.coord_atom_lvl": pointsTensor(atoms.coord),
       "ground_truth.mask_atom_lvl": Tensor.vector("BOOL", mask),
       "ground_truth.coord_token_lvl": pointsTensor(gatherPoints(atoms.coord, representatives)),

@@ -6,34 +6,44 @@ function lowWords({ data }: Tensor<"I64">): Int32Array {
   return new Int32Array(data.buffer, data.byteOffset, 2 * data.length);
 }
 
-/** For values that are not negative. */
 export function toInt64({ shape, data }: Tensor): Tensor<"I64"> {
   const wide = Tensor.zeros("I64", shape);
   const words = lowWords(wide);
-  for (let at = 0; at < data.length; at++) words[2 * at] = data[at] as number;
+  for (let at = 0; at < data.length; at++) {
+    words[2 * at] = data[at] as number;
+    if (data[at] < 0) words[2 * at + 1] = -1;
+  }
   return wide;
 }
 
 export function oneHotInt64({ shape, data }: Tensor, classes: number): Tensor {
-  const oneHot = Tensor.zeros("I64", [...shape, classes]);
-  const words = lowWords(oneHot);
+  const hot = Tensor.zeros("I64", [...shape, classes]);
+  const words = lowWords(hot);
   for (let at = 0; at < data.length; at++) words[2 * (at * classes + (data[at] as number))] = 1;
-  return oneHot;
+  return hot;
 }
 
-/** [...lead, indices, width]: every leading row holds the same one-hots, with `value` for one. */
-export function repeatedOneHot(
-  lead: readonly number[],
-  indices: Readonly<Uint8Array>,
-  width: number,
-  value = 1,
-): Tensor {
-  const oneHot = Tensor.zeros("F32", [...lead, indices.length, width]);
-  const { data } = oneHot;
-  for (let row = 0; row < data.length; row += indices.length * width) {
-    for (let at = 0; at < indices.length; at++) data[row + at * width + indices[at]] = value;
+/** In float32. A negative class gives all zeros. */
+export function oneHot({ shape, data }: Tensor, classes: number): Tensor<"F32"> {
+  const hot = Tensor.zeros("F32", [...shape, classes]);
+  const target = hot.data;
+  for (let at = 0; at < data.length; at++) if (data[at] >= 0) target[at * classes + (data[at] as number)] = 1;
+  return hot;
+}
+
+/** Rows of four indices and an angle. */
+export function chiralFeats(centres: Tensor, angles: Tensor): Tensor {
+  const feats = Tensor.zeros("F32", [angles.data.length, 5]);
+  for (let at = 0; at < feats.data.length; at++) {
+    const row = Math.floor(at / 5);
+    feats.data[at] = Number(at % 5 === 4 ? angles.data[row] : centres.data[at - row]);
   }
-  return oneHot;
+  return feats;
+}
+
+/** A list of numbers as [rows, width]. */
+export function rowsTensor(values: readonly number[], width: number): Tensor<"I32"> {
+  return new Tensor("I32", [values.length / width, width], new Int32Array(values));
 }
 
 /** [size, size], symmetric. */

@@ -6,15 +6,16 @@ import { Tensor } from "../../core/tensor.js";
 import { type Coordinates, MOTION_DRAWS, movePoints, randomMotion } from "../../geometry/motion.js";
 import { centroid, gatherPoints, relativeTo } from "../../geometry/points.js";
 import { normals } from "../../kernels/normals.js";
+import { ignored } from "../arguments.js";
 import { defineTransform } from "../transform.js";
 import { pointsTensor, resolvedMask } from "./aggregate.js";
+import { keyTensor } from "./keys.js";
 
-function keyTensor(key: RandomKey): Tensor {
-  return Tensor.vector("I64", BigInt64Array.from(key, BigInt));
-}
+const sameBatch = ignored("BatchStructuresForDiffusionNoising sets it");
 
 export const BatchStructuresForDiffusionNoising = defineTransform({
   name: "BatchStructuresForDiffusionNoising",
+  summary: "Sets how many copies of the coordinates `expand` makes.",
   args: z.strictObject({ batch_size: z.int().min(1).default(48) }),
   needs: ["placedCoord", "metadata", "#placed"],
   gives: ["diffusion.coord", "metadata"],
@@ -24,10 +25,11 @@ export const BatchStructuresForDiffusionNoising = defineTransform({
   }),
 });
 
-/** Subtracts the mean of the resolved atoms. Each copy will get a uniform rotation and a shift of N(0, scale²) on each axis. */
 export const CenterRandomAugmentation = defineTransform({
   name: "CenterRandomAugmentation",
-  args: z.strictObject({ scale: z.number().min(0).default(1) }),
+  summary:
+    "Subtracts the mean of the resolved atoms. Each copy will get a uniform rotation and a shift of N(0, scale²) on each axis.",
+  args: z.strictObject({ scale: z.number().min(0).default(1), batch_size: sameBatch }),
   needs: ["atoms", "diffusion.coord", "metadata"],
   gives: ["diffusion.coord", "diffusion.augmentation_key", "metadata"],
   apply: (example, { scale }, rng) => {
@@ -44,7 +46,8 @@ export const CenterRandomAugmentation = defineTransform({
 
 export const SampleEDMNoise = defineTransform({
   name: "SampleEDMNoise",
-  args: z.strictObject({ sigma_data: z.number().positive().default(16) }),
+  summary: "The key by which `expand` draws each copy's noise level and noise.",
+  args: z.strictObject({ sigma_data: z.number().positive().default(16), diffusion_batch_size: sameBatch }),
   needs: ["diffusion.coord", "metadata"],
   gives: ["diffusion.noise_key", "metadata"],
   apply: ({ metadata }, { sigma_data }, rng) => ({

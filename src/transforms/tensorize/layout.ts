@@ -1,13 +1,17 @@
 // The two layouts of an example. docs/features.md lists the tensors of each.
+
+import { AF3_RESTYPES } from "../../chemistry/encodings.js";
 import { UsageError } from "../../core/errors.js";
-import type { RandomKey } from "../../core/random.js";
 import { suggest } from "../../core/schema.js";
 import { Tensor, type TensorRecord } from "../../core/tensor.js";
 import type { Example } from "../example.js";
 import { NAME_CLASSES } from "../featurize/conformers.js";
-import { AF3_RESTYPES } from "../featurize/token-features.js";
-import { oneHotInt64, pairTable, repeatedOneHot, toInt64 } from "./dense.js";
+import { msaFeatures } from "../msa/af3.js";
+import { rf2aaFeatures } from "../rf2aa/expand.js";
+import { templateFeatures } from "../templates/af3.js";
+import { chiralFeats, oneHotInt64, pairTable, toInt64 } from "./dense.js";
 import { augmentedCopies, edmNoise } from "./diffusion.js";
+import { keyFrom } from "./keys.js";
 
 export const LAYOUTS = ["compact", "atomworks"] as const;
 export type Layout = (typeof LAYOUTS)[number];
@@ -29,37 +33,16 @@ const INT64 = [
   "feats.chiral_centers",
   "ground_truth.rep_atom_idxs",
   "symmetry_resolution.crop_mask",
+  "feats.idx_pdb",
+  "feats.ch_label",
+  "feats.atom_frames",
+  "encoded.seq",
+  "confidence_feats.rf2aa_seq",
+  "confidence_feats.atom_frames",
+  "confidence_feats.pae_frame_idx_token_lvl_from_atom_lvl",
 ];
-const DISTANCE_CLASSES = 39;
-
-/** What AtomWorks gives for chains with no alignment and no template: the query as the only row, and one empty slot. */
-function withoutMsaOrTemplates(restype: Uint8Array, recycles: number): Tensors {
-  const count = restype.length;
-  const classes = AF3_RESTYPES.length;
-  return {
-    "feats.msa_stack": repeatedOneHot([recycles, 1], restype, classes + 2),
-    "feats.profile": repeatedOneHot([], restype, classes, 1 / Math.fround(1 + 1e-6)),
-    "feats.deletion_mean": Tensor.zeros("F32", [count]),
-    "feats.template_restype": repeatedOneHot([1], new Uint8Array(count).fill(AF3_RESTYPES.indexOf("<G>")), classes),
-    "feats.template_pseudo_beta_mask": Tensor.zeros("BOOL", [1, count]),
-    "feats.template_backbone_frame_mask": Tensor.zeros("BOOL", [1, count]),
-    "feats.template_distogram": repeatedOneHot(
-      [1, count],
-      new Uint8Array(count).fill(DISTANCE_CLASSES - 1),
-      DISTANCE_CLASSES,
-    ),
-    "feats.template_unit_vector": Tensor.zeros("F32", [1, count, count, 3]),
-  };
-}
-
-function chiralFeats(centres: Tensor, angles: Tensor): Tensor {
-  const feats = Tensor.zeros("F32", [angles.data.length, 5]);
-  for (let at = 0; at < feats.data.length; at++) {
-    const row = Math.floor(at / 5);
-    feats.data[at] = Number(at % 5 === 4 ? angles.data[row] : centres.data[at - row]);
-  }
-  return feats;
-}
+/** What only the compact layout has. */
+const COMPACT_ONLY = /^(diffusion|automorphisms|msa|template|rf2aa)\./;
 
 function splitAutomorphisms(shapes: Tensor, rows: Tensor): Tensors {
   const { data }: Tensor<"I64"> = toInt64(rows);
@@ -73,8 +56,7 @@ function splitAutomorphisms(shapes: Tensor, rows: Tensor): Tensors {
 }
 
 function diffusionBatch({ tensors, metadata }: TensorRecord, pass: number): Tensors {
-  const keyOf = (name: string): RandomKey | null =>
-    tensors[name] ? [Number(tensors[name].data[0]), Number(tensors[name].data[1])] : null;
+  const keyOf = (name: string) => (tensors[name] ? keyFrom(tensors[name]) : null);
   const coord = tensors["diffusion.coord"];
   const copies = Number(metadata.diffusion_batch_size);
   const noiseKey = keyOf("diffusion.noise_key");
@@ -92,7 +74,7 @@ function diffusionBatch({ tensors, metadata }: TensorRecord, pass: number): Tens
 
 /**
  * A compact example in AtomWorks' dtypes and shapes. Tensors that it does not know pass through.
- * Each `pass` over the same examples, counted from 0, gives fresh rotations and noise.
+ * Each `pass` over the same examples, counted from 0, gives fresh rotations, noise and MSA rows.
  */
 export function expand(record: TensorRecord, { pass = 0 }: { pass?: number } = {}): TensorRecord {
   const { tensors: compact, metadata } = record;
@@ -106,7 +88,7 @@ export function expand(record: TensorRecord, { pass = 0 }: { pass?: number } = {
   if (metadata.layout === "atomworks") return record;
   const tensors: Tensors = {};
   for (const [name, tensor] of Object.entries(compact)) {
-    if (name.startsWith("diffusion.") || name.startsWith("automorphisms.")) continue;
+    if (COMPACT_ONLY.test(name)) continue;
     tensors[name] =
       name in ONE_HOTS ? oneHotInt64(tensor, ONE_HOTS[name]) : INT64.includes(name) ? toInt64(tensor) : tensor;
   }
@@ -116,8 +98,8 @@ export function expand(record: TensorRecord, { pass = 0 }: { pass?: number } = {
     "feats.chiral_centers": centres,
     "automorphisms.shapes": shapes,
   } = compact;
-  if (restype)
-    Object.assign(tensors, withoutMsaOrTemplates(restype.data as Uint8Array, Number(metadata.n_recycles ?? 1)));
+  if (restype) Object.assign(tensors, msaFeatures(record, pass), templateFeatures(record, restype.data.length));
+  if (compact["rf2aa.seq"]) Object.assign(tensors, rf2aaFeatures(record, pass));
   if (restype && bonds) tensors["feats.token_bonds"] = pairTable(bonds, restype.data.length);
   if (centres) tensors["feats.chiral_feats"] = chiralFeats(centres, compact["feats.chiral_center_dihedral_angles"]);
   if (shapes) Object.assign(tensors, splitAutomorphisms(shapes, compact["automorphisms.rows"]));

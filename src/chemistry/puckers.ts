@@ -1,0 +1,129 @@
+// Other shapes for the saturated rings of five or six atoms. What hangs on a ring atom moves with it as one piece, which
+// keeps bond lengths and handedness. Fused and bridged rings are left as they are.
+import { groupBy } from "../core/collections.js";
+import type { Rng } from "../core/random.js";
+import { minimize } from "../geometry/minimize.js";
+import { type Coordinates, composeMotions, invertMotion, movePoints } from "../geometry/motion.js";
+import {
+  centroid,
+  cross,
+  distance,
+  dot,
+  frameOf,
+  gatherPoints,
+  plus,
+  pointAt,
+  relativeTo,
+  unit,
+  type Vector,
+} from "../geometry/points.js";
+import { isAromaticBond } from "../structure/bonds.js";
+import { neighborsIn, reachable } from "./component.js";
+import { IS_METAL } from "./elements.js";
+import { type Graph, isUnsaturated, neighborsOf, ringSizes, smallestRings } from "./skeleton.js";
+
+/** Cremer and Pople's (1975) amplitudes in Å: of an envelope or twist, and of a boat or twist-boat. */
+const AMPLITUDES: Readonly<Record<number, number>> = { 5: 0.38, 6: 0.72 };
+/** The chances that a saturated six-membered ring keeps its shape, inverts, or becomes a boat. */
+const SIX_RING_CHANCES = [0.5, 0.25, 0.25];
+
+/** Each ring's atoms, in order around it. */
+export function flexibleRings(graph: Graph): number[][] {
+  const { pairs, types } = graph.bonds;
+  const inRing = (atom: number): number[] =>
+    neighborsOf(graph, atom).flatMap((other) => (ringSizes(graph)[other.bond] > 0 ? other.atom : []));
+  const rings = smallestRings(graph).filter(
+    (bonds) => bonds.length in AMPLITUDES && !bonds.some((bond) => isAromaticBond(types[bond])),
+  );
+  return [...groupBy(rings, (bonds) => Math.min(...bonds))].flatMap(([first, [bonds]]) => {
+    const members = [...new Set(bonds.flatMap((bond) => [pairs[2 * bond], pairs[2 * bond + 1]]))];
+    if (members.some((atom) => inRing(atom).length > 2 || IS_METAL[graph.elements[atom]])) return [];
+    const ring = [pairs[2 * first], pairs[2 * first + 1]];
+    while (ring.length < members.length)
+      ring.push(...inRing(ring[ring.length - 1]).filter((atom) => !ring.includes(atom)));
+    return members.filter((atom) => !isUnsaturated(graph, atom)).length >= 2 ? [ring] : [];
+  });
+}
+
+/** A ring with these heights along `normal`, and as nearly as can be its own bond lengths and angles. */
+function relaxed(points: Coordinates, normal: Vector, heights: readonly number[]): Float32Array {
+  const size = heights.length;
+  const lifted = heights.flatMap((height, at) =>
+    plus(pointAt(points, at), normal, height - dot(pointAt(points, at), normal)),
+  );
+  const springs = heights.flatMap((_, a) =>
+    [1, 2].map((step) => [a, (a + step) % size, distance(points, a, (a + step) % size), step === 1 ? 100 : 10]),
+  );
+  const x = Float64Array.from(lifted);
+  const objective = (at: Readonly<Float64Array>, gradient: Float64Array): number => {
+    let energy = 0;
+    for (let i = 0; i < at.length; i++) {
+      gradient[i] = 2 * (at[i] - lifted[i]);
+      energy += (at[i] - lifted[i]) ** 2;
+    }
+    for (const [a, b, length, stiffness] of springs) {
+      const apart = Math.sqrt(
+        (at[3 * a] - at[3 * b]) ** 2 + (at[3 * a + 1] - at[3 * b + 1]) ** 2 + (at[3 * a + 2] - at[3 * b + 2]) ** 2,
+      );
+      energy += stiffness * (apart - length) ** 2;
+      for (let axis = 0; axis < 3; axis++) {
+        const pull = (2 * stiffness * (apart - length) * (at[3 * a + axis] - at[3 * b + axis])) / apart;
+        gradient[3 * a + axis] += pull;
+        gradient[3 * b + axis] -= pull;
+      }
+    }
+    return energy;
+  };
+  minimize(objective, x, 30, 1e-4);
+  return Float32Array.from(x);
+}
+
+/** @param points about their centroid */
+function drawShape(points: Coordinates, isSaturated: boolean, rng: Rng): Coordinates {
+  const size = points.length / 3;
+  const corners = Array.from({ length: size }, (_, at) => pointAt(points, at));
+  const normal = unit(
+    corners.reduce<Vector>((sum, corner, at) => plus(sum, cross(corner, corners[(at + 1) % size])), [0, 0, 0]),
+  );
+  const choice = !isSaturated ? rng.integer(2) : size === 5 ? 2 : rng.weighted(SIX_RING_CHANCES);
+  if (choice < 2)
+    return choice === 0
+      ? points
+      : Float32Array.from(corners.flatMap((corner) => plus(corner, normal, -2 * dot(corner, normal))));
+  const phase = 2 * Math.PI * rng.uniform();
+  return relaxed(
+    points,
+    normal,
+    corners.map((_, at) => AMPLITUDES[size] * Math.sqrt(2 / size) * Math.cos(phase + (4 * Math.PI * at) / size)),
+  );
+}
+
+/** The conformer with a drawn shape for one ring. */
+export function withPucker(graph: Graph, base: Coordinates, ring: readonly number[], rng: Rng): Float32Array {
+  const old = gatherPoints(base, Int32Array.from(ring));
+  const centre = centroid(old);
+  const shape = drawShape(relativeTo(old, centre), !ring.some((atom) => isUnsaturated(graph, atom)), rng).map(
+    (value, at) => value + centre[at % 3],
+  );
+  const coord = base.slice();
+  for (const [at, atom] of ring.entries()) {
+    const [before, after] = [(at + ring.length - 1) % ring.length, (at + 1) % ring.length];
+    // Frames on the bisector share a change of the ring's angle between its two bonds.
+    const [from, to] = [old, shape].map((points) => {
+      const middle = plus(
+        pointAt(points, at),
+        plus(
+          unit(plus(pointAt(points, before), pointAt(points, at), -1)),
+          unit(plus(pointAt(points, after), pointAt(points, at), -1)),
+        ),
+      );
+      return frameOf(Float32Array.of(...pointAt(points, at), ...middle, ...pointAt(points, after)), 0, 1, 2);
+    });
+    const motion = composeMotions(invertMotion(from), to);
+    const hanging = [...neighborsIn(graph.adjacency, atom)].flatMap((other) =>
+      ring.includes(other) ? [] : reachable(graph.adjacency, other, atom),
+    );
+    for (const own of [atom, ...hanging]) movePoints(motion, base, own, own + 1, coord, own);
+  }
+  return coord;
+}

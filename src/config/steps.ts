@@ -1,0 +1,88 @@
+// Makes transforms from their checked configs, on any thread.
+import { pathToFileURL } from "node:url";
+import type { z } from "zod";
+import { UsageError } from "../core/errors.js";
+import { isTree, type Tree } from "../formats/yaml.js";
+import { type Pipeline, pipelineNamed } from "../pipelines/registry.js";
+import * as catalogue from "../transforms/catalogue.js";
+import { Compose } from "../transforms/compose.js";
+import type { AnyTransform } from "../transforms/transform.js";
+
+/** A registered name or a module's path, and its arguments. Plain data, so a worker can make it again. */
+export type PipelineConfig = Tree & { readonly _target_: string };
+
+export type Factory = ((...args: unknown[]) => AnyTransform) & {
+  readonly definition?: { readonly args?: z.ZodObject };
+};
+
+export const FACTORIES = new Map(Object.entries(catalogue) as [string, Factory][]);
+/** `./steps.mjs#MyStep`. Without a name it is the default export. */
+export const MODULE = /^((?:\.{0,2}\/|[A-Za-z]:\\).*\.[cm]?[jt]s)(?:[#:](\w+))?$/;
+
+export const isTarget = (value: unknown): value is PipelineConfig =>
+  isTree(value) && typeof value._target_ === "string";
+
+function moduleFault(target: string, problem: string): UsageError {
+  const fix =
+    "Export what defineTransform returns, or with _partial_: true a plain function, from a file that Node can import.";
+  return new UsageError({ code: "config/module", file: MODULE.exec(target)?.[1], problem, fix });
+}
+
+export async function loadFactory(target: string): Promise<Factory> {
+  const [, file, name = "default"] = MODULE.exec(target) ?? [];
+  if (file === undefined) return FACTORIES.get(target) as Factory;
+  const module = await import(pathToFileURL(file).href).catch((cause: Error) =>
+    Promise.reject(moduleFault(target, `the module does not load (${cause.message})`)),
+  );
+  if (typeof module[name] !== "function") throw moduleFault(target, `the module exports no function ${name}`);
+  return module[name];
+}
+
+/** An argument with the transforms and functions that it names. A function gets its own arguments, if any, last. */
+export async function instantiate(value: unknown): Promise<unknown> {
+  if (Array.isArray(value)) return Promise.all(value.map(instantiate));
+  if (!isTree(value)) return value;
+  if (!isTarget(value))
+    return Object.fromEntries(
+      await Promise.all(Object.entries(value).map(async ([key, own]) => [key, await instantiate(own)])),
+    );
+  if (value._partial_ !== true) return createStep(value);
+  const { _target_, _sha256_, _partial_, ...args } = value;
+  const own = await loadFactory(_target_);
+  return Object.keys(args).length === 0 ? own : (...given: unknown[]) => own(...given, args);
+}
+
+export async function createStep({ _target_, _sha256_, _args_, ...stated }: PipelineConfig): Promise<AnyTransform> {
+  const whole = pipelineNamed(_target_);
+  if (whole) return whole.create(stated as never);
+  const args = (await instantiate(stated)) as Tree;
+  if (_target_ === "Compose") return Compose.branch(args.transforms as AnyTransform[]);
+  const step = (await loadFactory(_target_))(...((_args_ as unknown[]) ?? []), args);
+  if (typeof step?.apply === "function" && Array.isArray(step.needs)) return step;
+  throw moduleFault(_target_, `${MODULE.exec(_target_)?.[2]} does not return a transform`);
+}
+
+/** AtomWorks expands an assembly as it parses, so its lists have no such step. It goes before the first that needs it. */
+export function withExpansion(list: readonly AnyTransform[]): readonly AnyTransform[] {
+  const first = list.findIndex(({ needs }) => needs.includes("#expanded"));
+  return first < 0 || list.some(({ gives }) => gives.includes("#expanded"))
+    ? list
+    : list.toSpliced(first, 0, catalogue.ExpandAssembly());
+}
+
+export function topSteps(config: PipelineConfig): Promise<AnyTransform[]> {
+  return Promise.all(
+    (config._target_ === "Compose" ? (config.transforms as PipelineConfig[]) : [config]).map(createStep),
+  );
+}
+
+export async function createPipeline(config: PipelineConfig): Promise<Pipeline> {
+  const { _target_, ...args } = config;
+  return pipelineNamed(_target_)?.create(args as never) ?? Compose.of(withExpansion(await topSteps(config)));
+}
+
+/** The config, and every step that its arguments hold. */
+export function targetsIn(value: unknown): PipelineConfig[] {
+  const inner = isTree(value) || Array.isArray(value) ? Object.values(value).flatMap(targetsIn) : [];
+  return isTarget(value) ? [value, ...inner] : inner;
+}

@@ -1,0 +1,34 @@
+// The whole pipelines that a config or the command line can name.
+import { z } from "zod";
+import type { Compose } from "../transforms/compose.js";
+import type { Start } from "../transforms/example.js";
+import type { AnyTransform } from "../transforms/transform.js";
+import { af3Pipeline } from "./af3.js";
+import { af3Schema, resolveAf3Options } from "./af3-options.js";
+import { rf2aaPipeline } from "./rf2aa.js";
+import { resolveRf2aaOptions, rf2aaSchema } from "./rf2aa-options.js";
+
+export type Pipeline = Pick<Compose<Start, never>, "apply" | "trace">;
+
+interface Registered {
+  readonly name: string;
+  readonly schema: z.ZodObject;
+  /** Checks options and fills in the defaults. */
+  readonly resolve: (options: unknown) => Readonly<Record<string, unknown>>;
+  readonly create: (options: never) => Pipeline & AnyTransform;
+}
+
+export const PIPELINES: readonly Registered[] = [
+  { name: "af3", schema: af3Schema, resolve: resolveAf3Options, create: af3Pipeline },
+  { name: "rf2aa", schema: rf2aaSchema, resolve: resolveRf2aaOptions, create: rf2aaPipeline },
+];
+
+/** By its name, or by that of AtomWorks' function. */
+export function pipelineNamed(name: string): Registered | undefined {
+  return PIPELINES.find((own) => name === own.name || name === `build_${own.name}_transform_pipeline`);
+}
+
+/** Every argument of any pipeline. Those of one name are of one type. */
+export const pipelineWords: z.ZodObject = z.strictObject(
+  Object.assign({}, ...PIPELINES.map(({ schema }) => schema.shape)),
+);

@@ -1,0 +1,129 @@
+// Chains with other residues than the file gave them.
+import { AtomFlag, type Component, topologyOf } from "../../chemistry/component.js";
+import { atomicNumber } from "../../chemistry/elements.js";
+import { type Column, isText, type Rows, replaceText } from "../../core/column.js";
+import { rowsOfSegments } from "../../core/segments.js";
+import { gatherPoints, type Vector } from "../../geometry/points.js";
+import type { AtomArray } from "../../structure/atom-array.js";
+import { BondsBuilder, BondType } from "../../structure/bonds.js";
+import { chainResidueStarts } from "../../structure/residues.js";
+import type { Example } from "../example.js";
+
+export interface NewResidue {
+  readonly name: string;
+  /** Gives the elements, flags and bonds. Without one the atoms have element X. */
+  readonly component: Component | null;
+  /** By name. An atom at NaN is unresolved. */
+  readonly atoms: ReadonlyMap<string, Vector>;
+}
+
+/** Residues of the old atoms by their index, and new ones. */
+export type Layout = readonly (number | NewResidue)[];
+
+type Cells = Record<string, string | number>;
+
+function cellsOf({ name, component }: NewResidue, atomName: string, [x]: Vector): Cells {
+  const slot = (component && topologyOf(component).byName.get(atomName)) ?? -1;
+  const [element, flags] = [component?.elements[slot] ?? "X", component?.flags[slot] ?? 0];
+  return {
+    ...{
+      res_name: name,
+      atom_name: atomName,
+      element,
+      atomic_number: atomicNumber(element),
+      charge: 0,
+      hetero: 0,
+      b_factor: 0,
+    },
+    occupancy: Number(!Number.isNaN(x)),
+    stereo: flags & AtomFlag.R ? "R" : flags & AtomFlag.S ? "S" : "N",
+    is_aromatic: Number((flags & AtomFlag.AROMATIC) !== 0),
+    is_backbone_atom: Number((flags & AtomFlag.BACKBONE) !== 0),
+    nhyd: component ? topologyOf(component).hydrogenCounts[slot] : 0,
+  };
+}
+
+function withCells(atoms: AtomArray, changes: ReadonlyMap<number, Cells>): AtomArray {
+  const names = new Set([...changes.values()].flatMap(Object.keys));
+  const columns = [...names]
+    .filter((name) => atoms.has(name))
+    .map((name): [string, Column] => {
+      const own = [...changes].flatMap(([row, cells]) => (name in cells ? [[row, cells[name]] as const] : []));
+      const column = atoms.get(name);
+      if (isText(column))
+        return [
+          name,
+          replaceText(
+            column,
+            own.map(([row, value]) => [row, String(value)]),
+          ),
+        ];
+      const values = column.slice();
+      for (const [row, value] of own) values[row] = Number(value);
+      return [name, values];
+    });
+  return atoms.with(Object.fromEntries(columns));
+}
+
+/**
+ * The chains get these residues, numbered from 1, and entities of their own. `chainInfo` no longer describes them.
+ * @param layouts by chain index @param link the atoms that join a new residue to its neighbours
+ */
+export function rebuildChains(
+  { atoms, chainInfo }: Example<"atoms" | "chainInfo">,
+  layouts: ReadonlyMap<number, Layout>,
+  link?: readonly [outgoing: string, incoming: string],
+): Example<"atoms" | "chainInfo"> {
+  if (layouts.size === 0) return { atoms, chainInfo };
+  const ENTITIES = ["chain_entity", "pn_unit_entity", "molecule_entity"] as const;
+  const highest = Math.max(...ENTITIES.flatMap((name) => [...new Set(atoms.perChain(name))]));
+  const firsts = chainResidueStarts(atoms);
+  const rows: number[] = [];
+  const place = new Int32Array(atoms.length).fill(-1);
+  const [changes, points, bonds] = [
+    new Map<number, Cells>(),
+    new Map<number, Vector>(),
+    new BondsBuilder(atoms.bonds.count),
+  ];
+  const keep = (own: Rows): void => {
+    for (const atom of own) place[atom] = rows.push(atom) - 1;
+  };
+  for (let chain = 0; chain < atoms.chainCount; chain++) {
+    const layout = layouts.get(chain);
+    if (!layout) keep(rowsOfSegments(atoms.chainStarts, [chain]));
+    const entities = Object.fromEntries(ENTITIES.map((name) => [name, highest + 1 + chain]));
+    let previous = new Map<string, number>();
+    for (const [at, residue] of layout?.entries() ?? []) {
+      const from = rows.length;
+      const isNew = typeof residue !== "number";
+      if (!isNew) keep(rowsOfSegments(atoms.residueStarts, [residue]));
+      for (const [name, point] of isNew ? residue.atoms : []) {
+        changes.set(rows.length, cellsOf(residue as NewResidue, name, point));
+        points.set(rows.push(atoms.residueStarts[firsts[chain]]) - 1, point);
+      }
+      const named = new Map<string, number>();
+      for (let row = from; row < rows.length; row++) {
+        named.set(String(changes.get(row)?.atom_name ?? atoms.at("atom_name", rows[row])), row);
+        changes.set(row, { ...changes.get(row), ...entities, res_id: at + 1, ins_code: "" });
+      }
+      const join = (a: number | undefined, b: number | undefined, type: number): void => {
+        if (a !== undefined && b !== undefined) bonds.add(a, b, type);
+      };
+      const component = isNew ? residue.component : null;
+      for (const [a, b, type] of component?.bonds ?? [])
+        join(named.get(component?.atomNames[a] ?? ""), named.get(component?.atomNames[b] ?? ""), type);
+      if (link && (isNew || typeof layout?.[at - 1] === "object"))
+        join(previous.get(link[0]), named.get(link[1]), BondType.SINGLE);
+      previous = named;
+    }
+  }
+  for (const [a, b, type] of atoms.bonds) if (place[a] >= 0 && place[b] >= 0) bonds.add(place[a], place[b], type);
+  const taken = Int32Array.from(rows);
+  const coord = gatherPoints(atoms.coord, taken);
+  for (const [row, point] of points) coord.set(point, 3 * row);
+  const changed = [...layouts.keys()].map((chain) => atoms.at("chain_id", atoms.chainStarts[chain]));
+  return {
+    atoms: withCells(atoms.take(taken, coord, bonds.finish()), changes),
+    chainInfo: Object.fromEntries(Object.entries(chainInfo).filter(([id]) => !changed.includes(id))),
+  };
+}

@@ -1,0 +1,72 @@
+// Which tokens and atoms are bonded.
+import { z } from "zod";
+import { Tensor } from "../../core/tensor.js";
+import { distance } from "../../geometry/points.js";
+import type { AtomArray } from "../../structure/atom-array.js";
+import { convention } from "../arguments.js";
+import { pairTable, rowsTensor } from "../tensorize/dense.js";
+import { tokenIndexOf, tokensOf } from "../tokens.js";
+import { defineTransform } from "../transform.js";
+
+/** The pairs of tokens that a bond which passes joins, sorted and the lower first, each with one such bond. */
+export function bondedTokens(
+  atoms: AtomArray,
+  passes: (a: number, b: number) => boolean = () => true,
+): [first: number, second: number, bond: number][] {
+  const tokenOf = tokenIndexOf(atoms);
+  const { pairs } = atoms.bonds;
+  const { count } = tokensOf(atoms);
+  const bonds = new Map<number, number>();
+  for (const bond of atoms.bonds.between(tokenOf)) {
+    const a = pairs[2 * bond];
+    const b = pairs[2 * bond + 1];
+    if (passes(a, b)) bonds.set(tokenOf[a] * count + tokenOf[b], bond);
+  }
+  return [...bonds].sort(([a], [b]) => a - b).map(([key, bond]) => [Math.floor(key / count), key % count, bond]);
+}
+
+const pairsTensor = (bonded: ReturnType<typeof bondedTokens>): Tensor => rowsTensor(bonded.flat(), 2);
+
+export const AddAF3TokenBondFeatures = defineTransform({
+  name: "AddAF3TokenBondFeatures",
+  summary: "The pairs of bonded tokens of which at least one is atomized.",
+  args: z.strictObject({
+    convention: convention.describe("supplement keeps only the bonds of ligands"),
+    distance_cutoff: z
+      .number()
+      .positive()
+      .nullable()
+      .default(null)
+      .describe("bonds of this length in Å, or longer, are left out"),
+  }),
+  needs: ["atoms", "#expanded", "#tokenized"],
+  gives: ["feats.token_bonds", "#featurized"],
+  apply: ({ atoms }, args) => {
+    const counts =
+      args.convention === "supplement"
+        ? atoms.get("is_polymer").map((isPolymer) => 1 - isPolymer)
+        : atoms.get("atomize");
+    const passes = (a: number, b: number): boolean =>
+      counts[a] + counts[b] > 0 && !(distance(atoms.coord, a, b) >= (args.distance_cutoff ?? Infinity));
+    return { "feats.token_bonds": pairsTensor(bondedTokens(atoms, passes)) };
+  },
+});
+
+export const AddTokenBondAdjacency = defineTransform({
+  name: "AddTokenBondAdjacency",
+  summary: "All pairs of bonded tokens, as [pairs, 2].",
+  needs: ["atoms", "#expanded", "#tokenized"],
+  gives: ["bonds.token_pairs", "#featurized"],
+  apply: ({ atoms }) => ({ "bonds.token_pairs": pairsTensor(bondedTokens(atoms)) }),
+});
+
+export const AddAtomLevelBondAdjacencyMatrix = defineTransform({
+  name: "AddAtomLevelBondAdjacencyMatrix",
+  summary: "An int8 table of [atoms, atoms], 1 where they are bonded.",
+  needs: ["atoms", "#expanded"],
+  gives: ["bonds.atom_adjacency", "#featurized"],
+  apply: ({ atoms }) => {
+    const { shape, data } = pairTable(Tensor.vector("I32", atoms.bonds.pairs), atoms.length);
+    return { "bonds.atom_adjacency": new Tensor("I8", shape, new Int8Array(data.buffer)) };
+  },
+});

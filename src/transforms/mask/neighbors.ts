@@ -1,0 +1,27 @@
+import { z } from "zod";
+import { TransformError } from "../../core/errors.js";
+import { Tensor } from "../../core/tensor.js";
+import { nearestNeighbors } from "../../geometry/neighbor-grid.js";
+import { defineTransform } from "../transform.js";
+
+export const AddSpatialKNNMask = defineTransform({
+  name: "AddSpatialKNNMask",
+  summary: "[atoms, atoms]: true in each row at that atom's nearest others. An atom without a position has none.",
+  args: z.strictObject({ num_neighbors: z.int().min(1), max_atoms_in_crop: z.int().min(1).default(40000) }),
+  needs: ["atoms", "#expanded"],
+  gives: ["masks.spatial_knn", "#featurized"],
+  apply: ({ atoms: { coord, length } }, { num_neighbors: k, max_atoms_in_crop }) => {
+    const placed = coord.filter((value) => !Number.isNaN(value)).length / 3;
+    if (length > max_atoms_in_crop || placed <= k + 1) {
+      const problem =
+        length > max_atoms_in_crop
+          ? `${length} atoms are more than max_atoms_in_crop`
+          : `${placed} atoms have a position, too few for ${k} neighbours`;
+      throw new TransformError({ code: "mask/neighbors", problem, fix: "Change the crop or the step's arguments." });
+    }
+    const mask = Tensor.zeros("BOOL", [length, length]);
+    for (const [at, other] of nearestNeighbors(coord, k).entries())
+      if (other >= 0) mask.data[Math.floor(at / k) * length + other] = 1;
+    return { "masks.spatial_knn": mask };
+  },
+});

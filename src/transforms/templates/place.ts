@@ -1,0 +1,54 @@
+import { groupBy } from "../../core/collections.js";
+import type { Example, Fields } from "../example.js";
+import { sequencePositions } from "../residue-positions.js";
+import { chainTokenStarts, tokensOf } from "../tokens.js";
+import type { Template } from "./template.js";
+
+type Input = Example<"atoms" | "chainInfo" | "metadata" | "templates">;
+
+export interface Placed {
+  /** The most templates of any chain. */
+  readonly depth: number;
+  /** With `template_ids`, if there are any. */
+  readonly metadata: Fields["metadata"];
+  /** Visits each token that is not atomized with the residue of its chain's k-th template that stands for it. */
+  forEach(visit: (k: number, token: number, template: Template, residue: number) => void): void;
+}
+
+export function placeTemplates(
+  { atoms, chainInfo, metadata, templates }: Input,
+  chainTypes: readonly number[],
+  most = Infinity,
+): Placed {
+  const chains = Array.from(atoms.chainStarts.subarray(0, -1), (atom, chain) => {
+    const id = atoms.at("chain_id", atom);
+    return {
+      chain,
+      id,
+      own: chainTypes.includes(atoms.at("chain_type", atom)) ? (templates.get(id) ?? []).slice(0, most) : [],
+    };
+  }).filter(({ own }) => own.length > 0);
+  const ids = Object.fromEntries(chains.map(({ id, own }) => [id, own.map((template) => template.id)]));
+  return {
+    depth: Math.max(0, ...chains.map(({ own }) => own.length)),
+    metadata: chains.length > 0 ? { ...metadata, template_ids: JSON.stringify(ids) } : metadata,
+    forEach(visit) {
+      if (chains.length === 0) return;
+      const [{ starts }, firsts, positions] = [
+        tokensOf(atoms),
+        chainTokenStarts(atoms),
+        sequencePositions(atoms, chainInfo),
+      ];
+      for (const { chain, own } of chains) {
+        const tokens = Array.from({ length: firsts[chain + 1] - firsts[chain] }, (_, at) => firsts[chain] + at);
+        const tokenAt = groupBy(
+          tokens.filter((token) => !atoms.at("atomize", starts[token])),
+          (token) => positions[atoms.residueIndex[starts[token]]],
+        );
+        for (const [k, template] of own.entries())
+          for (const [residue, position] of template.positions.entries())
+            for (const token of tokenAt.get(position) ?? []) visit(k, token, template, residue);
+      }
+    },
+  };
+}

@@ -1,0 +1,99 @@
+// RoseTTAFold's stored templates: a lookup table, and a `.pt` file for each sequence.
+import { AF3_RESTYPES } from "../../chemistry/encodings.js";
+import { BoundedCache, groupBy } from "../../core/collections.js";
+import { ParseError } from "../../core/errors.js";
+import { Tensor } from "../../core/tensor.js";
+import { type NamedBytes, readSource, unpack } from "../../formats/bytes.js";
+import { cellAt } from "../../formats/table/column.js";
+import { csvColumns } from "../../formats/table/csv.js";
+import { readTorch } from "../../formats/torch.js";
+import { type Candidate, TEMPLATE_SLOTS, withWholeFrames } from "./template.js";
+
+const UNKNOWN = AF3_RESTYPES.indexOf("UNK");
+const IDENTITY_COLUMN = 4;
+const CONFIDENCE_COLUMN = 2;
+
+const lookups = new BoundedCache<string, ReadonlyMap<string, string>>(4);
+
+/** The entry's part of a chain's name is in lower case. */
+export function chainKey(name: string): string {
+  return name.replace(/^.*_/, (entry) => entry.toLowerCase());
+}
+
+/** From `<pdb_id>_<chain_id>` to the key of its file. */
+export function templateLookup(file: string): ReadonlyMap<string, string> {
+  return lookups.get(file, () => {
+    const { rows, table } = csvColumns(file, unpack(readSource(file)));
+    const [chains, hashes] = ["CHAINID", "HASH"].map(
+      (wanted) => [...table].find(([name]) => name.toUpperCase() === wanted)?.[1],
+    );
+    if (!chains || !hashes) {
+      const problem = `the table has the columns ${[...table.keys()].join(", ")}`;
+      throw new ParseError({ code: "templates/lookup", file, problem, fix: "It needs CHAINID and HASH." });
+    }
+    const cell = (column: typeof chains, row: number): string => String(cellAt(column, row)).trim();
+    return new Map(
+      Array.from({ length: rows }, (_, row) => [chainKey(cell(chains, row)), cell(hashes, row).padStart(6, "0")]),
+    );
+  });
+}
+
+/** @param length of the chain, which no template may reach beyond */
+export function storedTemplates(file: NamedBytes, chain: string, length: number): Candidate[] {
+  const fail = (code: string, problem: string, fix: string): ParseError =>
+    new ParseError({ code, file: file.name, problem, fix });
+  const stored = (readTorch(file) ?? {}) as Record<string, unknown>;
+  const ids = [stored.ids ?? []].flat(2).map(String);
+  if (stored.ids !== undefined && ids.length === 0) return [];
+  const residues = stored.seq instanceof Tensor ? stored.seq.data.length : 0;
+  const [xyz, mask, seq, qmap, f0d, f1d] = Object.entries({
+    xyz: residues * TEMPLATE_SLOTS * 3,
+    mask: residues * TEMPLATE_SLOTS,
+    seq: residues,
+    qmap: residues * 2,
+    f0d: null,
+    f1d: residues * 3,
+  }).map(([name, size]) => {
+    const tensor = stored[name];
+    if (
+      tensor instanceof Tensor &&
+      (size === null
+        ? tensor.shape.at(-2) === ids.length && Number(tensor.shape.at(-1)) > IDENTITY_COLUMN
+        : tensor.data.length === size)
+    )
+      return tensor.data as Float32Array;
+    throw fail(
+      "templates/form",
+      `${name} is missing or has another shape`,
+      "See docs/alignments.md for the stored form.",
+    );
+  });
+  const rowsOf = groupBy(seq.keys(), (row) => qmap[2 * row + 1]);
+  return ids.map((id, number) => ({
+    id,
+    load: () => {
+      const rows = rowsOf.get(number) ?? [];
+      const positions = Int32Array.from(rows, (row) => qmap[2 * row]);
+      const outside = positions.find((position) => position < 0 || position >= length);
+      if (outside !== undefined) {
+        const problem = `the template ${id} has a residue at place ${outside + 1}, and chain ${chain} has ${length}`;
+        throw fail("templates/outside-chain", problem, "Check that the lookup table is for this version of the entry.");
+      }
+      const points = new Float32Array(rows.length * TEMPLATE_SLOTS * 3);
+      for (let at = 0; at < points.length; at++) {
+        const from = rows[Math.floor(at / (3 * TEMPLATE_SLOTS))] * 3 * TEMPLATE_SLOTS + (at % (3 * TEMPLATE_SLOTS));
+        points[at] = mask[Math.floor(from / 3)] ? xyz[from] : Number.NaN;
+      }
+      const template = {
+        id,
+        positions,
+        classes: Uint8Array.from(rows, (row) => Math.min(seq[row], UNKNOWN)),
+        xyz: withWholeFrames(points),
+        confidence: Float32Array.from(rows, (row) => f1d[3 * row + CONFIDENCE_COLUMN]).map((value) =>
+          Number.isFinite(value) ? value : 0.5,
+        ),
+      };
+      return { template, identity: f0d[(number * f0d.length) / ids.length + IDENTITY_COLUMN] };
+    },
+  }));
+}

@@ -1,0 +1,56 @@
+import { AF3_RESTYPES, encodingOf } from "../../chemistry/encodings.js";
+import { textAt } from "../../core/column.js";
+import type { AtomArray } from "../../structure/atom-array.js";
+
+export const TEMPLATE_SLOTS = 14;
+const UNKNOWN = AF3_RESTYPES.indexOf("UNK");
+
+/** Another structure's residues, set against a chain's. The lists have one entry a residue. */
+export interface Template {
+  /** As `1abc_A`. */
+  readonly id: string;
+  /** Places in the chain's sequence. */
+  readonly positions: Readonly<Int32Array>;
+  /** As in `restype`. */
+  readonly classes: Readonly<Uint8Array>;
+  /** [residues, 14, 3], in the slots of `legacy_rf2_atom14`; NaN where unresolved. */
+  readonly xyz: Readonly<Float32Array>;
+  readonly confidence: Readonly<Float32Array>;
+}
+
+/** A residue that lacks N, CA or C has no atoms. Changes `xyz`, and returns it. */
+export function withWholeFrames(xyz: Float32Array): Float32Array {
+  for (let at = 0; at < xyz.length; at += 3 * TEMPLATE_SLOTS)
+    if (Number.isNaN(xyz[at] + xyz[at + 3] + xyz[at + 6])) xyz.fill(Number.NaN, at, at + 3 * TEMPLATE_SLOTS);
+  return xyz;
+}
+
+/** @param pairs a residue of `atoms`, and the place in the chain that it stands for @param isUsed of each atom */
+export function templateFromResidues(
+  id: string,
+  atoms: AtomArray,
+  pairs: readonly (readonly [residue: number, position: number])[],
+  isUsed: (atom: number) => boolean = () => true,
+): Template {
+  const [names, occupancy, starts] = [atoms.get("atom_name"), atoms.get("occupancy"), atoms.residueStarts];
+  const xyz = new Float32Array(pairs.length * TEMPLATE_SLOTS * 3).fill(Number.NaN);
+  const classes = Uint8Array.from(pairs, ([residue], at) => {
+    const known = AF3_RESTYPES.indexOf(atoms.at("res_name", starts[residue]));
+    const own = known < 0 ? UNKNOWN : known;
+    for (let atom = starts[residue]; own <= UNKNOWN && atom < starts[residue + 1]; atom++) {
+      const slot = encodingOf("legacy_rf2_atom14").atoms[own].indexOf(textAt(names, atom));
+      if (slot >= 0 && occupancy[atom] > 0 && isUsed(atom))
+        xyz.set(atoms.coord.subarray(3 * atom, 3 * atom + 3), 3 * (at * TEMPLATE_SLOTS + slot));
+    }
+    return own;
+  });
+  const positions = Int32Array.from(pairs, ([, position]) => position);
+  return { id, positions, classes, xyz: withWholeFrames(xyz), confidence: new Float32Array(pairs.length).fill(1) };
+}
+
+/** A template that may serve. `load` is called only until enough have been found. */
+export interface Candidate {
+  readonly id: string;
+  /** `identity` is in percent. null if it cannot be had. */
+  load(): { readonly template: Template; readonly identity: number } | null;
+}
