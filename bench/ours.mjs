@@ -6,7 +6,10 @@ import { readInput } from "../dist/parse/input.js";
 
 /** @type {import("../dist/index.js").ParseOptions} */
 const OPTIONS = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };
-const pipeline = af3Pipeline({ crop_size: 384 });
+const [name, planPath, resultPath] = process.argv.slice(2);
+/** @type {{warmUp: string[], files: string[], msas: {dir: string}[]}} */
+const { warmUp, files, msas } = JSON.parse(readFileSync(planPath, "utf8"));
+const pipeline = af3Pipeline({ crop_size: 384, protein_msa_dirs: name.startsWith("msa") ? msas : [] });
 
 /**
  * Columns are made when first read. The peers make all of theirs, so equal work means reading each.
@@ -37,9 +40,9 @@ const WORKS = {
   },
   compact: example("compact"),
   dense: example("atomworks"),
+  "msa-compact": example("compact"),
+  "msa-dense": example("atomworks"),
 };
-
-const [name, planPath, resultPath] = process.argv.slice(2);
 
 /**
  * CPU seconds of all threads, the compiler's and collector's too, as a list of one stage; empty if the file is refused.
@@ -56,8 +59,6 @@ function timeOne(path, position) {
   return [(user + system) / 1e6];
 }
 
-/** @type {{warmUp: string[], files: string[]}} */
-const { warmUp, files } = JSON.parse(readFileSync(planPath, "utf8"));
 warmUp.forEach(timeOne);
 const seconds = files.map(timeOne);
 writeFileSync(resultPath, JSON.stringify({ seconds, peakBytes: 1024 * process.resourceUsage().maxRSS }));

@@ -6,7 +6,7 @@ import os
 import resource
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 Stage = Callable[..., object]
@@ -45,20 +45,24 @@ def atomworks_parse() -> Stage:
     return lambda path: parse(path, config=config)
 
 
-def atomworks_pipeline() -> Stage:
+def atomworks_pipeline(msas: Sequence[dict] = ()) -> Stage:
     import numpy
     import torch
     from atomworks.ml.pipelines.af3 import build_af3_transform_pipeline
 
     numpy.random.seed(0)
     torch.manual_seed(0)
-    pipeline = build_af3_transform_pipeline(is_inference=False, protein_msa_dirs=[], rna_msa_dirs=[], crop_size=384)
+    pipeline = build_af3_transform_pipeline(is_inference=False, protein_msa_dirs=list(msas), rna_msa_dirs=[])
 
     def featurize(entry: dict) -> object:
         atoms = next(iter(entry["assemblies"].values()))[0]
         return pipeline({"example_id": entry["metadata"]["id"], "atom_array": atoms, "chain_info": entry["chain_info"]})
 
     return featurize
+
+
+def atomworks_msa_pipeline() -> Stage:
+    return atomworks_pipeline(json.loads(Path(sys.argv[2]).read_text())["msas"])
 
 
 def atomworks_index() -> Stage:
@@ -75,6 +79,7 @@ WORKS = {
     "atomworks-parse": [atomworks_parse],
     "atomworks-index": [atomworks_index],
     "atomworks-example": [atomworks_parse, atomworks_pipeline],
+    "atomworks-msa": [atomworks_parse, atomworks_msa_pipeline],
 }
 
 

@@ -7,15 +7,16 @@ import { getOrCreate } from "../dist/core/collections.js";
 import { packagePath } from "../dist/core/files.js";
 import { listStructures } from "../dist/datasets/folder.js";
 import { parse } from "../dist/index.js";
+import { measureDeepExample, writeAlignments } from "./alignments.mjs";
 import { compareFilters, compareIndex, scaleClustering } from "./datasets.mjs";
 import { cores, installPeers, median, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
 
 const USAGE =
-  "usage: npm run bench -- [FOLDER] [--only read,parse,example,cores,index,filters,clusters] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--venv DIR]";
+  "usage: npm run bench -- [FOLDER] [--only read,parse,example,msa,cores,index,filters,clusters] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--venv DIR]";
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    only: { type: "string", default: "read,parse,example,cores,index,filters,clusters" },
+    only: { type: "string", default: "read,parse,example,msa,cores,index,filters,clusters" },
     every: { type: "string", default: "1" },
     "max-atoms": { type: "string", default: "100000" },
     repeats: { type: "string", default: "3" },
@@ -39,6 +40,11 @@ const COMPARISONS = {
     peer: "atomworks-example",
     stage: 1,
     ours: { compact: "File to example, `compact`", dense: "File to example, `atomworks`" },
+  },
+  msa: {
+    peer: "atomworks-msa",
+    stage: 1,
+    ours: { "msa-compact": "With 3,000-row MSAs, `compact`", "msa-dense": "With 3,000-row MSAs, `atomworks`" },
   },
 };
 
@@ -77,10 +83,9 @@ const repeated = (measure) => Array.from({ length: Number(flags.repeats) }, meas
 function compare(names) {
   const [python, files] = [installPeers(flags.venv), chooseFiles()];
   const samples = packagePath("data/samples");
-  writeFileSync(
-    join(scratch, "plan.json"),
-    JSON.stringify({ files, warmUp: listStructures(samples).names.map((name) => join(samples, name)) }),
-  );
+  const warmUp = listStructures(samples).names.map((name) => join(samples, name));
+  const msas = names.includes("msa") ? writeAlignments([...files, ...warmUp], 3000) : [];
+  writeFileSync(join(scratch, "plan.json"), JSON.stringify({ files, warmUp, msas }));
   console.log(
     "| Work | Entries | Peer | Peer, CPU s | atomloom, CPU s | Times faster | Peak MB, peer | Peak MB, atomloom |\n|---|---|---|---|---|---|---|---|",
   );
@@ -136,6 +141,7 @@ function compareCores() {
 console.log(`${cpus()[0].model}, ${cores.length} cores, Node ${process.version}\n`);
 const comparisons = chosen.filter((name) => name in COMPARISONS);
 if (comparisons.length > 0) compare(comparisons);
+if (chosen.includes("msa")) measureDeepExample();
 if (chosen.includes("cores")) compareCores();
 if (chosen.includes("index")) compareIndex(installPeers(flags.venv), chooseFiles(), repeated);
 if (chosen.includes("filters")) compareFilters(installPeers(flags.venv), folder, repeated);

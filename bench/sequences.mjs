@@ -37,3 +37,24 @@ export function families(count) {
   }
   return sequences.slice(0, count);
 }
+
+/** Seeded A3M text. Rows differ from the query in up to 70% of the columns, 2% of cells have insertions, and taxa repeat.
+ * @param {string} query @param {number} depth */
+export function alignmentOf(query, depth) {
+  const rng = Rng.fromSeed(0).fork(query);
+  const letter = () => LETTERS[rng.integer(LETTERS.length)];
+  const rows = Array.from({ length: depth - 1 }, (_, row) => {
+    const rate = 0.7 * rng.uniform();
+    const cells = Array.from(query, (own) => {
+      const inserted =
+        rng.uniform() < 0.02
+          ? letter()
+              .toLowerCase()
+              .repeat(1 + rng.integer(5))
+          : "";
+      return inserted + (rng.uniform() >= rate ? own : rng.integer(4) ? letter() : "-");
+    });
+    return `>UniRef90_${row} n=1 TaxID=${1 + rng.integer(depth)} RepID=x\n${cells.join("")}\n`;
+  });
+  return `>query\n${query}\n${rows.join("")}`;
+}

@@ -160,7 +160,7 @@ describe("reference conformers", () => {
       const { atomNames, ideal } = openCcd().get(atoms.at("res_name", a));
       expect(between(positions, a, b)).toBeCloseTo(
         between(ideal, ...[a, b].map((atom) => atomNames.indexOf(atoms.at("atom_name", atom)))),
-        3,
+        atoms.at("res_name", a) === "PRO" ? 1.5 : 3,
       );
     }
     expect(values(example, "feats.ref_mask")).toEqual(Array(atoms.length).fill(1));

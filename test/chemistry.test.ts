@@ -1,5 +1,6 @@
 import initRDKit from "@rdkit/rdkit";
 import { describe, expect, test } from "vitest";
+import { flexibleRings } from "../src/chemistry/puckers.js";
 import { referenceOf } from "../src/chemistry/reference.js";
 
 import { stereocentres } from "../src/chemistry/stereocentres.js";
@@ -55,13 +56,17 @@ describe.each(["GLY", "ILE", "THR", "ARG", "TRP", "PRO", "DA", "NAG", "RET", "CL
     const count = skeleton.slots.length;
     const around = (atom) => [...skeleton.bonds].flatMap(([a, b]) => (a === atom ? [b] : b === atom ? [a] : []));
 
-    test("keep bond lengths and angles", () => {
+    test("keep bond lengths and angles, but for a little in a ring that puckers", () => {
+      const [length, bend] = flexibleRings(skeleton).length > 0 ? [0.02, 8 * DEGREE] : [5e-4, 5e-4];
       for (const coord of conformers) {
-        for (const [a, b] of skeleton.bonds) expect(between(coord, a, b)).toBeCloseTo(between(sampler.base, a, b), 3);
+        for (const [a, b] of skeleton.bonds)
+          expect(Math.abs(between(coord, a, b) - between(sampler.base, a, b))).toBeLessThan(length);
         for (const centre of range(count)) {
           const [first, ...others] = around(centre);
           for (const other of others)
-            expect(angle(coord, first, centre, other)).toBeCloseTo(angle(sampler.base, first, centre, other), 3);
+            expect(
+              Math.abs(angle(coord, first, centre, other) - angle(sampler.base, first, centre, other)),
+            ).toBeLessThan(bend);
         }
       }
     });
@@ -163,4 +168,19 @@ describe("the base conformer", () => {
     const loose = { ...without("EOH", "ideal", "model"), bonds: Bonds.NONE };
     expect(referenceOf(loose, unobserved)).toMatchObject({ source: "none", sampler: null });
   });
+});
+
+test.each([
+  ["PRO", "N CA CB CG", 1],
+  ["DA", "C1' C2' C3' C4'", 1],
+  ["NAG", "C1 C2 C3 C4", 1],
+  ["BTN", "C2 S1 C6 C5", 0],
+  ["PHE", "CG CD1 CE1 CZ", 0],
+])("the ring of %s through %s puckers both ways unless it is fused or aromatic", (id, names, count) => {
+  const { skeleton, sampler } = stored(id);
+  const [rng, atoms] = [Rng.fromSeed(0), names.split(" ").map((name) => skeleton.byName.get(name))];
+  const torsions = range(200).map(() => dihedral(sampler.sample(rng), ...atoms) / DEGREE);
+  expect(flexibleRings(skeleton)).toHaveLength(count);
+  if (count === 0) expect(Math.max(...torsions) - Math.min(...torsions)).toBeLessThan(0.1);
+  else expect([Math.min(...torsions) < -25, Math.max(...torsions) > 25]).toEqual([true, true]);
 });

@@ -1,12 +1,22 @@
 import { spawnSync } from "node:child_process";
-import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { extract } from "tar-stream";
 import { onTestFinished } from "vitest";
 import { packagePath } from "../src/core/files.js";
-import { af3Pipeline, exampleFromEntry, openCcd, parse, Rng, readSafetensors, readTable } from "../src/index.js";
+import {
+  af3Pipeline,
+  Compose,
+  exampleFromEntry,
+  openCcd,
+  parse,
+  Rng,
+  readSafetensors,
+  readTable,
+} from "../src/index.js";
 
 export const SAMPLES = packagePath("data/samples");
 export const SAMPLE_IDS = readdirSync(SAMPLES)
@@ -204,3 +214,28 @@ export async function rowsOf(path, options) {
   const table = await readTable(path, options);
   return range(table.length).map((row) => table.row(row));
 }
+
+/** The example after these steps, for a file, its bytes or an entry. */
+export function through(source, steps, seed = 0, exampleOptions = {}) {
+  const entry = source.asymUnit ? source : parse(source, TRAINING);
+  return Compose.of(steps).apply(exampleFromEntry(entry, exampleOptions), Rng.fromSeed(seed));
+}
+
+export const valuesOf = (holder, name) => Array.from((holder.tensors ?? holder)[name].data, Number);
+
+/** A tensor's values, split along its last dimension. */
+export function rowsIn(holder, name) {
+  const [values, width] = [valuesOf(holder, name), (holder.tensors ?? holder)[name].shape.at(-1)];
+  return range(values.length / width).map((row) => values.slice(row * width, (row + 1) * width));
+}
+
+/** A new folder with these files, whose names may have folders. */
+export function filesIn(files, folder = scratch()) {
+  for (const [name, contents] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), contents);
+  }
+  return folder;
+}
+
+export const hashOf = (sequence, digits = 11) => createHash("sha256").update(sequence).digest("hex").slice(0, digits);

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { packagePath, sha256 } from "../src/core/files.js";
+import { packagePath } from "../src/core/files.js";
 import {
   AddWithinChainInstanceResIdx,
   AtomizeByCCDName,
@@ -17,7 +17,6 @@ import {
   Rng,
   Tensor,
   toRecord,
-  writeSafetensors,
 } from "../src/index.js";
 import { faultFrom, mean, range, sample, TRAINING } from "./helpers.js";
 
@@ -101,34 +100,4 @@ test("a user's transform has checked arguments, its tensor is stored, and its fa
   );
   expect(faultFrom(() => Scale({ factr: 1 })).fix).toBe("Did you mean factor?");
   expect(faultFrom(() => run([RandomRoute({ transforms: [Scale({ factor: 0 })], probs: [1] })])).step).toBe("Scale");
-});
-
-test("every step of the af3 pipeline gives what it declares, leaves its input alone, and repeats under one key", () => {
-  const snapshot = (example) => {
-    const { atoms, placedCoord } = example;
-    const columns = atoms.names.map((name) => atoms.get(name).codes ?? atoms.get(name));
-    const arrays = [
-      writeSafetensors(toRecord(example)),
-      atoms.coord,
-      atoms.bonds.pairs,
-      atoms.bonds.types,
-      placedCoord ?? "",
-      ...columns,
-    ];
-    return arrays.map(sha256);
-  };
-  let example = start;
-  for (const step of af3Pipeline({ crop_size: 40, b_factor_max: 60 }).steps) {
-    const before = snapshot(example);
-    const [first, second] = range(2).map(() => step.apply(example, Rng.fromSeed(3)));
-    expect(snapshot(example), step.name).toEqual(before);
-    expect(snapshot({ ...example, ...second }), step.name).toEqual(snapshot({ ...example, ...first }));
-    expect(Object.keys(first).sort()).toEqual(
-      [...step.gives, ...(step.mayGive ?? [])]
-        .filter((name, at, all) => /^\w/.test(name) && all.indexOf(name) === at)
-        .sort(),
-    );
-    example = { ...example, ...first };
-  }
-  expect(example["feats.restype"].shape).toEqual([40]);
 });

@@ -1,27 +1,33 @@
 // The ways to swap a group's atoms that leave its chemistry unchanged, which a loss must not tell apart.
 import { groupBy } from "../core/collections.js";
+import { sequence } from "../core/column.js";
 import { BOND_ORDER, BondType, isAromaticBond } from "../structure/bonds.js";
 import { Element } from "./elements.js";
 import { type Edge, refineClasses } from "./graph-classes.js";
-import { type Graph, isMultipleBond, isUnsaturated, neighborsOf } from "./skeleton.js";
+import { degreeOf, type Graph, isMultipleBond, isUnsaturated, neighborsOf } from "./skeleton.js";
 
 const MOST_AUTOMORPHISMS = 1000;
 /** Bounds the search in cages and clusters, where refinement separates few atoms. */
 const MOST_STEPS = 2_000_000;
 const RESONANT = BondType.AROMATIC;
 
-/** Atoms of a structure, such as one residue. */
-export interface AtomGroup extends Graph {
-  /** Each atom's heavy neighbours, in the group or not. */
-  readonly degrees: Readonly<Int32Array>;
+export interface AutomorphismOptions {
+  /** Each atom's heavy neighbours, if it has some outside the graph. */
+  readonly degrees?: Readonly<Int32Array>;
   /** Only atoms with equal marks may swap. */
-  readonly marks: Readonly<Int32Array>;
+  readonly marks?: Readonly<Int32Array>;
+  /** Bond orders count as they are drawn, so the oxygens of an acid do not swap. */
+  readonly isAsDrawn?: boolean;
+  readonly most?: number;
 }
 
+/** A bond's order, with one class for all aromatic bonds. */
+export const drawnClass = (type: number): number => (isAromaticBond(type) ? RESONANT : BOND_ORDER[type]);
+
 /** Each bond's order, but one class for all those whose order depends on which resonance form was drawn. */
-function bondClasses(group: AtomGroup): Uint8Array {
-  const { elements, degrees } = group;
-  const classes = group.bonds.types.map((type) => (isAromaticBond(type) ? RESONANT : BOND_ORDER[type]));
+function resonantClasses(group: Graph, degrees: Readonly<Int32Array>): Uint8Array {
+  const { elements } = group;
+  const classes = group.bonds.types.map(drawnClass);
   const sharesElectrons = (atom: number): boolean =>
     degrees[atom] <= 3 && (elements[atom] === Element.N || elements[atom] === Element.O || isUnsaturated(group, atom));
   for (let atom = 0; atom < elements.length; atom++) {
@@ -45,10 +51,15 @@ function bondClasses(group: AtomGroup): Uint8Array {
 }
 
 /** [permutations, atoms], identity first, cut off at `most`. */
-export function findAutomorphisms(group: AtomGroup, most = MOST_AUTOMORPHISMS): Int32Array {
-  const { elements, degrees, marks } = group;
+export function findAutomorphisms(group: Graph, options: AutomorphismOptions = {}): Int32Array {
+  const { elements } = group;
   const count = elements.length;
-  const bondClass = bondClasses(group);
+  const {
+    degrees = sequence(count).map((atom) => degreeOf(group, atom)),
+    marks = [],
+    most = MOST_AUTOMORPHISMS,
+  } = options;
+  const bondClass = options.isAsDrawn ? group.bonds.types.map(drawnClass) : resonantClasses(group, degrees);
   const edges = [...group.bonds].map(([a, b], bond): Edge => [a, b, `${bondClass[bond]}`, `${bondClass[bond]}`]);
   const classes = refineClasses(
     Array.from(elements, (element, atom) => `${element} ${degrees[atom]} ${marks[atom]}`),

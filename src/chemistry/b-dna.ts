@@ -6,9 +6,9 @@ import { words } from "./residue-names.js";
 const TWIST = 36;
 const RISE = 3.375;
 
-/** Each atom's radius, azimuth in degrees, and height. */
+/** Each atom's radius, azimuth in degrees, and height. O3' is fitted to standard bond lengths and angles. */
 const BACKBONE = `P 8.91 95.2 2.08  OP1 10.20 91.1 1.86  OP2 8.82 103.3 1.29  O5' 7.73 88.0 1.83  C5' 7.70 79.8 2.77  C4' 7.59 69.9 2.04
-  O4' 6.22 66.0 1.83  C3' 8.20 69.9 0.64  O3' 8.75 61.4 0.75  C2' 7.04 73.2 -0.24  C1' 5.86 67.4 0.47`;
+  O4' 6.22 66.0 1.83  C3' 8.20 69.9 0.64  O3' 8.77 61.4 0.26  C2' 7.04 73.2 -0.24  C1' 5.86 67.4 0.47`;
 const BASES: Readonly<Record<string, string>> = {
   DA: `N9 4.63 76.6 0.42  C8 4.84 93.0 0.50  N7 3.95 105.4 0.43  C5 2.74 94.0 0.28  C6 1.41 107.2 0.15  N6 1.83 154.0 0.14
     N1 0.86 40.1 0.03  C2 2.17 30.6 0.04  N3 3.24 47.0 0.16  C4 3.33 70.5 0.28`,

@@ -17,7 +17,7 @@ import { AtomFlag } from "./component.js";
 import { atomicNumber, Element } from "./elements.js";
 import { matchAtoms } from "./match-graph.js";
 import type { ReferenceMolecule } from "./reference.js";
-import { degreeOf, type Skeleton } from "./skeleton.js";
+import type { Skeleton } from "./skeleton.js";
 
 export interface LibraryEntry {
   readonly reference: ReferenceMolecule;
@@ -62,11 +62,7 @@ function conformerFrom(record: MoleculeRecord, { skeleton, chirality }: Referenc
   if (isRight(own)) return own;
   // Like branches may have been matched the wrong way round.
   const count = rows.length;
-  const swaps = findAutomorphisms({
-    ...skeleton,
-    degrees: sequence(count).map((atom) => degreeOf(skeleton, atom)),
-    marks: new Int32Array(count),
-  });
+  const swaps = findAutomorphisms(skeleton);
   for (let at = count; at < swaps.length; at += count) {
     const swapped = gatherPoints(own, swaps.subarray(at, at + count));
     if (isRight(swapped)) return swapped;

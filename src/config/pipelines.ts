@@ -37,10 +37,13 @@ async function readArgument(section: Section, words: Section): Promise<unknown> 
   const { value, path } = section;
   if (isTarget(value) || (path.at(-2) === "transforms" && /^\d+$/.test(path.at(-1) ?? "")))
     return readStep(section, words);
-  if (!Array.isArray(value) && !isTree(value)) return value;
+  return Array.isArray(value) || isTree(value) ? readChildren(section, words) : value;
+}
+
+async function readChildren(section: Section, words: Section): Promise<unknown> {
   const entries: [string, unknown][] = [];
   for (const child of section.children()) entries.push([child.path.at(-1) as string, await readArgument(child, words)]);
-  return Array.isArray(value) ? entries.map(([, own]) => own) : Object.fromEntries(entries);
+  return Array.isArray(section.value) ? entries.map(([, own]) => own) : Object.fromEntries(entries);
 }
 
 /** @param schema of its arguments, unless it is a user's plain function */
@@ -54,7 +57,7 @@ async function readArguments(
   const before = faults.length;
   const { _target_, _partial_, _recursive_, _convert_, ...plain } = section.value as Tree;
   const named = schema ? section.named(Object.keys(schema.shape)) : section.with(plain);
-  const args = (await readArgument(FACTORIES.has(target) ? named.with(withLocations(named)) : named, words)) as Tree;
+  const args = (await readChildren(FACTORIES.has(target) ? named.with(withLocations(named)) : named, words)) as Tree;
   // A step that is at fault has no config, and its fault may have been noted on an earlier pass.
   const isWhole = (value: unknown): boolean =>
     value !== undefined && (typeof value !== "object" || Object.values(value ?? {}).every(isWhole));

@@ -65,7 +65,8 @@ export async function createStep({ _target_, _sha256_, _args_, ...stated }: Pipe
 /** AtomWorks expands an assembly as it parses, so its lists have no such step. It goes before the first that needs it. */
 export function withExpansion(list: readonly AnyTransform[]): readonly AnyTransform[] {
   const first = list.findIndex(({ needs }) => needs.includes("#expanded"));
-  return first < 0 || list.some(({ gives }) => gives.includes("#expanded"))
+  return first < 0 ||
+    list.some(({ name, gives }, at) => name === "ExpandAssembly" || (at < first && gives.includes("#expanded")))
     ? list
     : list.toSpliced(first, 0, catalogue.ExpandAssembly());
 }

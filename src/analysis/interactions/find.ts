@@ -57,9 +57,11 @@ export class InteractionFinder {
     this.groups = new Groups(atoms);
   }
 
-  #areApart(a: number, b: number): boolean {
-    const group = this.options.inter_chain_only ? this.atoms.chainIndex : this.atoms.residueIndex;
-    return group[a] !== group[b];
+  #areApart(a: number, b: number, mayShareResidue = false): boolean {
+    const { chainIndex, residueIndex } = this.atoms;
+    return this.options.inter_chain_only
+      ? chainIndex[a] !== chainIndex[b]
+      : a !== b && (mayShareResidue || residueIndex[a] !== residueIndex[b]);
   }
 
   #where(test: (atom: number) => boolean): Int32Array {
@@ -71,13 +73,14 @@ export class InteractionFinder {
   }
 
   /** Those within the radius that are not one or two bonds apart, sorted. */
-  #pairs(firsts: Int32Array, seconds: Int32Array, radius: number): Interaction[] {
+  #pairs(firsts: Int32Array, seconds: Int32Array, radius: number, mayShareResidue = false): Interaction[] {
     const grid = new NeighborGrid(gatherPoints(this.atoms.coord, seconds), radius);
     const found: Interaction[] = [];
     for (const a of firsts) {
       const bonded = this.groups.heavyNeighbors(a).flatMap((other) => [other, ...this.groups.heavyNeighbors(other)]);
       grid.forEach(this.atoms.coord, a, (at) => {
-        if (this.#areApart(a, seconds[at]) && !bonded.includes(seconds[at])) found.push([a, seconds[at], 1]);
+        if (this.#areApart(a, seconds[at], mayShareResidue) && !bonded.includes(seconds[at]))
+          found.push([a, seconds[at], 1]);
       });
     }
     return found.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
@@ -109,6 +112,7 @@ export class InteractionFinder {
       this.#ofElements(POLAR),
       this.#where((atom) => groups.isAcceptor(atom)),
       REACH.hbond,
+      true,
     );
     return [...groupBy(near, ([donor]) => donor)].flatMap(([donor, pairs]) => {
       const best = groups.hydrogensOf(donor).flatMap((places) =>
@@ -139,7 +143,7 @@ export class InteractionFinder {
     const carbons = this.#ofElements([Element.C]).filter((atom) =>
       this.groups.heavyNeighbors(atom).every((other) => elements[other] === Element.C),
     );
-    const stacked = new Set(this.pistacking().flat());
+    const stacked = new Set(this.pistacking().flatMap((row) => row.slice(0, 2)));
     const pairs = this.#pairs(carbons, carbons, REACH.hydrophobic).filter(
       ([a, b]) => a < b && !(stacked.has(a) && stacked.has(b)),
     );
@@ -202,6 +206,7 @@ export class InteractionFinder {
       this.#where((atom) => IS_METAL[elements[atom]] === 1),
       this.#ofElements(POLAR),
       REACH.metal,
+      true,
     );
   }
 }

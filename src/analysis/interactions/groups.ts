@@ -28,11 +28,11 @@ export const DEGREE = Math.PI / 180;
 const BOND = 1;
 
 const CHARGED: Readonly<Record<string, readonly [sign: number, ...atoms: string[]]>> = {
-  ARG: [1, "NE", "NH1", "NH2"],
+  ARG: [1, "NE", "CZ", "NH1", "NH2"],
   LYS: [1, "NZ"],
-  HIS: [1, "ND1", "NE2"],
-  ASP: [-1, "OD1", "OD2"],
-  GLU: [-1, "OE1", "OE2"],
+  HIS: [1, "ND1", "CE1", "NE2"],
+  ASP: [-1, "CG", "OD1", "OD2"],
+  GLU: [-1, "CD", "OE1", "OE2"],
 };
 
 export interface Ring {
@@ -79,7 +79,8 @@ export class Groups {
 
   isAcceptor(atom: number): boolean {
     const element = this.graph.elements[atom];
-    if (element !== Element.N) return element === Element.O;
+    if (element !== Element.N)
+      return element === Element.O || (element === Element.S && this.heavyNeighbors(atom).length <= 2);
     const bonded = neighborsIn(this.graph.adjacency, atom).length + this.#implied[atom];
     return this.signs[atom] <= 0 && (bonded < 3 || !this.isFlat(atom));
   }
@@ -128,7 +129,7 @@ export class Groups {
     const systems = new DisjointSets(length);
     for (const [a, b] of bonds) systems.join(a, b);
     return [...groupBy(bonds, ([a]) => systems.find(a)).values()].flatMap((own) => {
-      const members = Int32Array.from(new Set(own.flat()));
+      const members = Int32Array.from(new Set(own.flatMap((bond) => bond.slice(0, 2))));
       const local = Bonds.from(own.map(([a, b, type]) => [members.indexOf(a), members.indexOf(b), type]));
       const cycles = smallestRings(graphOf(gather(this.graph.elements, members), local))
         .filter((ring) => ring.length === 5 || ring.length === 6)

@@ -1,4 +1,5 @@
 import { findAutomorphisms } from "../../chemistry/automorphisms.js";
+import { graphOf } from "../../chemistry/skeleton.js";
 import { BoundedCache, compareText, groupBy } from "../../core/collections.js";
 import { gather, type Rows } from "../../core/column.js";
 import { rowsOfSegments } from "../../core/segments.js";
@@ -79,13 +80,10 @@ function solve([count, ...words]: readonly number[]): Int32Array {
     Int32Array.from({ length: count }, (_, atom) => words[3 * atom + offset]);
   const builder = new BondsBuilder();
   for (let at = 3 * count; at < words.length; at += 3) builder.add(words[at], words[at + 1], words[at + 2]);
-  const bonds = builder.finish();
-  return findAutomorphisms({
-    elements: new Int8Array(column(0)),
+
+  return findAutomorphisms(graphOf(new Int8Array(column(0)), builder.finish()), {
     degrees: column(1),
     marks: column(2),
-    bonds,
-    adjacency: bonds.adjacency(count),
   });
 }
 

@@ -25,7 +25,11 @@ export function bondedTokens(
   return [...bonds].sort(([a], [b]) => a - b).map(([key, bond]) => [Math.floor(key / count), key % count, bond]);
 }
 
-const pairsTensor = (bonded: ReturnType<typeof bondedTokens>): Tensor => rowsTensor(bonded.flat(), 2);
+const pairsTensor = (bonded: ReturnType<typeof bondedTokens>): Tensor =>
+  rowsTensor(
+    bonded.flatMap((row) => row.slice(0, 2)),
+    2,
+  );
 
 export const AddAF3TokenBondFeatures = defineTransform({
   name: "AddAF3TokenBondFeatures",

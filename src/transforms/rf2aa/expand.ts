@@ -1,7 +1,7 @@
 // RF2AA's tensors in the `atomworks` layout, from the compact ones.
 import { uniforms } from "../../core/random.js";
 import { Tensor, type TensorRecord } from "../../core/tensor.js";
-import { TEMPLATE_SLOTS } from "../templates/template.js";
+import { hasFrame, TEMPLATE_SLOTS } from "../templates/template.js";
 import { toInt64 } from "../tensorize/dense.js";
 import { keyFrom } from "../tensorize/keys.js";
 import { CLASSES, rf2aaMsaFeatures } from "./msa.js";
@@ -45,7 +45,7 @@ function templates({ tensors, metadata }: TensorRecord, count: number, pass: num
       const from = 3 * (at * TEMPLATE_SLOTS + slot);
       if (Number.isNaN(points[from])) continue;
       xyz.data.set(points.subarray(from, from + 3), 3 * (at * SLOTS + slot));
-      mask.data[at * SLOTS + slot] = 1;
+      mask.data[at * SLOTS + slot] = Number(hasFrame(points, 3 * at * TEMPLATE_SLOTS));
     }
   }
   const [previous, previousMask] = [Tensor.zeros("F32", [count, SLOTS, 3]), Tensor.zeros("BOOL", [count, SLOTS])];

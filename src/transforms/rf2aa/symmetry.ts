@@ -1,15 +1,14 @@
 // The other ways to lay the true structure on a crop, which a loss must take as equally right.
 import { z } from "zod";
-import { findAutomorphisms } from "../../chemistry/automorphisms.js";
+import { drawnClass, findAutomorphisms } from "../../chemistry/automorphisms.js";
 import { encodingOf } from "../../chemistry/encodings.js";
 import { type Edge, graphSignature } from "../../chemistry/graph-classes.js";
-import { degreeOf, graphOf } from "../../chemistry/skeleton.js";
+import { graphOf } from "../../chemistry/skeleton.js";
 import { getOrCreate, groupBy } from "../../core/collections.js";
 import { Dictionary, gather, type Rows, sequence, textToStrings } from "../../core/column.js";
 import { firstRows } from "../../core/segments.js";
 import { Tensor } from "../../core/tensor.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { BOND_ORDER, BondType, isAromaticBond } from "../../structure/bonds.js";
 import { encodingName } from "../arguments.js";
 import type { AtomizedMolecule } from "../molecules.js";
 import { slotAtoms, slotTensors, tokenClasses } from "../tensorize/encode.js";
@@ -32,7 +31,7 @@ export const AddPostCropMoleculeEntityToFreeFloatingLigands = defineTransform({
       const signature = (): string => {
         const own = atoms.select(Int32Array.from(members)).atoms;
         const edges = Array.from(own.bonds, ([a, b, type]): Edge => {
-          const order = String(isAromaticBond(type) ? BondType.AROMATIC : BOND_ORDER[type]);
+          const order = String(drawnClass(type));
           return [a, b, order, order];
         });
         return graphSignature(textToStrings(own.get("element")), edges, names);
@@ -111,9 +110,7 @@ function moleculeChoices(
   const sources = Array.from(atoms.get("atom_id"), (id) => sourceOfId.get(id) ?? -1);
   const kept = [...sources.keys()].filter((atom) => tokenOfSource.has(sources[atom]));
   if (kept.length === 0) return { tokens: [], copies: [] };
-  const graph = graphOf(atoms.get("atomic_number"), atoms.bonds);
-  const degrees = sequence(atoms.length).map((atom) => degreeOf(graph, atom));
-  const rows = findAutomorphisms({ ...graph, degrees, marks: new Int32Array(atoms.length) }, most);
+  const rows = findAutomorphisms(graphOf(atoms.get("atomic_number"), atoms.bonds), { most, isAsDrawn: true });
   return {
     tokens: kept.map((atom) => tokenOfSource.get(sources[atom]) ?? -1),
     copies: distinct(

@@ -10,7 +10,7 @@ import { oneHot } from "../tensorize/dense.js";
 import { tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
 import { placeTemplates } from "./place.js";
-import { TEMPLATE_SLOTS } from "./template.js";
+import { hasFrame, TEMPLATE_SLOTS } from "./template.js";
 
 const GLYCINE = AF3_RESTYPES.indexOf("GLY");
 const GAP = AF3_RESTYPES.indexOf("<G>");
@@ -61,6 +61,7 @@ export const FeaturizeTemplatesLikeAF3 = defineTransform({
       const from = 3 * TEMPLATE_SLOTS * residue;
       const beta = from + 3 * (classes[residue] === GLYCINE ? 1 : 4);
       restype.data[k * count + token] = classes[residue];
+      if (!hasFrame(xyz, from)) return;
       points.data.set(xyz.subarray(from, from + 9), STRIDE * (k * count + token));
       points.data.set(xyz.subarray(beta, beta + 3), STRIDE * (k * count + token) + 9);
     });
@@ -135,22 +136,22 @@ export function templateFeatures({ tensors, metadata }: TensorRecord, count: num
     : Float32Array.from({ length: 38 + shift }, (_, at) => 3.25 + (47.5 * at) / (37 + shift));
   const classes = new Int16Array(depth * count * count).fill(shift ? -1 : edges.length);
   const vectors = Tensor.zeros("F32", [depth, count, count, 3]);
-  const [hasBeta, hasFrame] = [Tensor.zeros("BOOL", restype.shape), Tensor.zeros("BOOL", restype.shape)];
+  const [hasBeta, isFramed] = [Tensor.zeros("BOOL", restype.shape), Tensor.zeros("BOOL", restype.shape)];
   const chains = (tensors["template.chain"]?.data ?? new Int32Array()) as Int32Array;
   for (let k = 0; k < (tensors["template.points"]?.shape[0] ?? 0); k++) {
     const points = (tensors["template.points"].data as Float32Array).subarray(k * count * STRIDE);
     for (let i = 0; i < count; i++) {
       const [row, from, to] = [k * count + i, chains.indexOf(chains[i]), chains.lastIndexOf(chains[i]) + 1];
       hasBeta.data[row] = Number(!Number.isNaN(points[STRIDE * i + 9]));
-      hasFrame.data[row] = Number(!Number.isNaN(points[STRIDE * i]));
+      isFramed.data[row] = Number(!Number.isNaN(points[STRIDE * i]));
       if (hasBeta.data[row]) distanceRow(points, i, from, to, edges, shift, classes.subarray(row * count));
-      if (hasFrame.data[row]) directionRow(points, i, from, to, vectors.data.subarray(3 * row * count));
+      if (isFramed.data[row]) directionRow(points, i, from, to, vectors.data.subarray(3 * row * count));
     }
   }
   return {
     "feats.template_restype": oneHot(restype, AF3_RESTYPES.length),
     "feats.template_pseudo_beta_mask": hasBeta,
-    "feats.template_backbone_frame_mask": hasFrame,
+    "feats.template_backbone_frame_mask": isFramed,
     "feats.template_distogram": oneHot(new Tensor("I16", [depth, count, count], classes), edges.length + 1 - shift),
     "feats.template_unit_vector": vectors,
   };

@@ -7,7 +7,7 @@ import { type NamedBytes, readSource, unpack } from "../../formats/bytes.js";
 import { cellAt } from "../../formats/table/column.js";
 import { csvColumns } from "../../formats/table/csv.js";
 import { readTorch } from "../../formats/torch.js";
-import { type Candidate, TEMPLATE_SLOTS, withWholeFrames } from "./template.js";
+import { type Candidate, TEMPLATE_SLOTS } from "./template.js";
 
 const UNKNOWN = AF3_RESTYPES.indexOf("UNK");
 const IDENTITY_COLUMN = 4;
@@ -88,7 +88,7 @@ export function storedTemplates(file: NamedBytes, chain: string, length: number)
         id,
         positions,
         classes: Uint8Array.from(rows, (row) => Math.min(seq[row], UNKNOWN)),
-        xyz: withWholeFrames(points),
+        xyz: points,
         confidence: Float32Array.from(rows, (row) => f1d[3 * row + CONFIDENCE_COLUMN]).map((value) =>
           Number.isFinite(value) ? value : 0.5,
         ),

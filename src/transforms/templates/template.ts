@@ -18,11 +18,9 @@ export interface Template {
   readonly confidence: Readonly<Float32Array>;
 }
 
-/** A residue that lacks N, CA or C has no atoms. Changes `xyz`, and returns it. */
-export function withWholeFrames(xyz: Float32Array): Float32Array {
-  for (let at = 0; at < xyz.length; at += 3 * TEMPLATE_SLOTS)
-    if (Number.isNaN(xyz[at] + xyz[at + 3] + xyz[at + 6])) xyz.fill(Number.NaN, at, at + 3 * TEMPLATE_SLOTS);
-  return xyz;
+/** Whether the residue whose points start at `from` has N, CA and C. Without them none of its atoms counts. */
+export function hasFrame(xyz: Readonly<Float32Array>, from: number): boolean {
+  return !Number.isNaN(xyz[from] + xyz[from + 3] + xyz[from + 6]);
 }
 
 /** @param pairs a residue of `atoms`, and the place in the chain that it stands for @param isUsed of each atom */
@@ -45,7 +43,7 @@ export function templateFromResidues(
     return own;
   });
   const positions = Int32Array.from(pairs, ([, position]) => position);
-  return { id, positions, classes, xyz: withWholeFrames(xyz), confidence: new Float32Array(pairs.length).fill(1) };
+  return { id, positions, classes, xyz, confidence: new Float32Array(pairs.length).fill(1) };
 }
 
 /** A template that may serve. `load` is called only until enough have been found. */

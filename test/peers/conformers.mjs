@@ -1,0 +1,53 @@
+// Our conformers of the standard residues and of a corpus's first 50 ligands, for conformers.py: conformers.mjs CORPUS DRAWS
+import { join } from "node:path";
+import { IS_METAL } from "../../dist/chemistry/elements.js";
+import { referenceOf } from "../../dist/chemistry/reference.js";
+import * as names from "../../dist/chemistry/residue-names.js";
+import { skeletonOf } from "../../dist/chemistry/skeleton.js";
+import { listStructures } from "../../dist/datasets/folder.js";
+import { openCcd, parse, Rng } from "../../dist/index.js";
+
+const [folder, draws] = [join(process.argv[2], "pdb"), Number(process.argv[3])];
+const ccd = openCcd();
+
+/** RDKit does not embed metal complexes, and takes minutes for large molecules. */
+function isComparable(code) {
+  if (!ccd.get(code) || [...names.AF3_EXCLUDED_LIGANDS, ...names.STANDARD_RESIDUES].includes(code)) return false;
+  const { elements } = skeletonOf(ccd.get(code));
+  return elements.length >= 8 && elements.length <= 45 && !elements.some((element) => IS_METAL[element]);
+}
+
+const ligands = new Set();
+for (const name of listStructures(folder).names) {
+  const chains = Object.values(parse(join(folder, name), { model: 1, build_assembly: null }).chainInfo);
+  for (const { res_name } of chains.filter(({ is_polymer }) => !is_polymer))
+    for (const code of res_name.filter(isComparable)) ligands.add(code);
+  if (ligands.size >= 50) break;
+}
+
+function conformers(code) {
+  const { skeleton, sampler } = referenceOf(ccd.get(code), ({ slots }) =>
+    new Float32Array(3 * slots.length).fill(Number.NaN),
+  );
+  const rng = Rng.fromSeed(0);
+  return [
+    code,
+    [
+      Array.from(skeleton.slots, (slot) => skeleton.component.atomNames[slot]),
+      Array.from({ length: draws }, () => [...sampler.sample(rng)]),
+    ],
+  ];
+}
+
+const groups = {
+  "amino acids": names.AMINO_ACIDS,
+  nucleotides: [...names.RIBONUCLEOTIDES, ...names.DEOXYRIBONUCLEOTIDES],
+  ligands: [...ligands].slice(0, 50),
+};
+console.log(
+  JSON.stringify(
+    Object.fromEntries(
+      Object.entries(groups).map(([group, codes]) => [group, Object.fromEntries(codes.map(conformers))]),
+    ),
+  ),
+);

@@ -1,0 +1,237 @@
+"""Sets our tensors beside those of AtomWorks 3.0.4 on the same inputs: features.py CORPUS [CHECK...].
+
+It needs the packages of bench/, openbabel-wheel and safetensors, and takes a few minutes.
+"""
+
+import hashlib
+import json
+import logging
+import random
+import subprocess
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import torch
+from atomworks.io import parse
+from atomworks.io.config import ParseConfig
+from atomworks.ml.encoding_definitions import LEGACY_RF2_ATOM14_ENCODING as LEGACY
+from atomworks.ml.pipelines.af3 import build_af3_transform_pipeline
+from atomworks.ml.pipelines.rf2aa import build_rf2aa_transform_pipeline
+from safetensors.numpy import load_file
+
+CLI = Path(__file__).parents[2] / "dist/cli/main.js"
+CORPUS = Path(sys.argv[1]).resolve()
+SCRATCH = tempfile.TemporaryDirectory()
+WORK = Path(SCRATCH.name)
+PARSE = ParseConfig.from_preset("rcsb", hydrogen_policy="remove", model=1, build_assembly="first")
+BUILDERS = {"af3": build_af3_transform_pipeline, "rf2aa": build_rf2aa_transform_pipeline}
+USUAL = {
+    "af3": {"n_recycles": 1, "diffusion_batch_size": 1},
+    "rf2aa": {
+        "n_recycles": 1,
+        "convert_feats_to_rf2aa_input_tuple": False,
+        "msa_mask_probability": 0.0,
+        "assert_rf2aa_assumptions": False,
+    },
+}
+LETTERS = "ACDEFGHIKLMNPQRSTVWY"
+IRON, UNKNOWN = 46, 20
+QUIET = {"check": True, "capture_output": True}
+differing: list[str] = []
+
+
+def path_of(pdb_id):
+    return CORPUS / "pdb" / pdb_id[1:3] / f"{pdb_id}.cif.gz"
+
+
+def entry_of(pdb_id):
+    entry = parse(path_of(pdb_id), config=PARSE)
+    return next(iter(entry["assemblies"].values()))[0], entry["chain_info"]
+
+
+def theirs(pipeline, pdb_id, **options):
+    atoms, chain_info = entry_of(pdb_id)
+    options = {"is_inference": False, "protein_msa_dirs": [], "rna_msa_dirs": [], **USUAL[pipeline], **options}
+    run = BUILDERS[pipeline](crop_size=100_000, **options)
+    result = run({"example_id": pdb_id, "pdb_id": pdb_id, "atom_array": atoms, "chain_info": chain_info})
+    groups = [group for group in ("feats", "confidence_feats") if group in result]
+    return {f"{group}.{name}": np.asarray(value) for group in groups for name, value in result[group].items()}
+
+
+def ours(pipeline, pdb_id, **options):
+    words = [f"{key}={json.dumps(value)}" for key, value in {**USUAL[pipeline], **options}.items()]
+    flags = ["--pipeline", pipeline, "--layout", "atomworks", "--out", WORK]
+    subprocess.run(["node", CLI, "featurize", path_of(pdb_id), *flags, "crop_size=null", *words], **QUIET)
+    return load_file(WORK / f"{pdb_id}.safetensors")
+
+
+def check(title, found, expected, tolerance=1e-5):
+    """Both are dictionaries. Each expected array must have our dtype, shape and values."""
+    faults = []
+    for name, wanted in expected.items():
+        own = found[name]
+        if own.shape != wanted.shape or own.dtype != wanted.dtype:
+            faults.append(f"{name} is {own.dtype} {own.shape}, not {wanted.dtype} {wanted.shape}")
+        elif (wrong := np.argwhere(~np.isclose(own, wanted, atol=tolerance, rtol=0, equal_nan=True))).size:
+            first = tuple(wrong[0])
+            faults.append(f"{name} differs in {len(wrong)} places, as {wrong[0]}: {own[first]}, not {wanted[first]}")
+    print(f"{title}: {'; '.join(faults) or f'{len(expected)} tensors agree'}", flush=True)
+    differing.extend(faults)
+
+
+def only(tensors, *starts):
+    return {name: value for name, value in tensors.items() if name.startswith(starts)}
+
+
+def write_msas(pdb_id):
+    """Mutants of each protein, with gaps, insertions, and taxa that are shared, repeated, private or absent."""
+    folder, draw = WORK / f"msas-{pdb_id}", random.Random(0)
+    folder.mkdir(exist_ok=True)
+    proteins = (info for info in entry_of(pdb_id)[1].values() if int(info["chain_type"]) == 6)
+    for sequence in sorted({info["processed_entity_non_canonical_sequence"] for info in proteins}):
+        rows = [f">query\n{sequence}\n"]
+        for row in range(draw.randrange(40, 70)):
+            rate = draw.random()
+            cells = (draw.choice(LETTERS + "---X") if draw.random() < rate else letter for letter in sequence)
+            text = "".join("k" * draw.randrange(4) * (draw.random() < 0.02) + cell for cell in cells)
+            taxon = f" TaxID={draw.randrange(5, 35)} RepID=x" if draw.random() < 0.8 else ""
+            rows.append(f">row{row}{taxon}\n{text}\n")
+        (folder / f"{hashlib.sha256(sequence.encode()).hexdigest()[:11]}.a3m").write_text("".join(rows))
+    return [{"dir": str(folder), "extension": ".a3m", "directory_depth": 0}]
+
+
+def write_templates(pdb_id, count=6):
+    """Noisy stretches of each protein as its own templates, some outside the identity limits."""
+    base, draw = WORK / f"templates-{pdb_id}", np.random.default_rng(0)
+    atoms, chain_info = entry_of(pdb_id)
+    base.mkdir(exist_ok=True)
+    lookup = ["CHAINID,HASH\n"]
+    for number, (chain, info) in enumerate(item for item in chain_info.items() if int(item[1]["chain_type"]) == 6):
+        own = atoms[atoms.chain_id == chain]
+        places = {(int(i), str(name)): xyz for i, name, xyz in zip(own.res_id, own.atom_name, own.coord, strict=True)}
+        xyz, seq, qmap = [], [], []
+        for template in range(count - number % 3):
+            for rank in np.flatnonzero(draw.random(len(info["res_id"])) < 0.7):
+                name = info["res_name"][rank] if info["res_name"][rank] in LEGACY.token_to_idx else "UNK"
+                slots = [places.get((int(info["res_id"][rank]), a.strip())) for a in LEGACY.token_atoms[name]]
+                xyz.append([[np.nan] * 3 if at is None or draw.random() < 0.02 else at for at in slots])
+                seq.append(LEGACY.token_to_idx[name])
+                qmap.append([rank, template])
+        points = torch.tensor(np.array(xyz) + draw.normal(0, 0.2, np.shape(xyz)), dtype=torch.float32)
+        f0d = torch.zeros(template + 1, 8)
+        f0d[:, 4] = torch.tensor([30.0, 95.0, 55.0, 5.0, 20.0, 40.0])[: template + 1]
+        key = f"{number + 7:06d}"
+        stored = {
+            **{"xyz": points[None], "mask": ~points[None, ..., 0].isnan(), "seq": torch.tensor([seq])},
+            **{"qmap": torch.tensor([qmap]), "f0d": f0d[None], "f1d": torch.rand(1, len(seq), 3)},
+            **{"ids": [[f"{k}abc_A" for k in range(template + 1)]], "label": [key]},
+        }
+        (base / key[:3]).mkdir(parents=True, exist_ok=True)
+        torch.save(stored, base / key[:3] / f"{key}.pt")
+        lookup.append(f"{pdb_id}_{chain},{number + 7}\n")
+    (base / "list.csv").write_text("".join(lookup))
+    return {"template_lookup_path": str(base / "list.csv"), "template_base_dir": str(base)}
+
+
+def pairing():
+    for pdb_id in ("2hhb", "2oob", "1a0q", "4zhl"):
+        for dense in (True, False):
+            options = {"protein_msa_dirs": write_msas(pdb_id), "dense_msa": dense}
+            expected = only(theirs("af3", pdb_id, **options), "feats.msa", "feats.profile", "feats.deletion")
+            check(f"pairing, {pdb_id}, dense_msa={dense}", ours("af3", pdb_id, **options), expected)
+
+
+def templates():
+    for pdb_id in ("1crn", "2oob", "1stp"):
+        options = {"is_inference": True, **write_templates(pdb_id)}
+        found, expected = ours("af3", pdb_id, **options), only(theirs("af3", pdb_id, **options), "feats.template")
+        # W6: upstream's diagonal holds rounding noise.
+        expected["feats.template_unit_vector"] *= 1 - np.eye(len(found["feats.restype"]), dtype=np.float32)[..., None]
+        check(f"templates, {pdb_id}", found, expected, 2e-3)
+
+
+def with_ranked_frames(tensors, key, classes):
+    """W10: ties among frames fall in hash order upstream, so each frame is compared by its elements and its middle."""
+    frames, elements = tensors[key], classes[classes > 32]
+    corners = elements[np.clip(np.arange(len(frames))[:, None] + frames[..., 0], 0, len(frames) - 1)]
+    facts = [np.sort(corners, axis=1), frames[:, 1:2, 0] == 0, frames[..., 1]]
+    return {**tensors, key: np.concatenate(facts, axis=1).astype(frames.dtype)}
+
+
+def confidence():
+    for pdb_id in ("1crn", "1stp", "1bna", "1ehz", "1en2", "4hhb", "1a8o"):
+        both = [run("af3", pdb_id, run_confidence_head=True) for run in (ours, theirs)]
+        classes = both[1]["confidence_feats.rf2aa_seq"]
+        found, expected = (with_ranked_frames(own, "confidence_feats.atom_frames", classes) for own in both)
+        check(f"confidence, {pdb_id}", found, only(expected, "confidence_feats"))
+
+
+def comparable(tensors):
+    """Chirality rows, and copies of the ground truth, come in no set order."""
+    tensors = with_ranked_frames(tensors, "feats.atom_frames", tensors["feats.seq_gt"])
+    random_or_text = ("feats.xyz_prev", "feats.unclamp", "feats.task", "feats.symmgp", "feats.example_id")
+    tensors = {name: value for name, value in tensors.items() if name not in random_or_text}
+    chirals, is_iron = tensors["feats.chirals"].reshape(-1, 5), tensors["feats.seq_gt"] == IRON
+    # Upstream gives an unresolved centre the angle 0, and by X3 takes a haem's iron for a stereocentre.
+    chirals = chirals[(chirals[:, 4] != 0) & ~is_iron[chirals[:, 0].astype(int)]]
+    if is_iron.any():
+        # X3: upstream types the iron's bonds aromatic, and so finds paths through it.
+        tensors["feats.bond_feats"] = tensors["feats.bond_feats"][~is_iron][:, ~is_iron]
+        del tensors["feats.dist_matrix"]
+    return {**tensors, "feats.chirals": chirals[np.lexsort(chirals.T[::-1])]}
+
+
+def rf2aa():
+    for pdb_id in (
+        "1crn",
+        "2oob",
+        "1stp",
+        "1bna",
+        "1ehz",
+        "1en2",
+        "2hhb",
+        "1cbs",
+        "3ptb",
+        "1ema",
+        "1a8o",
+        "1gya",
+        "4cup",
+    ):
+        options = {"protein_msa_dirs": write_msas(pdb_id), "pick_top_templates": True, **write_templates(pdb_id)}
+        found, expected = (comparable(run("rf2aa", pdb_id, **options)) for run in (ours, theirs))
+        # X1: upstream makes all the copies in inference, and one in training.
+        copies = theirs("rf2aa", pdb_id, is_inference=True)
+        expected["copies"], found["copies"] = (
+            np.array([len(np.unique(xyz[mask.any(-1)].round(2), axis=0)) for xyz, mask in zip(*own, strict=True)])
+            for own in ([tensors[f"feats.{k}"].swapaxes(0, 1) for k in ("xyz", "mask")] for tensors in (copies, found))
+        )
+        for name in ("feats.xyz", "feats.mask"):
+            found[name] = found[name][:1]
+        check(f"rf2aa, {pdb_id}", found, expected, 2e-3)
+
+
+def clusters():
+    """The draws cannot be matched, so each side's cluster profiles are set against one formula of its own draws."""
+    options = {"protein_msa_dirs": write_msas("1crn")}
+    rows, one_hot = theirs("rf2aa", "1crn", **options)["feats.msa"][0], np.eye(80, dtype=np.float32)
+    for run in (ours, theirs):
+        tensors = run("rf2aa", "1crn", n_msa_cluster_representatives=8, msa_mask_probability=0.3, **options)
+        centres, picked, rest = tensors["feats.msa"][0], tensors["feats.mask_msa"][0], list(map(tuple, rows))
+        for centre in centres:
+            rest.remove(tuple(centre))
+        others = np.array(rest)
+        nearest = ((others[:, None] == centres) & ~picked & (centres != UNKNOWN)).sum(-1).argmax(1)
+        counts = one_hot[centres] * ~picked[..., None] + [one_hot[others[nearest == k]].sum(0) for k in range(8)]
+        expected = {"profile": counts / (counts.sum(-1, keepdims=True) + np.float32(1e-6))}
+        check(f"clusters, {run.__name__}", {"profile": tensors["feats.msa_masked"][0, ..., 80:160]}, expected)
+
+
+warnings.simplefilter("ignore")
+logging.disable(logging.CRITICAL)
+for each in (pairing, templates, confidence, rf2aa, clusters):
+    if each.__name__ in sys.argv[2:] or len(sys.argv) == 2:
+        each()
+sys.exit(bool(differing))
