@@ -14,12 +14,13 @@ import { delimiter, dirname, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { buildSchema } from "../src/config/build-config.js";
 import { packagePath } from "../src/core/files.js";
-import { toRecord } from "../src/index.js";
+import { rf2aaPipeline, toRecord } from "../src/index.js";
 import { componentSchema } from "../src/parse/build/spec.js";
 import { parseSchema } from "../src/parse/options.js";
-import { af3Schema } from "../src/pipelines/af3-options.js";
+import { sharedSchema } from "../src/pipelines/options.js";
+import { pipelineWords } from "../src/pipelines/registry.js";
 import { writeSchema } from "../src/write/options.js";
-import { CLI, featurize, sample } from "./helpers.js";
+import { CLI, featurize, sample, through } from "./helpers.js";
 
 const pages = ["README.md", "data/README.md", ...readdirSync(packagePath("docs")).map((name) => `docs/${name}`)];
 const textOf = (page) => readFileSync(packagePath(page), "utf8");
@@ -79,14 +80,19 @@ test("links lead to files and headings", () => {
 });
 
 test("every option and tensor is in its page", () => {
-  const example = featurize(sample("1a8o"), { crop_size: 2 });
-  const tensors = ["compact", "atomworks"].flatMap((layout) => Object.keys(toRecord(example, layout).tensors));
+  const example = featurize(sample("1a8o"), { crop_size: 2, run_confidence_head: true, convention: "supplement" });
+  const both = [example, through(sample("1a8o"), [rf2aaPipeline({ crop_size: 2 })])];
+  const tensors = both.flatMap((own) =>
+    ["compact", "atomworks"].flatMap((layout) => Object.keys(toRecord(own, layout).tensors)),
+  );
+  const isAboutSources = (name) => name in sharedSchema.shape && /msa|template/.test(name);
   const wanted = {
     "docs/parsing.md": Object.keys(parseSchema.shape),
     "docs/writing.md": Object.keys(writeSchema.shape),
     "docs/building.md": Object.keys(componentSchema.shape),
     "docs/configs.md": Object.keys(buildSchema.shape),
-    "docs/features.md": [...Object.keys(af3Schema.shape), ...tensors],
+    "docs/features.md": [...Object.keys(pipelineWords.shape).filter((name) => !isAboutSources(name)), ...tensors],
+    "docs/alignments.md": Object.keys(pipelineWords.shape).filter(isAboutSources),
     "docs/formats.md": Object.keys(toRecord(example).metadata),
   };
   for (const [page, names] of Object.entries(wanted))
