@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { packagePath } from "../dist/core/files.js";
 
-const PEERS = [["torch==2.13.0"], ["atomworks[ml]==3.0.4", "gemmi==0.7.5"]];
+const PEERS = [["torch==2.13.0"], ["atomworks[ml]==3.0.4", "gemmi==0.7.5", "safetensors"]];
 
 export const scratch = mkdtempSync(join(tmpdir(), "atomloom-bench-"));
 process.env.ATOMLOOM_CACHE = join(scratch, "cache");

@@ -10,17 +10,19 @@ import { parse } from "../dist/index.js";
 import { measureDeepExample, writeAlignments } from "./alignments.mjs";
 import { compareFilters, compareIndex, scaleClustering } from "./datasets.mjs";
 import { cores, installPeers, median, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
+import { compareTraining } from "./training.mjs";
 
 const USAGE =
-  "usage: npm run bench -- [FOLDER] [--only read,parse,example,msa,cores,index,filters,clusters] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--venv DIR]";
+  "usage: npm run bench -- [FOLDER] [--only read,parse,example,msa,training,cores,index,filters,clusters] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--streamed N] [--venv DIR]";
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    only: { type: "string", default: "read,parse,example,msa,cores,index,filters,clusters" },
+    only: { type: "string", default: "read,parse,example,msa,training,cores,index,filters,clusters" },
     every: { type: "string", default: "1" },
     "max-atoms": { type: "string", default: "100000" },
     repeats: { type: "string", default: "3" },
     examples: { type: "string", default: "2000" },
+    streamed: { type: "string", default: "20000" },
     venv: { type: "string", default: packagePath("bench/.venv") },
     help: { type: "boolean", default: false },
   },
@@ -51,7 +53,9 @@ const COMPARISONS = {
 if (
   flags.help ||
   positionals.length > 1 ||
-  chosen.some((name) => ![...Object.keys(COMPARISONS), "cores", "index", "filters", "clusters"].includes(name))
+  chosen.some(
+    (name) => ![...Object.keys(COMPARISONS), "training", "cores", "index", "filters", "clusters"].includes(name),
+  )
 ) {
   console.error(USAGE);
   process.exit(flags.help ? 0 : 2);
@@ -142,6 +146,7 @@ console.log(`${cpus()[0].model}, ${cores.length} cores, Node ${process.version}\
 const comparisons = chosen.filter((name) => name in COMPARISONS);
 if (comparisons.length > 0) compare(comparisons);
 if (chosen.includes("msa")) measureDeepExample();
+if (chosen.includes("training")) compareTraining(installPeers(flags.venv), chooseFiles(), Number(flags.streamed));
 if (chosen.includes("cores")) compareCores();
 if (chosen.includes("index")) compareIndex(installPeers(flags.venv), chooseFiles(), repeated);
 if (chosen.includes("filters")) compareFilters(installPeers(flags.venv), folder, repeated);

@@ -34,6 +34,14 @@ export { rf2aaPipeline } from "./pipelines/rf2aa.js";
 export type { Rf2aaOptions } from "./pipelines/rf2aa-options.js";
 export { type BuildEvent, type BuildOptions, build } from "./run/build.js";
 export { type IndexOptions, type IndexSummary, indexFolder } from "./run/index-folder.js";
+export {
+  type LoadedExample,
+  type Loader,
+  type LoaderEvent,
+  type LoaderOptions,
+  type LoaderReport,
+  openLoader,
+} from "./run/loader.js";
 export type { Manifest } from "./run/manifest.js";
 export { type ConfigReport, checkConfig, type OpenOptions, openDataset } from "./run/open-config.js";
 export { type Replay, replay } from "./run/replay.js";
@@ -50,6 +58,8 @@ export { Compose } from "./transforms/compose.js";
 export { type Example, type ExampleOptions, exampleFromEntry } from "./transforms/example.js";
 export { defineDesignTask } from "./transforms/mask/design.js";
 export { type MaskOptions, sampleMask } from "./transforms/mask/sample.js";
+export { type Batch, collate } from "./transforms/tensorize/batch.js";
+export type { Device } from "./transforms/tensorize/kernels/index.js";
 export { expand, type Layout, toRecord } from "./transforms/tensorize/layout.js";
 export { defineTransform, type Transform } from "./transforms/transform.js";
 export type { WriteFormat, WriteOptions } from "./write/options.js";

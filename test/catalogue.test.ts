@@ -5,7 +5,7 @@ import { referencePage } from "../scripts/reference-page.mjs";
 import { packagePath, sha256 } from "../src/core/files.js";
 import * as loom from "../src/index.js";
 import * as catalogue from "../src/transforms/catalogue.js";
-import { filesIn, hashOf, SAMPLES, sample, scratch, TRAINING } from "./helpers.js";
+import { doublingModel, filesIn, hashOf, SAMPLES, sample, scratch, TRAINING } from "./helpers.js";
 
 /** Every subclass of `Transform` in AtomWorks 3.0.4, and that class. */
 const UPSTREAM =
@@ -188,7 +188,19 @@ function pipelines() {
           t.ConditionalRoute({ condition_func: () => "a", transform_map: { a: t.RemoveTerminalOxygen() } }),
           t.af3Pipeline({ crop_size: 8 }),
         ],
-        ...[t.GetRDKitChiralCenters(), t.OneHotTemplateRestype()],
+        ...[
+          t.GetRDKitChiralCenters(),
+          t.OneHotTemplateRestype(),
+          t.AddRelativePositionEncoding(),
+          t.AddNeighborRadialBases(),
+        ],
+        ...[
+          t.RunOnnxModel({
+            model_path: doublingModel(),
+            inputs: { classes: "feats.restype" },
+            outputs: { doubled: "feats.doubled" },
+          }),
+        ],
       ],
     ],
   ];

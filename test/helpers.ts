@@ -17,6 +17,7 @@ import {
   readSafetensors,
   readTable,
 } from "../src/index.js";
+import { modelBytes } from "../src/kernels/onnx/graph.js";
 
 export const SAMPLES = packagePath("data/samples");
 export const SAMPLE_IDS = readdirSync(SAMPLES)
@@ -239,3 +240,13 @@ export function filesIn(files, folder = scratch()) {
 }
 
 export const hashOf = (sequence, digits = 11) => createHash("sha256").update(sequence).digest("hex").slice(0, digits);
+
+/** The path of an ONNX model that doubles a batch of int64 rows, as floats. */
+export function doublingModel() {
+  const model = modelBytes("double", {
+    inputs: { classes: ["I64", "batch", "tokens"] },
+    outputs: { doubled: ["F32", "batch", "tokens"] },
+    build: (g, { classes }) => ({ doubled: g.op("Mul", g.cast(classes, "F32"), g.float(2)) }),
+  });
+  return join(filesIn({ "double.onnx": model }), "double.onnx");
+}

@@ -119,6 +119,19 @@ describe("lookup", () => {
     });
   });
 
+  test("chains of one sequence share the first path, with a warning, and paths can be turned off", () => {
+    const folder = filesIn({ "a.a3m": text, "b.a3m": a3m("ACDE") });
+    const entry = fromComponents({
+      components: ["a.a3m", "b.a3m"].map((name) => ({
+        seq: "ACDE",
+        chain_type: "protein",
+        msa_path: join(folder, name),
+      })),
+    });
+    expect(featurize(entry, { is_inference: true }).metadata.warnings).toContain("msa_path of chain B is not used");
+    expect(found({ is_inference: true, use_paths_in_chain_info: false }, entry)).toEqual(["ACDEACDE"]);
+  });
+
   test("a protein can be required to have one", () => {
     expect(faultFrom(() => found({ raise_if_missing_msa_for_protein_of_length_n: 4 })).code).toBe("msa/missing");
   });
@@ -341,6 +354,8 @@ describe("commands", () => {
     };
     expect(kept()).toBe(">r0\nACDEFGHIKL\n>r3 OX=5\nAWWEkkFGHIKL\n>r5\nYYYYYGHIKL\n");
     expect(kept("--id", "100", "--cov", "0", "--maxseq", "3").match(/r\d/g)).toEqual(["r0", "r1", "r2"]);
+    expect(cli(["msa", "filter", join(folder, "*.a3m")]).status).toBe(0);
+    expect(readFileSync(join(folder, "x.a3m"), "utf8").match(/r\d/g)).toEqual(["r0", "r3", "r5"]);
   });
 
   test("generate says what it lacks", () => {

@@ -68,8 +68,10 @@ test("replay follows a redraw, and shows where a failed attempt stopped", async 
 
 test("replay works for a folder, drawn by weights", async () => {
   const out = scratch();
-  await build(folderOf(["4zhl"]), out, { overrides: { examples: 2, crop_size: 8 }, workers: 1 });
+  await build(folderOf(["1a8o"]), out, { overrides: { examples: 2, crop_size: 8 }, workers: 1 });
   expect((await replay(out, 1)).isSameAsShard).toBe(true);
+  expect(cli(["replay", out, "1", "--after", "ExpandAssembly", "--out", join(out, "dimer.cif")]).stderr).toBe("");
+  expect(parse(join(out, "dimer.cif")).asymUnit.atoms.chainCount).toBe(2);
 });
 
 const OWN = `import { defineDesignTask } from ${JSON.stringify(packagePath("dist/index.js"))};

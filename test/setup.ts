@@ -9,3 +9,4 @@ fc.configureGlobal({ seed: 20261220, numRuns: 100 });
 const cache = mkdtempSync(join(tmpdir(), "atomloom-cache-"));
 process.env.ATOMLOOM_CACHE = cache;
 afterAll(() => rmSync(cache, { recursive: true, force: true }));
+process.env.ORT_DISABLE_TELEMETRY = "1";

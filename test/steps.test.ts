@@ -273,9 +273,8 @@ describe("DNA padding", () => {
         : [],
     );
     expect(lengths.filter(([, isLink]) => isLink)).toHaveLength(2 * (first.length - 1));
-    // Only the four joints between the old and the ideal helix may be strained.
-    expect(lengths.filter(([length]) => !(length > 1.15 && length < 1.7)).length).toBeLessThanOrEqual(4);
-    expect(Math.max(...lengths.map(([length]) => length))).toBeLessThan(2.5);
+    expect(lengths.filter(([length]) => !(length > 1.15 && length < 1.7))).toEqual([]);
+    expect(lengths.filter(([length, isLink]) => isLink && Math.abs(length - 1.6) > 0.06)).toEqual([]);
     const bend = (...paths) => (angle(atoms.coord, ...paths.map((path) => indexOf(atoms, path))) * 180) / Math.PI;
     expect([bend("A/1/C3'", "A/1/O3'", "A/2/P"), bend("A/1/C4'", "A/1/C3'", "A/1/O3'")]).toEqual([
       expect.closeTo(119, -1),

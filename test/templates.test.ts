@@ -152,6 +152,10 @@ describe("stored templates", () => {
     expect(faultFrom(() => featurize(CHAIN, stored([{ places: [0, 1] }], { qmap: "none" }))).code).toBe(
       "templates/form",
     );
+    const template_lookup_path = join(filesIn({ "list.csv": "CHAINID,HASH\ntest_A,#REF!\n" }), "list.csv");
+    expect(
+      faultFrom(() => featurize(CHAIN, { ...stored([{ places: [0, 1] }]), template_lookup_path })).problem,
+    ).toContain("test_A is #REF!");
     expect(faultFrom(() => readTorch({ name: "x.pt", bytes: torchFile({ a: "b" }).subarray(0, 60) })).code).toBe(
       "torch/damaged",
     );

@@ -2,7 +2,6 @@
 // keeps bond lengths and handedness. Fused and bridged rings are left as they are.
 import { groupBy } from "../core/collections.js";
 import type { Rng } from "../core/random.js";
-import { minimize } from "../geometry/minimize.js";
 import { type Coordinates, composeMotions, invertMotion, movePoints } from "../geometry/motion.js";
 import {
   centroid,
@@ -17,6 +16,7 @@ import {
   unit,
   type Vector,
 } from "../geometry/points.js";
+import { relaxSprings, type Spring } from "../geometry/springs.js";
 import { isAromaticBond } from "../structure/bonds.js";
 import { neighborsIn, reachable } from "./component.js";
 import { IS_METAL } from "./elements.js";
@@ -52,30 +52,9 @@ function relaxed(points: Coordinates, normal: Vector, heights: readonly number[]
     plus(pointAt(points, at), normal, height - dot(pointAt(points, at), normal)),
   );
   const springs = heights.flatMap((_, a) =>
-    [1, 2].map((step) => [a, (a + step) % size, distance(points, a, (a + step) % size), step === 1 ? 100 : 10]),
+    [1, 2].map((step): Spring => [a, (a + step) % size, distance(points, a, (a + step) % size), step === 1 ? 100 : 10]),
   );
-  const x = Float64Array.from(lifted);
-  const objective = (at: Readonly<Float64Array>, gradient: Float64Array): number => {
-    let energy = 0;
-    for (let i = 0; i < at.length; i++) {
-      gradient[i] = 2 * (at[i] - lifted[i]);
-      energy += (at[i] - lifted[i]) ** 2;
-    }
-    for (const [a, b, length, stiffness] of springs) {
-      const apart = Math.sqrt(
-        (at[3 * a] - at[3 * b]) ** 2 + (at[3 * a + 1] - at[3 * b + 1]) ** 2 + (at[3 * a + 2] - at[3 * b + 2]) ** 2,
-      );
-      energy += stiffness * (apart - length) ** 2;
-      for (let axis = 0; axis < 3; axis++) {
-        const pull = (2 * stiffness * (apart - length) * (at[3 * a + axis] - at[3 * b + axis])) / apart;
-        gradient[3 * a + axis] += pull;
-        gradient[3 * b + axis] -= pull;
-      }
-    }
-    return energy;
-  };
-  minimize(objective, x, 30, 1e-4);
-  return Float32Array.from(x);
+  return relaxSprings(Float32Array.from(lifted), springs, 30);
 }
 
 /** @param points about their centroid */

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
 import { treeFromWords, WORD } from "../config/words.js";
 import { UsageError } from "../core/errors.js";
@@ -36,6 +36,30 @@ export const layoutOption = (): Option =>
 
 export const datasetOption = (): Option =>
   new Option("--dataset <key>", "the key of a dataset, if the config has several");
+
+export interface SourceFlags {
+  examples?: number;
+  epoch?: number;
+  dataset?: string;
+  layout?: string;
+  workers?: number;
+  seed?: number;
+  json?: boolean;
+}
+
+/** A command that draws a config's examples. */
+export function sourceCommand(program: Command, name: string): Command {
+  return program
+    .command(name)
+    .argument("<source...>", "a folder of structures or a YAML config, and overrides such as a.b=1, +a=1 and ~a")
+    .option("--examples <n>", "how many positions there are (default: one epoch)", wholeNumber(1))
+    .option("--epoch <e>", "the epoch, which keys the order, crops and noise (default: 0)", wholeNumber(0))
+    .addOption(datasetOption())
+    .addOption(layoutOption())
+    .addOption(workersOption())
+    .addOption(seedOption())
+    .addOption(jsonOption());
+}
 
 /** Separates Hydra-style words from paths. A file that has such a name is a path. */
 export function splitWords(all: readonly string[]): { paths: string[]; words: string[] } {

@@ -6,33 +6,15 @@ import { type BuildEvent, build } from "../run/build.js";
 import { type Coverage, coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
 import type { Manifest } from "../run/manifest.js";
-import {
-  datasetOption,
-  describeWords,
-  flagWords,
-  jsonOption,
-  layoutOption,
-  onlyPath,
-  seedOption,
-  splitWords,
-  wholeNumber,
-  workersOption,
-} from "./arguments.js";
+import { describeWords, flagWords, onlyPath, type SourceFlags, sourceCommand, splitWords } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 
 import { counted, describeParts, print, printJson, tell, tidyOnSignal } from "./output.js";
 import { Progress } from "./progress.js";
 
-interface Flags {
+interface Flags extends SourceFlags {
   out: string;
-  examples?: number;
-  epoch?: number;
-  dataset?: string;
-  layout?: string;
   overwrite?: boolean;
-  workers?: number;
-  seed?: number;
-  json?: boolean;
 }
 
 function describeCoverage(coverage: Coverage): string[] {
@@ -100,20 +82,11 @@ async function run(all: string[], flags: Flags): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
-    .command("build")
+  sourceCommand(program, "build")
     .summary("turn a folder of structures, or a config's dataset, into training shards")
     .description("Writes WebDataset shards, manifest.json and failures.jsonl. Run again, it finishes what is missing.")
-    .argument("<source...>", "a folder of structures or a YAML config, and overrides such as a.b=1, +a=1 and ~a")
     .requiredOption("--out <dir>", "the folder to write to")
-    .option("--examples <n>", "how many examples to make (default: one epoch)", wholeNumber(1))
-    .option("--epoch <e>", "the epoch, which keys the order, crops and noise (default: 0)", wholeNumber(0))
-    .addOption(datasetOption())
-    .addOption(layoutOption())
     .option("--overwrite", "replace a build that is already in the folder")
-    .addOption(workersOption())
-    .addOption(seedOption())
-    .addOption(jsonOption())
     .addHelpText("after", () =>
       describeWords("Words are the config's keys, or the pipeline's as in `atomloom featurize --help`:", buildSchema),
     )

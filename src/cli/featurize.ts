@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { loadExampleConfig } from "../config/build-config.js";
-
+import { describeFault } from "../core/errors.js";
 import { PIPELINES } from "../pipelines/registry.js";
 import { job } from "../run/featurize-job.js";
 import { isInference } from "../run/featurizer.js";
@@ -15,7 +15,7 @@ import {
   workersOption,
 } from "./arguments.js";
 import { planTasks, runTasks } from "./each-file.js";
-import { counted } from "./output.js";
+import { counted, tell } from "./output.js";
 
 interface Flags {
   out: string;
@@ -28,10 +28,11 @@ interface Flags {
 
 async function run(all: string[], flags: Flags): Promise<void> {
   const { paths, words } = splitWords(all);
-  const config = await loadExampleConfig([
+  const { config, notes } = await loadExampleConfig([
     ...words,
     ...flagWords({ seed: flags.seed, layout: flags.layout, "pipeline._target_": flags.pipeline }),
   ]);
+  for (const note of notes) tell(`note: ${describeFault(note)}`);
   openCcd(config.parse.ccd_mirror_path);
   await runTasks(
     job,

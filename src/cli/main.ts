@@ -25,6 +25,8 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ["split", () => import("./split.js")],
   ["check", () => import("./check.js")],
   ["build", () => import("./build.js")],
+  ["stream", () => import("./stream.js")],
+  ["kernels", () => import("./kernels.js")],
   ["replay", () => import("./replay.js")],
   ["msa", () => import("./msa.js")],
 ]);

@@ -137,11 +137,19 @@ async function filter(
   pattern: string,
   out: string | undefined,
   flags: Flags & MsaFilter & { maxseq?: number; id?: number; cov?: number },
+  command: Command,
 ): Promise<void> {
-  const { base, names } = listAlignments(pattern, flags.inputExtension);
+  const isStated = (flag: string): boolean => command.getOptionValueSource(flag) === "cli";
+  const { base, names } = listAlignments(
+    pattern,
+    isStated("inputExtension") || !MSA_ENDING.test(withoutCompression(pattern)) ? flags.inputExtension : "",
+  );
+  const renamed = (name: string): string => withoutCompression(name).replace(MSA_ENDING, "") + flags.outputExtension;
+  const keepsName = (name: string): boolean =>
+    out === undefined && !isStated("outputExtension") && /\.(a3m|afa)$/.test(withoutCompression(name));
   const tasks = names.map((name) => ({
     input: join(base, name),
-    output: join(out ?? base, withoutCompression(name).replace(MSA_ENDING, "") + flags.outputExtension),
+    output: join(out ?? base, keepsName(name) ? name : renamed(name)),
   }));
   const [first, second] = [...groupBy(tasks, ({ output }) => output).values()].find(({ length }) => length > 1) ?? [];
   if (second)

@@ -44,7 +44,9 @@ export function tidyOnSignal(folder: string, farewell?: string): void {
     process.once(signal, () => {
       if (existsSync(folder)) removeTemporaries(folder);
       if (farewell) tell(`\n${farewell}`);
-      process.exit(128 + constants.signals[signal]);
+      // Exiting while ONNX Runtime is at work would abort, so the signal itself ends the process.
+      process.emit("exit", 128 + constants.signals[signal]);
+      process.kill(process.pid, signal);
     });
   }
 }

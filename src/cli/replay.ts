@@ -42,7 +42,8 @@ function save(result: Replay, out: string, after?: string): void {
   const atoms = (after === undefined ? result.steps.at(-1) : stepNamed(result, after))?.example.atoms;
   makeFolder(dirname(out));
   if (isTensors && result.bytes) writeAtomically(out, [result.bytes]);
-  else if (!isTensors && atoms) writeStructure(atoms, out);
+  else if (!isTensors && atoms)
+    writeStructure(atoms, out, { chain_disambiguation: atoms.has("chain_iid") ? "chain_iid" : undefined });
 }
 
 async function run(build: string, position: number, { attempt, after, out, json }: Flags): Promise<void> {

@@ -7,6 +7,7 @@ import { type Draws, rowCount } from "../datasets/dataset.js";
 import { isTree, type Tree } from "../formats/yaml.js";
 import { parseSchema } from "../parse/options.js";
 import { pipelineNamed, pipelineWords } from "../pipelines/registry.js";
+import { chooseDevice, type Device, deviceSchema } from "../transforms/tensorize/kernels/index.js";
 import { LAYOUTS, type Layout } from "../transforms/tensorize/layout.js";
 import { chooseDatasets, datasetsOf } from "./choose.js";
 import type { DatasetContext } from "./datasets.js";
@@ -24,6 +25,9 @@ const tree = z.record(z.string(), z.unknown()).nullable().default({});
 const exampleSchema = z.strictObject({
   seed: z.int().min(0).default(0).describe("a whole number from 0"),
   layout: z.enum(LAYOUTS).default("compact").describe("compact or atomworks"),
+  device: deviceSchema
+    .default("wasm")
+    .describe("where the atomworks layout is made: wasm, or with onnxruntime-node auto, cuda, webgpu or cpu"),
   parse: tree.describe("options of parse"),
   pipeline: tree.describe("a pipeline's _target_ and arguments, for datasets that have no transform"),
 });
@@ -51,6 +55,7 @@ const SETTINGS = Object.keys(buildSchema.shape);
 export interface ExampleConfig extends Treatment {
   readonly seed: number;
   readonly layout: Layout;
+  readonly device: Exclude<Device, "auto">;
 }
 
 export interface BuildConfig extends ExampleConfig {
@@ -116,11 +121,30 @@ async function readSettings<Schema extends typeof exampleSchema>(
   return [settings, treatments];
 }
 
+function readDevice(root: Section, settings: z.output<typeof exampleSchema> | undefined): ExampleConfig["device"] {
+  const [section, asked] = [root.child("device"), settings?.device ?? "wasm"];
+  const device = section.attempt(() => chooseDevice(asked)) ?? "wasm";
+  if (asked === "auto") {
+    const fix =
+      device === "wasm"
+        ? "The others need the package onnxruntime-node."
+        : "Set device to be sure of the same on another machine.";
+    section.note({ code: "device/auto", problem: `auto chose ${device}`, fix });
+  }
+  if (device === "wasm" || settings?.layout === "atomworks") return device;
+  section.note({
+    code: "config/unused",
+    problem: "device is not used, because the layout is compact",
+    fix: "Set layout=atomworks, or expand in the trainer.",
+  });
+  return "wasm";
+}
+
 function checkWordsAreTaken({ words }: LoadedConfig, used: readonly Treatment[]): void {
   const wholes = targetsIn(used.map(({ pipeline }) => pipeline)).flatMap(
     ({ _target_ }) => pipelineNamed(_target_) ?? [],
   );
-  for (const word of used.length > 0 ? words.children() : []) {
+  for (const word of used.length > 0 && words.origin.faults.length === 0 ? words.children() : []) {
     if (wholes.some(({ schema }) => Object.hasOwn(schema.shape, word.path[0]))) continue;
     const fix =
       wholes.length > 0
@@ -144,14 +168,20 @@ function adoptUnresolved({ root, unresolved }: LoadedConfig, isUsed: (path: read
 }
 
 /** For `featurize`, which has words and no file. */
-export async function loadExampleConfig(overrides: Overrides): Promise<ExampleConfig> {
+export async function loadExampleConfig(
+  overrides: Overrides,
+): Promise<{ config: ExampleConfig; notes: readonly Fault[] }> {
   const config = loadConfig({}, overrides, Object.keys(exampleSchema.shape));
   adoptUnresolved(config, () => true);
   checkOtherKeys(config, [], true);
   const [settings, { all }] = await readSettings(config, exampleSchema);
   checkWordsAreTaken(config, all);
+  const device = readDevice(config.root, settings);
   if (!settings || config.root.origin.faults.length > 0) throw new ConfigError(config.root.origin.faults);
-  return { seed: settings.seed, layout: settings.layout, ...all[0] };
+  return {
+    config: { seed: settings.seed, layout: settings.layout, device, ...all[0] },
+    notes: config.root.origin.notes,
+  };
 }
 
 export interface ReadOptions {
@@ -224,6 +254,7 @@ export async function readConfig(
   );
   checkOtherKeys(config, [...found, ...chosen], found.length === 0);
   const [settings, treatments] = await readSettings(config, buildSchema);
+  const device = readDevice(root, settings);
   const context = { treatments, source: root.child("source"), index: index?.(root.origin.variables) };
   const { faults, notes } = root.origin;
   const datasets: ReadConfig["datasets"][number][] = [];
@@ -245,7 +276,7 @@ export async function readConfig(
         epoch,
         examples: examples ?? draws.size,
       },
-      ...{ shard_size: shard_size ?? SHARD_SIZES[layout], max_failure_share, seed, layout, ...first },
+      ...{ shard_size: shard_size ?? SHARD_SIZES[layout], max_failure_share, seed, layout, device, ...first },
     };
     datasets.push({
       key: section.path.join("."),

@@ -2,7 +2,7 @@
 import { isTree, type Tree } from "../formats/yaml.js";
 import type { Section } from "./section.js";
 
-const READ = /^(template_(lookup_path|base_dir|hits_path|mirror_path)|conformer_library|dir|store)$/;
+const READ = /^(template_(lookup_path|base_dir|hits_path|mirror_path)|conformer_library|model_path|dir|store)$/;
 const LISTS = /^(protein|rna)_msa_dirs$/;
 
 function located(section: Section, key: string): unknown {

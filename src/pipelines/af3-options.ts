@@ -29,6 +29,10 @@ export const af3Schema = sharedSchema.extend({
   n_msa: z.int().min(1).default(10000).describe("the most rows of msa_stack"),
   sigma_data: z.number().positive().default(16).describe("the scale of the noise levels, in Å"),
   diffusion_batch_size: z.int().min(1).default(48).describe("noised copies of each example"),
+  relative_position_encoding: z
+    .boolean()
+    .default(false)
+    .describe("the atomworks layout gets feats.relative_position_encoding"),
   run_confidence_head: z.boolean().default(false).describe("adds confidence_feats"),
   return_atom_array: ignored("the pipeline's result has atoms, and a stored example has tensors"),
 });

@@ -114,5 +114,6 @@ export function af3Pipeline(options: Af3Options = {}) {
         step.AddAtomFrames(),
         step.PackageConfidenceFeats(),
       ),
-    );
+    )
+    .add(onlyIf(settings.relative_position_encoding, step.AddRelativePositionEncoding()));
 }

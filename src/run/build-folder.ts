@@ -5,7 +5,7 @@ import { compareText, listSome } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
 import { atomloomVersion, makeFolder, removeTemporaries, sha256OfFile, writeAtomically } from "../core/files.js";
 import { archiveMember } from "../formats/names.js";
-import { sumCoverage } from "./coverage.js";
+import { sumCounts } from "./coverage.js";
 import { FAILURES_FILE as FAILURES, type Failure, readFailures, writeFailures } from "./failure.js";
 import {
   BUILD_FORMAT_VERSION,
@@ -180,7 +180,7 @@ export class BuildFolder {
       atomloom_version: atomloomVersion(),
       shards: receipts.map(({ shard }) => shard),
       redrawn_positions: this.writeFailures().filter(({ attempt }) => attempt === 0).length,
-      coverage: sumCoverage(receipts.map(({ shard }) => shard.coverage)),
+      coverage: sumCounts(receipts.map(({ shard }) => shard.coverage)),
       inputs: sorted(receipts.map(({ inputs }) => inputs)),
       warnings: sorted(receipts.map(({ warnings }) => warnings)),
     };

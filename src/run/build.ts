@@ -9,14 +9,15 @@ import { makeFolder, sha256 } from "../core/files.js";
 import { checkOptions } from "../core/schema.js";
 import { Dataset, type PartSummary, rowCount } from "../datasets/dataset.js";
 import { BuildFolder } from "./build-folder.js";
-import { sumCoverage } from "./coverage.js";
+import { sumCounts } from "./coverage.js";
 import { job } from "./example-job.js";
 import { FAILURES_FILE, type Failure, stoppedBy } from "./failure.js";
+import { FailureBudget, unsoundFolder } from "./failure-budget.js";
 import { FolderLock } from "./folder-lock.js";
 import type { IndexEvent } from "./index-folder.js";
 import { BUILD_FORMAT_VERSION, type BuildIdentity, type Manifest, shardName } from "./manifest.js";
-import { type OpenedConfig, type OpenOptions, openConfig } from "./open-config.js";
-import { driveInOrder } from "./pool.js";
+import { type OpenedConfig, type OpenOptions, openConfig, openSchema } from "./open-config.js";
+import { driveInOrder, type Inputs, type PoolOptions } from "./pool.js";
 import { fillPosition, inputName, type PositionResult } from "./position.js";
 import { ShardWriter } from "./shard-writer.js";
 
@@ -42,16 +43,8 @@ export interface BuildOptions extends OpenOptions {
   readonly onEvent?: (event: BuildEvent) => void;
 }
 
-const optionsSchema = z.strictObject({
-  overrides: z.union([z.array(z.string()), z.record(z.string(), z.unknown())]).optional(),
-  dataset: z.string().optional(),
-  workers: z.int().min(1).optional(),
-  overwrite: z.boolean().optional(),
-  onEvent: z.function().optional(),
-});
+const optionsSchema = openSchema.extend({ overwrite: z.boolean().optional(), onEvent: z.function().optional() });
 
-/** The share of failures is judged against at least this many positions, or all if there are fewer, so an unlucky start does not stop a build. */
-const JUDGED_AFTER = 200;
 /** Examples that each worker may be ahead. Compact ones are small, so a long lead is cheap and hides a slow entry. */
 const LEADS = { compact: 32, atomworks: 3 } as const;
 
@@ -59,16 +52,16 @@ const LEADS = { compact: 32, atomworks: 3 } as const;
 class Collector {
   #writer: ShardWriter | null = null;
   #results: Omit<PositionResult, "bytes">[] = [];
-  #seen: number;
-  #redrawn: number;
+  readonly #budget: FailureBudget;
 
   constructor(
     private readonly folder: BuildFolder,
     private readonly identity: BuildIdentity,
   ) {
     const receipts = [...folder.receipts.values()];
-    this.#seen = receipts.reduce((sum, { shard }) => sum + shard.examples, 0);
-    this.#redrawn = receipts.flatMap(({ failures }) => failures).filter(({ attempt }) => attempt === 0).length;
+    const seen = receipts.reduce((sum, { shard }) => sum + shard.examples, 0);
+    const redrawn = receipts.flatMap(({ failures }) => failures).filter(({ attempt }) => attempt === 0).length;
+    this.#budget = new FailureBudget(identity.config, identity.listing.count, seen, redrawn);
   }
 
   stop(why: string): AtomloomError {
@@ -84,23 +77,15 @@ class Collector {
   }
 
   take({ bytes, ...result }: PositionResult): void {
-    const { config, listing } = this.identity;
-    const { position, failures } = result;
+    const [{ config }, { position }] = [this.identity, result];
     this.#results.push(result);
-    this.#seen++;
-    if (failures.length > 0) this.#redrawn++;
-    if (!bytes) throw this.stop(`all ${failures.length} draws for position ${position} failed`);
-    const judged = Math.max(this.#seen, Math.min(JUDGED_AFTER, Math.max(config.examples, listing.count)));
-    if (this.#redrawn > config.max_failure_share * judged) {
-      throw this.stop(
-        `${this.#redrawn} of ${this.#seen} positions failed, which is past max_failure_share=${config.max_failure_share}`,
-      );
-    }
+    const why = this.#budget.spend({ bytes, ...result });
+    if (why || !bytes) throw this.stop(String(why));
     this.#writer ??= new ShardWriter(this.folder.path, shardName(position / config.shard_size), position);
     this.#writer.add(bytes);
     if ((position + 1) % config.shard_size !== 0 && position + 1 < config.examples) return;
     this.folder.record({
-      shard: { ...this.#writer.commit(), coverage: sumCoverage(this.#results.map(({ coverage }) => coverage)) },
+      shard: { ...this.#writer.commit(), coverage: sumCounts(this.#results.map(({ coverage }) => coverage)) },
       failures: this.#results.flatMap((each) => each.failures),
       inputs: Object.fromEntries(this.#results.flatMap(({ inputs }) => Object.entries(inputs))),
       warnings: Object.fromEntries(
@@ -132,12 +117,28 @@ export function exampleConfigs(config: BuildConfig): ExampleConfig[] {
   return [config, ...config.treatments].map(({ parse, pipeline }) => ({
     seed: config.seed,
     layout: config.layout,
+    device: config.device,
     parse,
     pipeline,
   }));
 }
 
-function unindexedFiles({ config, indexed }: OpenedConfig): Failure[] {
+/** The positions' results, in order. */
+export function makeExamples(
+  dataset: Dataset,
+  config: BuildConfig,
+  positions: Inputs<number>,
+  options: Partial<PoolOptions>,
+): AsyncGenerator<PositionResult> {
+  const context = { configs: exampleConfigs(config), epoch: config.epoch };
+  const lead = options.lead ?? LEADS[config.layout];
+  return driveInOrder(job, context, positions, (position, run) => fillPosition(dataset, config, position, run), {
+    ...options,
+    lead,
+  });
+}
+
+export function unindexedFiles({ config, indexed }: OpenedConfig): Failure[] {
   return indexed.flatMap(({ folder, failures, skipped }) =>
     [...failures, ...skipped].map((failure) => ({
       position: null,
@@ -154,7 +155,7 @@ function buildEvents(
   out: string,
   { workers, overwrite = false }: BuildOptions,
 ): Observable<BuildEvent> {
-  const { config, notes, indexed } = opened;
+  const { config, notes } = opened;
   const [identity, dataset, unindexed] = [identify(opened), new Dataset(opened.draws), unindexedFiles(opened)];
   const total = config.examples;
   const folder = new BuildFolder(out, identity, overwrite, unindexed);
@@ -166,18 +167,9 @@ function buildEvents(
   }
   if (missing.length > 0) folder.begin();
   const collector = new Collector(folder, identity);
-  const unsound = indexed.find(({ failures, files }) => failures.length > config.max_failure_share * files);
-  if (unsound)
-    throw collector.stop(
-      `${unsound.failures.length} of ${unsound.files} files failed, which is past max_failure_share=${config.max_failure_share}`,
-    );
-  const results = driveInOrder(
-    job,
-    { configs: exampleConfigs(config), epoch: config.epoch },
-    missing,
-    (position, run) => fillPosition(dataset, config, position, run),
-    { workers, lead: LEADS[config.layout] },
-  );
+  const unsound = unsoundFolder(opened);
+  if (unsound) throw collector.stop(unsound);
+  const results = makeExamples(dataset, config, missing, { workers });
   const failed = (failure: Failure): BuildEvent => ({ kind: "failure", failure });
   return concat(
     of<BuildEvent>({ kind: "start", total, done: total - missing.length, parts: dataset.parts, notes }),

@@ -12,7 +12,7 @@ export function coverageOf({ metadata }: TensorRecord): Coverage {
   );
 }
 
-export function sumCoverage(parts: readonly (Coverage | undefined)[]): Coverage {
+export function sumCounts(parts: readonly (Coverage | undefined)[]): Coverage {
   const total: Record<string, number> = {};
   for (const [name, count] of parts.flatMap((part) => Object.entries(part ?? {})))
     total[name] = (total[name] ?? 0) + count;

@@ -27,10 +27,14 @@ export interface ExampleResult {
   /** The SHA-256 of each other file that was read, by its path. */
   readonly inputs?: Readonly<Record<string, string>>;
   readonly coverage?: Coverage;
+  /** By stage. */
+  readonly seconds?: Readonly<Record<string, number>>;
   readonly fault?: Fault;
   /** Whether the row would fail again whatever is drawn. */
   readonly isLasting?: boolean;
 }
+
+const STAGES = ["read", "parse", "transform", "tensorize"];
 
 /** What a featurizer takes for a task. */
 export function exampleInput(
@@ -58,16 +62,15 @@ export const job: Job<{ configs: readonly ExampleConfig[]; epoch: number }, Exam
     return (task) => {
       let hash: string | undefined;
       try {
+        const start = performance.now();
         const { file, rng, item } = exampleInput(task, configs[task.treatment].seed, epoch);
         hash = item.metadata.source_sha256;
-        const { record, example, warnings } = featurizers[task.treatment](file, rng, item);
-        return {
-          sha256: hash,
-          bytes: writeSafetensors(record),
-          warnings,
-          inputs: example.inputs,
-          coverage: coverageOf(record),
-        };
+        const read = performance.now();
+        const { record, example, warnings, marks } = featurizers[task.treatment](file, rng, item);
+        const bytes = writeSafetensors(record);
+        const times = [start, read, ...marks, performance.now()];
+        const seconds = Object.fromEntries(STAGES.map((stage, at) => [stage, (times[at + 1] - times[at]) / 1000]));
+        return { sha256: hash, bytes, warnings, inputs: example.inputs, coverage: coverageOf(record), seconds };
       } catch (error) {
         return { sha256: hash, fault: faultOf(error), isLasting: error instanceof ParseError };
       }

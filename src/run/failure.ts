@@ -48,11 +48,11 @@ export function writeFailures(path: string, failures: readonly FileFailure[]): v
 }
 
 /** Why a run stops, with the first failure of the commonest kind. `log` is where they all are. */
-export function stoppedBy(code: string, why: string, failures: readonly FileFailure[], log: string): Fault {
+export function stoppedBy(code: string, why: string, failures: readonly FileFailure[], log?: string): Fault {
   const [[first]] = [...groupBy(failures, (failure) => failure.code).values()].sort((a, b) => b.length - a.length);
   return {
     code,
     problem: `${why}. The commonest cause, as in ${first.file}: ${first.cause}`,
-    fix: `${first.remedy} All failures are in ${log}.`,
+    fix: log === undefined ? first.remedy : `${first.remedy} All failures are in ${log}.`,
   };
 }

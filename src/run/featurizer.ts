@@ -15,6 +15,8 @@ export interface Featurized {
   readonly record: TensorRecord;
   readonly example: Example<Start>;
   readonly warnings: readonly string[];
+  /** When the parse and the pipeline ended, by `performance.now`. */
+  readonly marks: readonly [parsed: number, transformed: number];
 }
 
 /** `onStep` is called after the parse and after each step. */
@@ -55,12 +57,19 @@ export async function createFeaturizer(config: ExampleConfig): Promise<Featurize
       });
     const metadata = { pipeline: basename(config.pipeline._target_), seed: String(config.seed), ...item.metadata };
     const input = exampleFromEntry(entry, { ...item, metadata, folder: dirname(file.name) });
+    const parsed = performance.now();
     onStep?.("parse", input);
     let example = onStep ? input : pipeline.apply(input, rng);
     for (const step of onStep ? pipeline.trace(input, rng) : []) {
       example = step.example as Example<Start>;
       onStep?.(step.name, example);
     }
-    return { record: toRecord(example, config.layout), example, warnings: JSON.parse(example.metadata.warnings) };
+    const marks = [parsed, performance.now()] as const;
+    return {
+      record: toRecord(example, config.layout, config.device),
+      example,
+      marks,
+      warnings: JSON.parse(example.metadata.warnings),
+    };
   };
 }

@@ -1,6 +1,7 @@
 // A config made ready to draw from, with the tables of its folders made or found in the cache.
 import { realpathSync } from "node:fs";
 import { join } from "node:path";
+import { z } from "zod";
 import { type BuildConfig, type ConfigOrigin, type ReadOptions, readConfig } from "../config/build-config.js";
 import type { DatasetContext } from "../config/datasets.js";
 import { cacheFolder, type Environment } from "../config/environment.js";
@@ -16,6 +17,12 @@ export interface OpenOptions extends ReadOptions {
   /** For indexing a folder. All cores unless given. */
   readonly workers?: number;
 }
+
+export const openSchema = z.strictObject({
+  overrides: z.union([z.array(z.string()), z.record(z.string(), z.unknown())]).optional(),
+  dataset: z.string().optional(),
+  workers: z.int().min(1).optional(),
+});
 
 export interface OpenedConfig {
   readonly config: BuildConfig;

@@ -18,6 +18,7 @@ export interface PositionResult {
   /** The SHA-256 of each file that was read. */
   readonly inputs: Readonly<Record<string, string>>;
   readonly coverage?: Coverage;
+  readonly seconds?: ExampleResult["seconds"];
   /** What was worked around in the entry that filled the position. */
   readonly warned?: { readonly file: string; readonly warnings: readonly string[] };
 }
@@ -75,6 +76,7 @@ export async function fillPosition(
       isLasting,
       inputs: others = {},
       coverage,
+      seconds,
     } = "item" in task ? await run(task) : task;
     if (sha256 !== undefined) inputs[file] = sha256;
     for (const [path, hash] of Object.entries(others)) inputs[inputName(path, config)] = hash;
@@ -85,6 +87,7 @@ export async function fillPosition(
         failures,
         inputs,
         coverage,
+        seconds,
         warned: warnings.length > 0 ? { file, warnings } : undefined,
       };
     const failure = {

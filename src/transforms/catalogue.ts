@@ -62,6 +62,8 @@ export {
   ComputeAtomToTokenMap,
   RenumberNonPolymerResidueIdx,
 } from "./featurize/indices.js";
+export { RunOnnxModel } from "./featurize/onnx-model.js";
+export { AddNeighborRadialBases, AddRelativePositionEncoding } from "./featurize/pairs.js";
 export {
   PlaceUnresolvedTokenAtomsOnRepresentativeAtom,
   PlaceUnresolvedTokenOnClosestResolvedTokenInSequence,

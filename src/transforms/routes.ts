@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { UsageError } from "../core/errors.js";
 import type { Rng } from "../core/random.js";
+import { checkOptions } from "../core/schema.js";
 import { callable } from "./arguments.js";
 import { applyStep, Compose } from "./compose.js";
 import type { Example } from "./example.js";
@@ -45,6 +46,7 @@ export function RandomRoute<const Branches extends readonly AnyTransform[]>(args
   transforms: Branches;
   probs: readonly number[];
 }): Route<Branches[number]> {
+  checkOptions(RandomRoute.definition.args, args, "RandomRoute argument");
   const { transforms, probs } = args;
   if (probs.length !== transforms.length || !areChances(probs)) {
     const problem = `RandomRoute has the chances [${probs.join(", ")}] for ${transforms.length} transforms`;
@@ -65,6 +67,7 @@ export function ConditionalRoute<
   /** What the condition reads. */
   needs?: readonly Needs[];
 }): Route<Branches[keyof Branches], Needs> {
+  checkOptions(ConditionalRoute.definition.args, args, "ConditionalRoute argument");
   const branches = new Map(Object.entries(args.transform_map) as [string, Branches[keyof Branches]][]);
   return route("ConditionalRoute", [...branches.values()], args.needs ?? [], (example) =>
     branches.get(String(args.condition_func(example))),

@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { STANDARD_RESIDUES } from "../../dist/chemistry/residue-names.js";
 import { listStructures } from "../../dist/datasets/folder.js";
 import { AnnotateSecondaryStructure, ChainType, parse, Rng } from "../../dist/index.js";
 
@@ -38,7 +39,7 @@ for (const name of listStructures(folder).names.filter((_, at) => at % Number(ev
     if (all.at("chain_type", first) !== ChainType.POLYPEPTIDE_L || seen.has(all.at("chain_entity", first))) continue;
     seen.add(all.at("chain_entity", first));
     const { atoms: own } = all.select(Uint8Array.from(all.chainIndex, (index) => Number(index === chain)));
-    const isModified = (atom) => Number(own.at("hetero", atom));
+    const isModified = (atom) => Number(!STANDARD_RESIDUES.includes(own.at("res_name", atom)));
     const { atoms } = step.apply(
       { atoms: own.with({ atomize: Uint8Array.from(own.residueIndex, (_, atom) => isModified(atom)) }) },
       Rng.fromSeed(0),

@@ -64,7 +64,7 @@ def theirs(pipeline, pdb_id, **options):
 def ours(pipeline, pdb_id, **options):
     words = [f"{key}={json.dumps(value)}" for key, value in {**USUAL[pipeline], **options}.items()]
     flags = ["--pipeline", pipeline, "--layout", "atomworks", "--out", WORK]
-    subprocess.run(["node", CLI, "featurize", path_of(pdb_id), *flags, "crop_size=null", *words], **QUIET)
+    subprocess.run(["node", CLI, "featurize", path_of(pdb_id), *flags, "crop_size=100000", *words], **QUIET)
     return load_file(WORK / f"{pdb_id}.safetensors")
 
 
@@ -208,6 +208,8 @@ def rf2aa():
             np.array([len(np.unique(xyz[mask.any(-1)].round(2), axis=0)) for xyz, mask in zip(*own, strict=True)])
             for own in ([tensors[f"feats.{k}"].swapaxes(0, 1) for k in ("xyz", "mask")] for tensors in (copies, found))
         )
+        expected["inference labels"] = copies["feats.ch_label"]
+        found["inference labels"] = ours("rf2aa", pdb_id, is_inference=True)["feats.ch_label"]
         for name in ("feats.xyz", "feats.mask"):
             found[name] = found[name][:1]
         check(f"rf2aa, {pdb_id}", found, expected, 2e-3)

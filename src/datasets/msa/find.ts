@@ -27,7 +27,8 @@ export function readSequences(file: string, column?: string): string[] {
   }
   const all = Array.from({ length: (cells.kind === "text" ? cells.codes : cells.values).length }, (_, row) =>
     String(cellAt(cells, row) ?? "")
-      .replace(/\s/g, "")
+      .trim()
+      .replace(/\r?\n/g, "")
       .toUpperCase(),
   );
   const bad = all.findIndex((sequence) => /[^A-Z]/.test(sequence));

@@ -8,7 +8,8 @@ import { rowsOfSegments } from "../../core/segments.js";
 import { fitPoints } from "../../geometry/fit.js";
 import { moved } from "../../geometry/motion.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
-import { pointAt } from "../../geometry/points.js";
+import { distance, pointAt } from "../../geometry/points.js";
+import { relaxSprings, type Spring } from "../../geometry/springs.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { chance, ignored } from "../arguments.js";
 import { defineTransform } from "../transform.js";
@@ -24,6 +25,8 @@ const PDB_LENGTHS =
 /** Å */
 const MOST_RMSD = 5;
 const CLASH = 1;
+const BOND = 1.7;
+const ACROSS_AN_ANGLE = 2.7;
 const MOST_FLANK_DRAWS = 100;
 
 const weights = <Key extends z.core.$ZodRecordKey>(key: Key) =>
@@ -115,6 +118,44 @@ function builtPairs(
   );
 }
 
+/** The new residue at `at`, bent a little so that its bonds and angles to both its neighbours are those of the ideal helix. */
+function joined(atoms: AtomArray, strand: Layout, at: number): NewResidue {
+  const own = strand[at] as NewResidue;
+  const [actual, ideal]: number[][] = [[], []];
+  for (const step of [0, -1, 1]) {
+    const residue = strand[at + step];
+    const rows = typeof residue === "number" ? rowsOfSegments(atoms.residueStarts, [residue]) : [];
+    const points =
+      typeof residue === "object"
+        ? residue.atoms
+        : Array.from(rows, (atom) => [atoms.at("atom_name", atom), pointAt(atoms.coord, atom)] as const);
+    const model = idealNucleotide(own.name, step, true);
+    // Of a neighbour only the backbone is near, whose names all end in a prime or hold a P.
+    for (const [name, point] of [...points].filter(
+      ([other]) => step === 0 || (model.has(other) && /['P]/.test(other)),
+    )) {
+      actual.push(...point);
+      ideal.push(...(model.get(name) ?? []));
+    }
+  }
+  const model = Float32Array.from(ideal);
+  const springs = Array.from({ length: model.length / 3 }, (_, b) =>
+    Array.from(
+      { length: Math.min(b, own.atoms.size) },
+      (_, a): Spring => [a, b, distance(model, a, b), distance(model, a, b) < BOND ? 400 : 60],
+    ),
+  ).flatMap((all) => all.filter(([, , length]) => length < ACROSS_AN_ANGLE));
+  const coord = relaxSprings(Float32Array.from(actual), springs, 100, own.atoms.size);
+  return { ...own, atoms: new Map(Array.from(own.atoms.keys(), (name, atom) => [name, pointAt(coord, atom)])) };
+}
+
+function withJoints(atoms: AtomArray, strand: Layout): Layout {
+  const isOld = (at: number): boolean => typeof strand[at] === "number";
+  return strand.map((residue, at) =>
+    !isOld(at) && (isOld(at - 1) || isOld(at + 1)) ? joined(atoms, strand, at) : residue,
+  );
+}
+
 /** The two chains' residues; null to leave the duplex alone. */
 function padded(
   atoms: AtomArray,
@@ -141,7 +182,7 @@ function padded(
   const after = builtPairs(atoms, names, anchors.slice(-fitted), steps.slice(start + 1 + kept.length), ccd);
   if (!before || !after) return null;
   const all = [...before, ...kept, ...after];
-  return [all.map((pair) => pair[0]), all.map((pair) => pair[1]).reverse()];
+  return [all.map((pair) => pair[0]), all.map((pair) => pair[1]).reverse()].map((strand) => withJoints(atoms, strand));
 }
 
 const newPoints = (layouts: readonly Layout[]): number[] =>
@@ -150,13 +191,13 @@ const newPoints = (layouts: readonly Layout[]): number[] =>
 export const PadDNA = defineTransform({
   name: "PadDNA",
   summary:
-    "Adds random flanks of ideal B-form helix to each plain duplex, in place of its overhangs and outermost pairs. A duplex is left alone if its inner pairs are not fully occupied, an end is modified, or the new atoms clash.",
+    "Adds random flanks of ideal B-form helix to each plain duplex, in place of its overhangs and outermost pairs. A duplex is left alone if its inner pairs are not fully occupied, an end is modified, or the new atoms clash. The metadata's `padded_dna` lists the chains that grew.",
   args: schema,
-  needs: ["atoms", "chainInfo", "components", "#expanded"],
-  gives: ["atoms", "chainInfo"],
+  needs: ["atoms", "chainInfo", "components", "metadata", "#expanded"],
+  gives: ["atoms", "chainInfo", "metadata"],
   before: ["#tokenized", "#cropped", "#featurized", "@atom_id", "@within_poly_res_idx", "@within_chain_res_idx"],
-  apply: ({ atoms, chainInfo, components: { ccd } }, settings, rng) => {
-    if (rng.uniform() < settings.p_skip) return { atoms, chainInfo };
+  apply: ({ atoms, chainInfo, metadata, components: { ccd } }, settings, rng) => {
+    if (rng.uniform() < settings.p_skip) return { atoms, chainInfo, metadata };
     const nameOf = (residue: number): string =>
       `D${ccd.get(atoms.at("res_name", atoms.residueStarts[residue]))?.letters}`;
     const layouts = new Map<number, Layout>();
@@ -177,6 +218,9 @@ export const PadDNA = defineTransform({
       if (added.some((_, at) => at % 3 === 0 && grid.some(added, at / 3, () => true))) continue;
       for (const [strand, chain] of duplex.chains.entries()) layouts.set(chain, own[strand]);
     }
-    return rebuildChains({ atoms, chainInfo }, layouts, ["O3'", "P"]);
+    const padded_dna = JSON.stringify(
+      Array.from(layouts.keys(), (chain) => atoms.at("chain_iid", atoms.chainStarts[chain])),
+    );
+    return { ...rebuildChains({ atoms, chainInfo }, layouts, ["O3'", "P"]), metadata: { ...metadata, padded_dna } };
   },
 });

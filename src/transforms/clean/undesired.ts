@@ -129,7 +129,7 @@ export const HandleUndesiredResTokens = defineTransform({
       metadata: isBuilt && doomedUnits.size > 0 ? withWarning(metadata, removed) : metadata,
       atoms: requireAtoms(
         kept,
-        "every unit holds an excluded ligand",
+        "every unit that the earlier steps left holds an excluded ligand",
         "Leave the entry out, or change undesired_res_names.",
       ),
     };

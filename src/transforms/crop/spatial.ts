@@ -22,6 +22,7 @@ const schema = z.strictObject({
     .boolean()
     .default(true)
     .describe("else any resolved atom of the query, or of the rest, serves"),
+  raise_if_missing_query: z.boolean().nullable().default(null).describe("the older name of that"),
   convention: convention.describe("supplement draws among token centres, half the time at an interface"),
 });
 
@@ -68,7 +69,10 @@ function drawCentre(
   args: z.output<typeof schema>,
   rng: Rng,
 ): number {
-  const { crop_center_cutoff_distance: cutoff, raise_if_missing_crop_center: isStrict } = args;
+  const [cutoff, isStrict] = [
+    args.crop_center_cutoff_distance,
+    args.raise_if_missing_query ?? args.raise_if_missing_crop_center,
+  ];
   const present = [...new Set(textToStrings(atoms.perResidue("pn_unit_iid")))];
   const query = new Set(queryUnits?.length ? queryUnits : present);
   const missing = [...query].filter((iid) => !present.includes(iid));

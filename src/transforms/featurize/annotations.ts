@@ -71,7 +71,7 @@ export const AnnotateSecondaryStructure = defineTransform({
   declare: ({ annotation_name }) => ({ gives: [`@${annotation_name}`] }),
   apply: ({ atoms }, { annotation_name: name, is_valid_annotation_name, max_n_tokens }) => {
     const states = new Int8Array(atoms.residueCount).fill(UNASSIGNED);
-    if (tokensOf(atoms).count <= (max_n_tokens ?? Infinity)) assignSecondary(atoms, states);
+    if (max_n_tokens === null || tokensOf(atoms).count <= max_n_tokens) assignSecondary(atoms, states);
     const isValid = Uint8Array.from(states, (state) => Number(state !== UNASSIGNED));
     return {
       atoms: atoms.with({

@@ -3,18 +3,18 @@ import { z } from "zod";
 import { AF3_RESTYPES } from "../../chemistry/encodings.js";
 import { sequence } from "../../core/column.js";
 import { type RandomKey, uniforms } from "../../core/random.js";
-import { Tensor, type TensorRecord } from "../../core/tensor.js";
+import { checkExampleSize, Tensor, type TensorRecord } from "../../core/tensor.js";
 import { convention, ignored } from "../arguments.js";
+import { squeezed } from "../tensorize/dense.js";
+import { PADDING } from "../tensorize/kernels/constants.js";
+import type { Kernels } from "../tensorize/kernels/index.js";
 import { keyFrom, keyTensor } from "../tensorize/keys.js";
 import { defineTransform } from "../transform.js";
-import { PADDING, type TokenMsa, tokenMsa } from "./columns.js";
+import { type TokenMsa, tokenMsa } from "./columns.js";
 
 const CLASSES = AF3_RESTYPES.length;
 /** Added to a count of rows before dividing by it. */
 export const EPSILON = 1e-6;
-
-/** A count of insertions, squeezed into [0, 1). */
-export const squeezed = (count: number): number => (2 / Math.PI) * Math.atan(count / 3);
 
 function tally(cells: Readonly<Uint8Array>, width: number, classes: number): Int32Array {
   const counts = new Int32Array(width * classes);
@@ -86,72 +86,34 @@ export const FeaturizeMSALikeAF3 = defineTransform({
   },
 });
 
-/** [rows, tokens] */
-export function denseInsertions({ rows, insertions: { data } }: TokenMsa): Int32Array {
-  const counts = new Int32Array(rows.data.length);
-  for (let at = 0; at < data.length; at += 2) counts[data[at]] = data[at + 1];
-  return counts;
-}
-
-function writeRow(
-  cells: Readonly<Uint8Array>,
-  counts: Int32Array,
-  isPaired: number,
-  channels: number,
-  target: Float32Array,
-): void {
-  for (let token = 0, at = 0; token < cells.length; token++, at += channels) {
-    target[at + (cells[token] % PADDING)] = 1;
-    if (counts[token] > 0) {
-      target[at + CLASSES] = 1;
-      target[at + CLASSES + 1] = squeezed(counts[token]);
-    }
-    if (isPaired && cells[token] < PADDING) target[at + CLASSES + 2] = 1;
-  }
-}
-
-/** [recycles, rows, tokens, 34], or 35 with `isPaired`. All rows in order if they fit, else row 0 and a fresh draw each recycle. */
-function msaStack(
-  msa: TokenMsa,
-  isPaired: Tensor | undefined,
-  recycles: number,
-  size: number,
-  key: RandomKey,
-  pass: number,
-): Tensor {
-  const [depth, width] = msa.rows.shape;
-  const channels = CLASSES + (isPaired ? 3 : 2);
-  const taken = Math.min(depth, size);
-  const stack = Tensor.zeros("F32", [recycles, taken, width, channels]);
-  const counts = denseInsertions(msa);
-  for (let recycle = 0; recycle < recycles; recycle++) {
-    const order = depth > size ? drawnOrder(key, recycle, pass, depth) : sequence(depth);
-    for (let at = 0; at < taken; at++) {
-      const from = order[at] * width;
-      const target = stack.data.subarray((recycle * taken + at) * width * channels);
-      writeRow(
-        msa.rows.data.subarray(from, from + width),
-        counts.subarray(from),
-        Number(isPaired?.data[order[at]] ?? 0),
-        channels,
-        target,
-      );
-    }
-  }
-  return stack;
-}
-
 /** The MSA tensors of the `atomworks` layout. An example that has no MSA is its own one row. */
-export function msaFeatures({ tensors, metadata }: TensorRecord, pass: number): Record<string, Tensor> {
+export function msaFeatures(
+  { tensors, metadata }: TensorRecord,
+  pass: number,
+  kernels: Kernels,
+): Record<string, Tensor> {
   const { data: restype } = tensors["feats.restype"];
   const msa = {
     rows: tensors["msa.rows"] ?? new Tensor("U8", [1, restype.length], restype as Uint8Array),
     insertions: tensors["msa.insertions"] ?? Tensor.zeros("I32", [0, 2]),
   } as TokenMsa;
   const key = tensors["msa.key"] ? keyFrom(tensors["msa.key"]) : ([0, 0] as const);
-  const [recycles, size] = [Number(metadata.n_recycles ?? 5), Number(metadata.n_msa ?? Infinity)];
+  const [[depth], recycles] = [msa.rows.shape, Number(metadata.n_recycles ?? 5)];
+  const order = Tensor.zeros("I32", [recycles, Math.min(depth, Number(metadata.n_msa ?? depth))]);
+  const [, size] = order.shape;
+  checkExampleSize(4 * recycles * size * restype.length * (CLASSES + 2), "msa_stack");
+  for (let recycle = 0; recycle < recycles; recycle++)
+    order.data.set(
+      depth > size ? drawnOrder(key, recycle, pass, depth).subarray(0, size) : sequence(depth),
+      recycle * size,
+    );
+  const flags = (tensors["msa.is_paired"]?.data ?? new Uint8Array()) as Uint8Array;
   return {
-    "feats.msa_stack": msaStack(msa, tensors["msa.is_paired"], recycles, size, key, pass),
+    "feats.msa_stack": kernels.msa_stack({
+      ...msa,
+      order,
+      is_paired: new Tensor("BOOL", [depth, flags.length / depth], flags),
+    }).msa_stack,
     "feats.profile": tensors["feats.profile"] ?? profileOf(msa, CLASSES, EPSILON).profile,
     "feats.deletion_mean": tensors["feats.deletion_mean"] ?? Tensor.zeros("F32", [restype.length]),
   };

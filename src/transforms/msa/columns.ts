@@ -10,12 +10,10 @@ import { encodingName, ignored } from "../arguments.js";
 import { type Example, tensorOf } from "../example.js";
 import { sequencePositions } from "../residue-positions.js";
 import { rowsTensor } from "../tensorize/dense.js";
+import { PADDING } from "../tensorize/kernels/constants.js";
 import { tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
 import type { EntityMsa } from "./load.js";
-
-/** Added to the class of a cell that is padding. */
-export const PADDING = 128;
 
 export interface MsaEncoding {
   /** The class of each ASCII letter. */

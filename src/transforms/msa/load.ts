@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { z } from "zod";
+import { getOrCreate } from "../../core/collections.js";
 import { TransformError } from "../../core/errors.js";
 import { sha256 } from "../../core/files.js";
 import { type NamedBytes, readSource } from "../../formats/bytes.js";
@@ -9,6 +10,7 @@ import { findMsa, type MsaSource, msaSource } from "../../formats/msa/sources.js
 import type { ChainInfo } from "../../parse/chain-info.js";
 import { ChainType, isProteinChain } from "../../structure/chain-type.js";
 import { ignored } from "../arguments.js";
+import { withWarning } from "../example.js";
 import { defineTransform } from "../transform.js";
 
 /** The alignment that the copies of one chain entity share. */
@@ -38,6 +40,7 @@ export const msaArguments = {
   protein_msa_dirs: sources("protein"),
   rna_msa_dirs: sources("RNA"),
   max_msa_sequences: z.int().min(1).default(10000).describe("the most rows that are read of each alignment"),
+  use_paths_in_chain_info: z.boolean().default(true).describe("a chain's own msa_path comes before the sources"),
   msa_cache_dir: ignored("alignments are read as they are stored"),
   raise_if_missing_msa_for_protein_of_length_n: z
     .int()
@@ -105,7 +108,6 @@ export const LoadPolymerMSAs = defineTransform({
     "Reads the alignment of each protein and RNA entity: its `msa_path`, else the first source that has its sequence. A chain may have none.",
   args: z.strictObject({
     ...msaArguments,
-    use_paths_in_chain_info: z.boolean().default(true),
     unk_symbol: z
       .string()
       .length(1)
@@ -123,7 +125,11 @@ export const LoadPolymerMSAs = defineTransform({
     }).filter(({ info }) => info && (isProteinChain(info.chain_type) || info.chain_type === ChainType.RNA));
     const pathOf = (info: ChainInfo): string => (args.use_paths_in_chain_info && info.msa_path) || "";
     let wanted = 0;
+    const [firsts, warnings] = [new Map<number, { id: string; path: string }>(), new Set<string>()];
     for (const { id, entity, info } of chains.toSorted((a, b) => Number(!pathOf(a.info)) - Number(!pathOf(b.info)))) {
+      const first = getOrCreate(firsts, entity, () => ({ id, path: pathOf(info) }));
+      if (pathOf(info) && pathOf(info) !== first.path)
+        warnings.add(`the msa_path of chain ${id} is not used: chains of one sequence share that of ${first.id}`);
       if (entities.has(entity)) continue;
       const isRna = info.chain_type === ChainType.RNA;
       const from = (isRna ? args.rna_msa_dirs : args.protein_msa_dirs) ?? [];
@@ -149,7 +155,7 @@ export const LoadPolymerMSAs = defineTransform({
     return {
       msas: { entities: found },
       inputs,
-      metadata: wanted > 0 ? { ...metadata, msa: JSON.stringify(counts) } : metadata,
+      metadata: [...warnings].reduce(withWarning, wanted > 0 ? { ...metadata, msa: JSON.stringify(counts) } : metadata),
     };
   },
 });

@@ -162,7 +162,8 @@ function brokenAssumption(atoms: AtomArray, xyz: Tensor, mask: Tensor): string {
       own.every((token) => isAtomized[token]),
     );
     const unresolved = [tokens, ...ligands].find((own) => !own.some((token) => resolved[token]));
-    if (unresolved) return `nothing is resolved of the molecule at ${describeResidue(atoms, first[unresolved[0]])}`;
+    if (unresolved)
+      return `the crop holds no resolved atom of the molecule at ${describeResidue(atoms, first[unresolved[0]])}`;
     if (ligands.some(({ length }) => length !== ligands[0].length))
       return `the ligands labelled like ${describeResidue(atoms, first[tokens[0]])} differ in size`;
   }
@@ -183,7 +184,7 @@ export const AssertRF2AAAssumptions = defineTransform({
     throw new TransformError({
       code: "rf2aa/assumption",
       problem,
-      fix: "Leave the entry out, or set assert_rf2aa_assumptions=false.",
+      fix: "Another crop may pass. Else leave the entry out, or set assert_rf2aa_assumptions=false.",
     });
   },
 });

@@ -6,9 +6,10 @@ import { firstRows } from "../../core/segments.js";
 import { Tensor, type TensorRecord } from "../../core/tensor.js";
 import { RowMatcher } from "../../kernels/rows.js";
 import { chance, ignored } from "../arguments.js";
-import { denseInsertions, drawnOrder, EPSILON, profileOf, squeezed } from "../msa/af3.js";
-import { PADDING, type TokenMsa } from "../msa/columns.js";
-import { toInt64 } from "../tensorize/dense.js";
+import { drawnOrder, EPSILON, profileOf } from "../msa/af3.js";
+import type { TokenMsa } from "../msa/columns.js";
+import { denseInsertions, squeezed, toInt64 } from "../tensorize/dense.js";
+import { PADDING } from "../tensorize/kernels/constants.js";
 import { keyFrom, keyTensor } from "../tensorize/keys.js";
 import { tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
@@ -90,7 +91,7 @@ class Recycler {
     [this.depth, this.width] = msa.rows.shape;
     const cells = msa.rows.data;
     this.#cells = cells;
-    this.#insertions = denseInsertions(msa);
+    this.#insertions = denseInsertions(msa.insertions, cells.length);
     this.#profile = profileOf(msa, CLASSES, EPSILON).profile.data;
     this.#hasMsa = new Uint8Array(this.width);
     for (let row = this.width; row < cells.length; row += this.width)

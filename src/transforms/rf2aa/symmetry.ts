@@ -18,10 +18,11 @@ import { defineTransform } from "../transform.js";
 export const AddPostCropMoleculeEntityToFreeFloatingLigands = defineTransform({
   name: "AddPostCropMoleculeEntityToFreeFloatingLigands",
   summary:
-    "`post_crop_molecule_entity` is the molecule's entity, or a new label for one that has atom tokens. Free ligands share a label if their cropped graphs match.",
+    "`post_crop_molecule_entity` is the molecule's entity, or after a crop a new label for one that has atom tokens. Free ligands share a label if their cropped graphs match.",
   needs: ["atoms", "#expanded", "#tokenized"],
   gives: ["atoms", "@post_crop_molecule_entity"],
-  apply: ({ atoms }) => {
+  apply: ({ atoms, crop }) => {
+    if (!crop) return { atoms: atoms.with({ post_crop_molecule_entity: atoms.get("molecule_entity") }) };
     const [molecules, isAtomized] = [atoms.get("molecule_iid"), atoms.get("atomize")];
     const labels = atoms.get("molecule_entity").slice();
     const first = labels.reduce((a, b) => Math.max(a, b), 0) + 1;

@@ -2,11 +2,10 @@
 import { z } from "zod";
 import { AF3_RESTYPES } from "../../chemistry/encodings.js";
 import { firstRows } from "../../core/segments.js";
-import { Tensor, type TensorRecord } from "../../core/tensor.js";
-import { frameOf } from "../../geometry/points.js";
+import { checkExampleSize, Tensor, type TensorRecord } from "../../core/tensor.js";
 import { ChainType } from "../../structure/chain-type.js";
 import { chainType, convention, ignored } from "../arguments.js";
-import { oneHot } from "../tensorize/dense.js";
+import { type Kernels, oneHotOn, scalar } from "../tensorize/kernels/index.js";
 import { tokensOf } from "../tokens.js";
 import { defineTransform } from "../transform.js";
 import { placeTemplates } from "./place.js";
@@ -16,7 +15,6 @@ const GLYCINE = AF3_RESTYPES.indexOf("GLY");
 const GAP = AF3_RESTYPES.indexOf("<G>");
 /** Floats of a token's N, CA, C and pseudo-beta. */
 const STRIDE = 12;
-const SHORTEST = 0.001;
 
 export const templateChainTypes = z
   .array(chainType)
@@ -91,68 +89,38 @@ export const OneHotTemplateRestype = defineTransform({
   apply: () => ({}),
 });
 
-/** Row i of one template's classes: how many edges lie strictly below each distance, less `shift`. */
-function distanceRow(
-  points: Float32Array,
-  i: number,
-  from: number,
-  to: number,
-  edges: Float32Array,
-  shift: number,
-  row: Int16Array,
-): void {
-  for (let j = from; j < to; j++) {
-    const x = points[STRIDE * j + 9] - points[STRIDE * i + 9];
-    const y = points[STRIDE * j + 10] - points[STRIDE * i + 10];
-    const z = points[STRIDE * j + 11] - points[STRIDE * i + 11];
-    const distance = Math.fround(Math.sqrt(x * x + y * y + z * z));
-    if (Number.isNaN(distance)) continue;
-    let below = 0;
-    while (below < edges.length && edges[below] < distance) below++;
-    row[j] = below - shift;
-  }
-}
-
-/** Row i of the directions to each CA, in the frame with its origin at CA, x towards C and y towards N. */
-function directionRow(points: Float32Array, i: number, from: number, to: number, row: Float32Array): void {
-  const frame = frameOf(points, 4 * i + 1, 4 * i + 2, 4 * i);
-  for (let j = from; j < to; j++) {
-    const x = points[STRIDE * j + 3] - points[STRIDE * i + 3];
-    const y = points[STRIDE * j + 4] - points[STRIDE * i + 4];
-    const z = points[STRIDE * j + 5] - points[STRIDE * i + 5];
-    const length = Math.max(SHORTEST, Math.sqrt(x * x + y * y + z * z));
-    for (let axis = 0; axis < 3; axis++)
-      row[3 * j + axis] = (frame[axis] * x + frame[4 + axis] * y + frame[8 + axis] * z) / length || 0;
-  }
-}
-
 /** The five tensors of the `atomworks` layout. An example that has no templates gets one empty slot. */
-export function templateFeatures({ tensors, metadata }: TensorRecord, count: number): Record<string, Tensor> {
+export function templateFeatures(
+  { tensors, metadata }: TensorRecord,
+  count: number,
+  kernels: Kernels,
+): Record<string, Tensor> {
   const restype = tensors["template.restype"] ?? new Tensor("U8", [1, count], new Uint8Array(count).fill(GAP));
-  const [depth] = restype.shape;
-  const shift = Number(metadata.template_convention === "supplement");
-  const edges = metadata.template_bins
-    ? Float32Array.from(JSON.parse(metadata.template_bins))
-    : Float32Array.from({ length: 38 + shift }, (_, at) => 3.25 + (47.5 * at) / (37 + shift));
-  const classes = new Int16Array(depth * count * count).fill(shift ? -1 : edges.length);
-  const vectors = Tensor.zeros("F32", [depth, count, count, 3]);
-  const [hasBeta, isFramed] = [Tensor.zeros("BOOL", restype.shape), Tensor.zeros("BOOL", restype.shape)];
-  const chains = (tensors["template.chain"]?.data ?? new Int32Array()) as Int32Array;
-  for (let k = 0; k < (tensors["template.points"]?.shape[0] ?? 0); k++) {
-    const points = (tensors["template.points"].data as Float32Array).subarray(k * count * STRIDE);
-    for (let i = 0; i < count; i++) {
-      const [row, from, to] = [k * count + i, chains.indexOf(chains[i]), chains.lastIndexOf(chains[i]) + 1];
-      hasBeta.data[row] = Number(!Number.isNaN(points[STRIDE * i + 9]));
-      isFramed.data[row] = Number(!Number.isNaN(points[STRIDE * i]));
-      if (hasBeta.data[row]) distanceRow(points, i, from, to, edges, shift, classes.subarray(row * count));
-      if (isFramed.data[row]) directionRow(points, i, from, to, vectors.data.subarray(3 * row * count));
-    }
-  }
+  const points = new Float32Array(restype.data.length * STRIDE).fill(Number.NaN);
+  points.set((tensors["template.points"]?.data ?? []) as Float32Array);
+  const isSupplement = metadata.template_convention === "supplement";
+  const steps = isSupplement ? 38 : 37;
+  const stated: number[] =
+    JSON.parse(metadata.template_bins ?? "null") ??
+    Array.from({ length: steps + 1 }, (_, at) => 3.25 + (47.5 * at) / steps);
+  checkExampleSize(4 * restype.data.length * count * stated.length, "template_distogram");
+  const { distogram, unit_vector } = kernels.template_pairs({
+    points: new Tensor("F32", [...restype.shape, 4, 3], points),
+    chain: tensors["template.chain"] ?? Tensor.zeros("I32", [count]),
+    edges: Tensor.vector("F32", Float32Array.from([...(isSupplement ? [] : [-Infinity]), ...stated, Infinity])),
+    missing: scalar("F32", isSupplement ? -Infinity : Infinity),
+  });
+  const has = (atom: number): Tensor =>
+    new Tensor(
+      "BOOL",
+      restype.shape,
+      (restype.data as Uint8Array).map((_, at) => Number(!Number.isNaN(points[STRIDE * at + 3 * atom]))),
+    );
   return {
-    "feats.template_restype": oneHot(restype, AF3_RESTYPES.length),
-    "feats.template_pseudo_beta_mask": hasBeta,
-    "feats.template_backbone_frame_mask": isFramed,
-    "feats.template_distogram": oneHot(new Tensor("I16", [depth, count, count], classes), edges.length + 1 - shift),
-    "feats.template_unit_vector": vectors,
+    "feats.template_restype": oneHotOn(kernels.one_hot, restype, AF3_RESTYPES.length),
+    "feats.template_pseudo_beta_mask": has(3),
+    "feats.template_backbone_frame_mask": has(0),
+    "feats.template_distogram": distogram,
+    "feats.template_unit_vector": unit_vector,
   };
 }

@@ -15,7 +15,7 @@ import { type Fields, withWarning } from "../example.js";
 import { sequencePositions } from "../residue-positions.js";
 import { defineTransform } from "../transform.js";
 import { alignedHit, hitsFor, mirrorEntry } from "./hits.js";
-import { chainKey, storedTemplates, templateLookup } from "./stored.js";
+import { chainKey, storedKey, storedTemplates } from "./stored.js";
 import { type Candidate, type Template, templateFromResidues } from "./template.js";
 
 const DAY_MS = 86_400_000;
@@ -110,12 +110,12 @@ class Search {
     const { template_lookup_path: lookup, template_base_dir: base } = this.sources;
     if (lookup === null || base === null) return [];
     const name = chainKey(`${this.entryId}_${chain}`);
-    const key = isNucleicChain(chain_type) ? name : templateLookup(lookup).get(name);
+    const key = isNucleicChain(chain_type) ? name : storedKey(lookup, name);
     const file = key === undefined || /[/\\]/.test(key) ? "" : join(base, key.slice(0, 3), `${key}.pt`);
     if (!existsSync(file)) return [];
     const stored = readSource(file);
     this.inputs[file] = sha256(stored.bytes);
-    return storedTemplates(stored, chain, sequence.length).map(({ id, load }) => ({
+    return storedTemplates(stored, chain, sequence.length, !isNucleicChain(chain_type)).map(({ id, load }) => ({
       id,
       load: () => (this.#latest === undefined || this.#entry(id) ? load() : null),
     }));

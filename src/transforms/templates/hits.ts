@@ -26,6 +26,7 @@ function readHits(file: string): Map<string, string[]> {
   for (let line = 0; line < lines.count; line++) {
     const [query, target] = lines
       .text(line)
+      .replaceAll('"', "")
       .trim()
       .split(/[\s,;]+/);
     if (query === "" || query.startsWith("#") || (hits.size === 0 && /^target$/i.test(target))) continue;

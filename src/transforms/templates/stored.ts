@@ -20,8 +20,8 @@ export function chainKey(name: string): string {
   return name.replace(/^.*_/, (entry) => entry.toLowerCase());
 }
 
-/** From `<pdb_id>_<chain_id>` to the key of its file. */
-export function templateLookup(file: string): ReadonlyMap<string, string> {
+/** From `<pdb_id>_<chain_id>` to its HASH cell. */
+function templateLookup(file: string): ReadonlyMap<string, string> {
   return lookups.get(file, () => {
     const { rows, table } = csvColumns(file, unpack(readSource(file)));
     const [chains, hashes] = ["CHAINID", "HASH"].map(
@@ -32,14 +32,25 @@ export function templateLookup(file: string): ReadonlyMap<string, string> {
       throw new ParseError({ code: "templates/lookup", file, problem, fix: "It needs CHAINID and HASH." });
     }
     const cell = (column: typeof chains, row: number): string => String(cellAt(column, row)).trim();
-    return new Map(
-      Array.from({ length: rows }, (_, row) => [chainKey(cell(chains, row)), cell(hashes, row).padStart(6, "0")]),
-    );
+    return new Map(Array.from({ length: rows }, (_, row) => [chainKey(cell(chains, row)), cell(hashes, row)]));
+  });
+}
+
+/** The name of a protein chain's file, if the table lists it. */
+export function storedKey(file: string, chain: string): string | undefined {
+  const hash = templateLookup(file).get(chain);
+  if (hash === undefined || /^\d+(\.0+)?$/.test(hash)) return hash?.replace(/\..*/, "").padStart(6, "0");
+  const problem = `the HASH of ${chain} is ${hash === "null" ? "empty" : hash}, and not a whole number`;
+  throw new ParseError({
+    code: "templates/lookup",
+    file,
+    problem,
+    fix: "Correct the row, or remove it if the chain has no templates.",
   });
 }
 
 /** @param length of the chain, which no template may reach beyond */
-export function storedTemplates(file: NamedBytes, chain: string, length: number): Candidate[] {
+export function storedTemplates(file: NamedBytes, chain: string, length: number, isProtein: boolean): Candidate[] {
   const fail = (code: string, problem: string, fix: string): ParseError =>
     new ParseError({ code, file: file.name, problem, fix });
   const stored = (readTorch(file) ?? {}) as Record<string, unknown>;
@@ -68,6 +79,12 @@ export function storedTemplates(file: NamedBytes, chain: string, length: number)
       "See docs/alignments.md for the stored form.",
     );
   });
+  if (seq.some((own) => own < 0 || own > UNKNOWN + 1) && isProtein)
+    throw fail(
+      "templates/form",
+      "seq holds a class that legacy_rf2_atom14 does not have",
+      "See docs/alignments.md for the stored form.",
+    );
   const rowsOf = groupBy(seq.keys(), (row) => qmap[2 * row + 1]);
   return ids.map((id, number) => ({
     id,

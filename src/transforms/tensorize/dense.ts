@@ -23,12 +23,14 @@ export function oneHotInt64({ shape, data }: Tensor, classes: number): Tensor {
   return hot;
 }
 
-/** In float32. A negative class gives all zeros. */
-export function oneHot({ shape, data }: Tensor, classes: number): Tensor<"F32"> {
-  const hot = Tensor.zeros("F32", [...shape, classes]);
-  const target = hot.data;
-  for (let at = 0; at < data.length; at++) if (data[at] >= 0) target[at * classes + (data[at] as number)] = 1;
-  return hot;
+/** A count of insertions, squeezed into [0, 1). */
+export const squeezed = (count: number): number => (2 / Math.PI) * Math.atan(count / 3);
+
+/** From a list of (cell, count) to a count for every cell. */
+export function denseInsertions({ data }: Tensor, cells: number): Int32Array {
+  const counts = new Int32Array(cells);
+  for (let at = 0; at < data.length; at += 2) counts[data[at] as number] = data[at + 1] as number;
+  return counts;
 }
 
 /** Rows of four indices and an angle. */

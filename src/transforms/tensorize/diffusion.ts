@@ -3,12 +3,13 @@ import { z } from "zod";
 import { maskToRows } from "../../core/column.js";
 import type { RandomKey } from "../../core/random.js";
 import { Tensor } from "../../core/tensor.js";
-import { type Coordinates, MOTION_DRAWS, movePoints, randomMotion } from "../../geometry/motion.js";
+import { MOTION_DRAWS } from "../../geometry/motion.js";
 import { centroid, gatherPoints, relativeTo } from "../../geometry/points.js";
 import { normals } from "../../kernels/normals.js";
 import { ignored } from "../arguments.js";
 import { defineTransform } from "../transform.js";
 import { pointsTensor, resolvedMask } from "./aggregate.js";
+import { type Kernels, scalar } from "./kernels/index.js";
 import { keyTensor } from "./keys.js";
 
 const sameBatch = ignored("BatchStructuresForDiffusionNoising sets it");
@@ -58,22 +59,22 @@ export const SampleEDMNoise = defineTransform({
 
 /** [copies, atoms, 3]. With no key the copies are not moved. */
 export function augmentedCopies(
-  coord: Coordinates,
+  coord: Tensor,
   copies: number,
   key: RandomKey | null,
   scale: number,
   pass: number,
+  kernels: Kernels,
 ): Tensor {
-  const count = coord.length / 3;
-  const batch = Tensor.zeros("F32", [copies, count, 3]);
-  const motion = new Float64Array(12);
-  const draws = key && normals(key, 0, pass, MOTION_DRAWS * copies);
-  for (let copy = 0; copy < copies; copy++) {
-    if (draws)
-      movePoints(randomMotion(draws, MOTION_DRAWS * copy, scale, motion), coord, 0, count, batch.data, copy * count);
-    else batch.data.set(coord, copy * coord.length);
-  }
-  return batch;
+  const count = MOTION_DRAWS * copies;
+  const draws = key
+    ? normals(key, 0, pass, count)
+    : Float32Array.from({ length: count }, (_, at) => Number(at % MOTION_DRAWS === 0));
+  return kernels.augment({
+    coord,
+    draws: new Tensor("F32", [copies, MOTION_DRAWS], draws),
+    scale: scalar("F32", key ? scale : 0),
+  }).moved;
 }
 
 /** Noise levels t = σ·exp(−1.2 + 1.5·N(0, 1)) and noise t·N(0, 1), as in section 3.7.1 of the AlphaFold 3 supplement. */

@@ -6,11 +6,13 @@ import { suggest } from "../../core/schema.js";
 import { Tensor, type TensorRecord } from "../../core/tensor.js";
 import type { Example } from "../example.js";
 import { NAME_CLASSES } from "../featurize/conformers.js";
+import { pairFeatures } from "../featurize/pairs.js";
 import { msaFeatures } from "../msa/af3.js";
 import { rf2aaFeatures } from "../rf2aa/expand.js";
 import { templateFeatures } from "../templates/af3.js";
-import { chiralFeats, oneHotInt64, pairTable, toInt64 } from "./dense.js";
+import { chiralFeats, toInt64 } from "./dense.js";
 import { augmentedCopies, edmNoise } from "./diffusion.js";
+import { type Device, type Kernels, kernelsOn, oneHotOn, scalar } from "./kernels/index.js";
 import { keyFrom } from "./keys.js";
 
 export const LAYOUTS = ["compact", "atomworks"] as const;
@@ -42,7 +44,7 @@ const INT64 = [
   "confidence_feats.pae_frame_idx_token_lvl_from_atom_lvl",
 ];
 /** What only the compact layout has. */
-const COMPACT_ONLY = /^(diffusion|automorphisms|msa|template|rf2aa)\./;
+const COMPACT_ONLY = /^(diffusion|automorphisms|msa|template|rf2aa|neighbors)\./;
 
 function splitAutomorphisms(shapes: Tensor, rows: Tensor): Tensors {
   const { data }: Tensor<"I64"> = toInt64(rows);
@@ -55,28 +57,35 @@ function splitAutomorphisms(shapes: Tensor, rows: Tensor): Tensors {
   return groups;
 }
 
-function diffusionBatch({ tensors, metadata }: TensorRecord, pass: number): Tensors {
+function diffusionBatch({ tensors, metadata }: TensorRecord, pass: number, kernels: Kernels): Tensors {
   const keyOf = (name: string) => (tensors[name] ? keyFrom(tensors[name]) : null);
   const coord = tensors["diffusion.coord"];
   const copies = Number(metadata.diffusion_batch_size);
   const noiseKey = keyOf("diffusion.noise_key");
   return {
     coord_atom_lvl_to_be_noised: augmentedCopies(
-      coord.data as Float32Array,
+      coord,
       copies,
       keyOf("diffusion.augmentation_key"),
       Number(metadata.augmentation_scale),
       pass,
+      kernels,
     ),
     ...(noiseKey && edmNoise(coord.shape[0], copies, noiseKey, Number(metadata.sigma_data), pass)),
   };
+}
+
+export interface ExpandOptions {
+  readonly pass?: number;
+  /** Where the one-hots and pair tables are made. All but `wasm` need onnxruntime-node. */
+  readonly device?: Device;
 }
 
 /**
  * A compact example in AtomWorks' dtypes and shapes. Tensors that it does not know pass through.
  * Each `pass` over the same examples, counted from 0, gives fresh rotations, noise and MSA rows.
  */
-export function expand(record: TensorRecord, { pass = 0 }: { pass?: number } = {}): TensorRecord {
+export function expand(record: TensorRecord, { pass = 0, device = "wasm" }: ExpandOptions = {}): TensorRecord {
   const { tensors: compact, metadata } = record;
   if (Number(metadata.format_version) > EXAMPLE_FORMAT_VERSION) {
     throw new UsageError({
@@ -86,11 +95,16 @@ export function expand(record: TensorRecord, { pass = 0 }: { pass?: number } = {
     });
   }
   if (metadata.layout === "atomworks") return record;
-  const tensors: Tensors = {};
+  const kernels = kernelsOn(device);
+  const tensors: Tensors = pairFeatures(record, kernels);
   for (const [name, tensor] of Object.entries(compact)) {
     if (COMPACT_ONLY.test(name)) continue;
     tensors[name] =
-      name in ONE_HOTS ? oneHotInt64(tensor, ONE_HOTS[name]) : INT64.includes(name) ? toInt64(tensor) : tensor;
+      name in ONE_HOTS
+        ? oneHotOn(kernels.one_hot_int64, tensor, ONE_HOTS[name])
+        : INT64.includes(name)
+          ? toInt64(tensor)
+          : tensor;
   }
   const {
     "feats.restype": restype,
@@ -98,17 +112,26 @@ export function expand(record: TensorRecord, { pass = 0 }: { pass?: number } = {
     "feats.chiral_centers": centres,
     "automorphisms.shapes": shapes,
   } = compact;
-  if (restype) Object.assign(tensors, msaFeatures(record, pass), templateFeatures(record, restype.data.length));
+  if (restype)
+    Object.assign(tensors, msaFeatures(record, pass, kernels), templateFeatures(record, restype.data.length, kernels));
   if (compact["rf2aa.seq"]) Object.assign(tensors, rf2aaFeatures(record, pass));
-  if (restype && bonds) tensors["feats.token_bonds"] = pairTable(bonds, restype.data.length);
+  if (restype && bonds)
+    tensors["feats.token_bonds"] = kernels.token_bonds({
+      pairs: bonds,
+      size: scalar("I32", restype.data.length),
+    }).table;
   if (centres) tensors["feats.chiral_feats"] = chiralFeats(centres, compact["feats.chiral_center_dihedral_angles"]);
   if (shapes) Object.assign(tensors, splitAutomorphisms(shapes, compact["automorphisms.rows"]));
-  if (compact["diffusion.coord"]) Object.assign(tensors, diffusionBatch(record, pass));
+  if (compact["diffusion.coord"]) Object.assign(tensors, diffusionBatch(record, pass, kernels));
   return { tensors, metadata: { ...metadata, layout: "atomworks" } };
 }
 
 /** A pipeline's result as it is stored: every field that holds a tensor, and the example's strings. */
-export function toRecord(example: Example<"exampleId" | "metadata">, layout: Layout = "compact"): TensorRecord {
+export function toRecord(
+  example: Example<"exampleId" | "metadata">,
+  layout: Layout = "compact",
+  device: Device = "wasm",
+): TensorRecord {
   if (!LAYOUTS.includes(layout))
     throw new UsageError({
       code: "option/invalid",
@@ -125,5 +148,5 @@ export function toRecord(example: Example<"exampleId" | "metadata">, layout: Lay
     extra_info: JSON.stringify(example.extraInfo ?? {}),
     ...example.metadata,
   };
-  return layout === "atomworks" ? expand({ tensors, metadata }) : { tensors, metadata };
+  return layout === "atomworks" ? expand({ tensors, metadata }, { device }) : { tensors, metadata };
 }

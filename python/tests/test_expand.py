@@ -1,0 +1,71 @@
+"""Python's `expand` and the exported graphs, against the layout that TypeScript makes."""
+
+import json
+import subprocess
+
+import numpy as np
+import onnx
+import onnxruntime
+import pytest
+import torch
+from conftest import ROOT, atomloom, config_of
+from safetensors.numpy import load_file
+
+from atomloom import expand
+from atomloom._example import decode, flatten
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cases")
+    subprocess.run(["node", ROOT / "python/tests/cases.mjs", folder], check=True)
+    return folder
+
+
+def assert_close(name, found, expected):
+    """Within the tolerance among devices. A distance on the edge of a class may fall on either side."""
+    assert (found.dtype, found.shape) == (expected.dtype, expected.shape), name
+    wrong = ~np.isclose(found, expected, rtol=1e-4, atol=1e-3, equal_nan=True)
+    assert wrong.sum() <= (4 if "distogram" in name else 0), name
+
+
+@pytest.mark.parametrize("case", ["plain", "full", "supplement", "bare", "rf2aa", "rf2aa-shallow"])
+@pytest.mark.parametrize("draw_pass", [0, 2])
+def test_expand_equals_the_atomworks_layout(cases, case, draw_pass):
+    compact = decode((cases / f"{case}.safetensors").read_bytes(), draw_pass)
+    expected = flatten(decode((cases / f"{case}-{draw_pass}.safetensors").read_bytes(), draw_pass))
+    # A tensor that is made without asking for the example's device lands on this one, and cannot be used.
+    with torch.device("meta"):
+        found = flatten(expand(compact))
+    assert found.keys() == expected.keys()
+    for name, value in expected.items():
+        pairs = zip(found[name], value, strict=True) if name == "automorphisms" else [(found[name], value)]
+        for own, wanted in pairs:
+            if torch.is_tensor(wanted):
+                assert_close(name, own.numpy(), wanted.numpy())
+            else:
+                assert own == wanted, name
+
+
+def test_compact_shards_are_fifty_times_smaller(tmp_path):
+    config = config_of(tmp_path, "2xhe", "7cfn")
+    flags = ("--workers", 1, "--json", "--layout")
+    compact, dense = (
+        json.loads(atomloom("build", config, "--out", tmp_path / own, *flags, own))["bytes"]
+        for own in ("compact", "atomworks")
+    )
+    assert dense >= 50 * compact
+
+
+def test_each_graph_is_valid_and_gives_the_plain_kernels_values(cases, tmp_path):
+    exported = json.loads(atomloom("kernels", "export", tmp_path, "--json"))
+    assert len(exported) == 8
+    for path in tmp_path.glob("*.onnx"):
+        onnx.checker.check_model(path, full_check=True)
+        session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])
+        calls = sorted(cases.glob(f"kernel-{path.stem}-*.safetensors"))
+        assert len(calls) > 1, path.stem
+        for tensors in map(load_file, calls):
+            results = session.run(None, {own.name: tensors[own.name] for own in session.get_inputs()})
+            for output, result in zip(session.get_outputs(), results, strict=True):
+                assert_close(output.name, result, tensors[output.name])
