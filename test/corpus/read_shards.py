@@ -52,8 +52,8 @@ def check_draws(compact, dense):
         np.testing.assert_allclose(dense["noise"][copy] / levels[copy], noise, atol=1e-4)
 
 
-def main(compact_folder, dense_folder):
-    dense = list(examples(dense_folder))
+def main(compact_folder, dense_folder=None):
+    dense = list(examples(dense_folder)) if dense_folder else []
     for position, example in enumerate(examples(compact_folder)):
         tokens = len(example["feats.restype"])
         assert 0 < tokens <= 384
