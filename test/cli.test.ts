@@ -155,7 +155,7 @@ test.each([
   [["parse", SAMPLES, "elsewhere/1a8o.cif", "--out", "OUT"], /both be written to 1a8o.json/],
   [["featurize", SAMPLES, "--out", "OUT", "crop_size=-1"], /crop_size cannot be -1/],
   [["featurize", SAMPLES, "--out", "OUT", "--pipeline", "other"], /no pipeline or transform other/],
-  [["featurize", SAMPLES, "--out", "OUT", "protein_msa_dirs=[{dir: x}]"], /MSAs are not supported/],
+  [["featurize", SAMPLES, "--out", "OUT", "protein_msa_dirs=[{dir: x}]"], /protein_msa_dirs.0.dir: .*no such file/],
   [["featurize", SAMPLES, "--out", "OUT", "parse.preset=minimal"], /need ids/],
   [["featurize", SAMPLES, "--out", "OUT", "hydrogen_policy=keep"], /Write parse.hydrogen_policy=/],
   [["featurize", SAMPLES, "--out", "OUT", "b_factor_min=80", "b_factor_max=10"], /Swap them/],

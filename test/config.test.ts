@@ -254,6 +254,7 @@ test("every config in configs/ builds", async () => {
     "zh/4zhl.cif.gz": { sample: "4zhl" },
   })("");
   const words = {
+    "af3-gpu.yaml": [`source=${predictions}`],
     "af3.yaml": [`source=${predictions}`],
     "distillation.yaml": [`predictions=${predictions}`],
     "mix.yaml": [`tables=${tables}`, `predictions=${predictions}`],

@@ -85,7 +85,7 @@ test("every option and tensor is in its page", () => {
   const tensors = both.flatMap((own) =>
     ["compact", "atomworks"].flatMap((layout) => Object.keys(toRecord(own, layout).tensors)),
   );
-  const isAboutSources = (name) => name in sharedSchema.shape && /msa|template/.test(name);
+  const isAboutSources = (name) => name in sharedSchema.shape && /msa|template|use_paths/.test(name);
   const wanted = {
     "docs/parsing.md": Object.keys(parseSchema.shape),
     "docs/writing.md": Object.keys(writeSchema.shape),
