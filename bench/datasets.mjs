@@ -3,19 +3,10 @@ import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { packagePath } from "../dist/core/files.js";
 import { AF3_EXCLUDED_LIGANDS_REGEX } from "../dist/datasets/table.js";
-import { cores, median, run, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
+import { cores, median, printRow, run, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
 import { families } from "./sequences.mjs";
 
 /** @typedef {<T>(measure: () => T) => T[]} Repeated */
-
-/** @param {string[]} headings @param {unknown[]} cells */
-function printRow(headings, cells) {
-  console.log(
-    ["", headings, headings.map(() => "---"), cells]
-      .map((row) => (Array.isArray(row) ? `| ${row.join(" | ")} |` : ""))
-      .join("\n"),
-  );
-}
 
 /** @param {string} python @param {string[]} files @param {Repeated} repeated */
 export function compareIndex(python, files, repeated) {

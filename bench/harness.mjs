@@ -57,11 +57,39 @@ export function timePass(command) {
   return JSON.parse(readFileSync(join(scratch, "result.json"), "utf8"));
 }
 
-/** Wall seconds of a whole command, pinned to as many cores as it has workers. @param {string[]} args */
-export function timeCommand(args, workers = 1) {
+/** Wall time and peak memory of a whole command, pinned to as many cores as it has workers. @param {string[]} args */
+export function measureCommand(args, workers = 1) {
   console.error(`timing ${args[0]} on ${workers}`);
+  const [probe, peak] = [join(scratch, "probe.cjs"), join(scratch, "peak")];
+  // The kernel's maxRSS would start from this process's.
+  const status = 'fs.readFileSync("/proc/self/status")';
+  writeFileSync(
+    probe,
+    `const fs = require("fs"); process.on("exit", () => fs.writeFileSync(${JSON.stringify(peak)}, ${status}));`,
+  );
   const start = performance.now();
-  const command = [process.execPath, packagePath("dist/cli/main.js"), ...args, "--workers", `${workers}`];
+  const command = [
+    process.execPath,
+    "--require",
+    probe,
+    packagePath("dist/cli/main.js"),
+    ...args,
+    "--workers",
+    `${workers}`,
+  ];
   run("taskset", ["-c", cores.slice(0, workers).join(), ...command]);
-  return (performance.now() - start) / 1000;
+  const seconds = (performance.now() - start) / 1000;
+  return { seconds, peakMegabytes: (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(peak, "utf8"))?.[1]) * 1024) / 1e6 };
+}
+
+/** @param {string[]} args */
+export const timeCommand = (args, workers = 1) => measureCommand(args, workers).seconds;
+
+/** @param {string[]} headings @param {unknown[]} cells */
+export function printRow(headings, cells) {
+  console.log(
+    ["", headings, headings.map(() => "---"), cells]
+      .map((row) => (Array.isArray(row) ? `| ${row.join(" | ")} |` : ""))
+      .join("\n"),
+  );
 }

@@ -7,8 +7,9 @@ import { readInput } from "../dist/parse/input.js";
 /** @type {import("../dist/index.js").ParseOptions} */
 const OPTIONS = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };
 const [name, planPath, resultPath] = process.argv.slice(2);
-/** @type {{warmUp: string[], files: string[], msas: {dir: string}[]}} */
-const { warmUp, files, msas } = JSON.parse(readFileSync(planPath, "utf8"));
+/** @type {{warmUp: string[], files: string[], msas: {dir: string}[], cache: string}} */
+const { warmUp, files, msas, cache } = JSON.parse(readFileSync(planPath, "utf8"));
+if (name.startsWith("cached")) Object.assign(OPTIONS, { cache_dir: cache, save_to_cache: false });
 const pipeline = af3Pipeline({ crop_size: 384, protein_msa_dirs: name.startsWith("msa") ? msas : [] });
 
 /**
@@ -38,6 +39,8 @@ const WORKS = {
     readEveryColumn(asymUnit.atoms);
     for (const assembly of assemblies.values()) readEveryColumn(assembly.expand());
   },
+  entry: (path) => parse(path, OPTIONS),
+  columns: (path) => readEveryColumn(parse(path, OPTIONS).asymUnit.atoms),
   compact: example("compact"),
   dense: example("atomworks"),
   "msa-compact": example("compact"),
@@ -51,7 +54,7 @@ const WORKS = {
 function timeOne(path, position) {
   const start = process.cpuUsage();
   try {
-    WORKS[name](path, position);
+    WORKS[name.replace("cached-", "")](path, position);
   } catch {
     return [];
   }

@@ -8,16 +8,17 @@ import { packagePath } from "../dist/core/files.js";
 import { listStructures } from "../dist/datasets/folder.js";
 import { parse } from "../dist/index.js";
 import { measureDeepExample, writeAlignments } from "./alignments.mjs";
+import { compareCache, scaleIndex } from "./cache.mjs";
 import { compareFilters, compareIndex, scaleClustering } from "./datasets.mjs";
 import { cores, installPeers, median, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
 import { compareTraining } from "./training.mjs";
 
 const USAGE =
-  "usage: npm run bench -- [FOLDER] [--only read,parse,example,msa,training,cores,index,filters,clusters] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--streamed N] [--venv DIR]";
+  "usage: npm run bench -- [FOLDER] [--only read,parse,example,msa,training,cores,index,filters,clusters,cache,growth] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--streamed N] [--venv DIR]";
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    only: { type: "string", default: "read,parse,example,msa,training,cores,index,filters,clusters" },
+    only: { type: "string", default: "read,parse,example,msa,training,cores,index,filters,clusters,cache,growth" },
     every: { type: "string", default: "1" },
     "max-atoms": { type: "string", default: "100000" },
     repeats: { type: "string", default: "3" },
@@ -54,7 +55,10 @@ if (
   flags.help ||
   positionals.length > 1 ||
   chosen.some(
-    (name) => ![...Object.keys(COMPARISONS), "training", "cores", "index", "filters", "clusters"].includes(name),
+    (name) =>
+      ![...Object.keys(COMPARISONS), "training", "cores", "index", "filters", "clusters", "cache", "growth"].includes(
+        name,
+      ),
   )
 ) {
   console.error(USAGE);
@@ -151,3 +155,5 @@ if (chosen.includes("cores")) compareCores();
 if (chosen.includes("index")) compareIndex(installPeers(flags.venv), chooseFiles(), repeated);
 if (chosen.includes("filters")) compareFilters(installPeers(flags.venv), folder, repeated);
 if (chosen.includes("clusters")) scaleClustering(repeated);
+if (chosen.includes("cache")) compareCache(folder, repeated);
+if (chosen.includes("growth")) scaleIndex(folder);

@@ -1,10 +1,9 @@
 // Packs the Chemical Component Dictionary. Run `npm run build` first.
 //   node scripts/make-ccd.mjs components.cif[.gz]|components.bcif [data/ccd.bin]
 import { CcdArchive, packCcd } from "../dist/chemistry/ccd/archive.js";
-import { componentsOf } from "../dist/chemistry/ccd/from-cif.js";
+import { readDictionary } from "../dist/chemistry/ccd/from-cif.js";
 import { describeFault, faultOf } from "../dist/core/errors.js";
 import { packagePath, writeAtomically } from "../dist/core/files.js";
-import { readCif } from "../dist/formats/cif/read.js";
 
 const [source, out = packagePath("data/ccd.bin")] = process.argv.slice(2);
 if (source === undefined) {
@@ -13,12 +12,7 @@ if (source === undefined) {
 }
 
 try {
-  const components = [...componentsOf(readCif(source))];
-  if (!components.some(({ atomNames }) => atomNames.length > 0)) {
-    console.error(`${source}: there are no components with atoms here. Give the wwPDB's components.cif.gz.`);
-    process.exit(1);
-  }
-  writeAtomically(out, packCcd(components));
+  writeAtomically(out, packCcd(readDictionary([source])));
   const { count, date, hash } = new CcdArchive(out).index;
   console.log(`${out}: ${count} components, newest change ${date}, hash ${hash}`);
 } catch (error) {

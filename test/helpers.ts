@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -40,6 +40,17 @@ export function scratch() {
 
 export function cli(args, env = {}) {
   return spawnSync(process.execPath, [CLI, ...args], { encoding: "utf8", env: { ...process.env, ...env } });
+}
+
+/** The same, beside a server of the test's own, or other commands. */
+export function cliAside(args, env = {}) {
+  const child = spawn(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } });
+  const output = { stdout: "", stderr: "" };
+  for (const name of Object.keys(output))
+    child[name].on("data", (chunk) => {
+      output[name] += chunk;
+    });
+  return new Promise((resolve) => child.on("close", (status) => resolve({ status, ...output })));
 }
 
 export function faultFrom(action) {

@@ -10,3 +10,7 @@ const cache = mkdtempSync(join(tmpdir(), "atomloom-cache-"));
 process.env.ATOMLOOM_CACHE = cache;
 afterAll(() => rmSync(cache, { recursive: true, force: true }));
 process.env.ORT_DISABLE_TELEMETRY = "1";
+delete process.env.CCD_MIRROR_PATH;
+// Tests talk only to their own servers.
+for (const name of ["http_proxy", "https_proxy", "no_proxy", "rsync_proxy"])
+  for (const own of [name, name.toUpperCase()]) delete process.env[own];

@@ -17,6 +17,11 @@ export function share(text: string): number {
   throw new InvalidArgumentError("Give a number above 0 and up to 1, such as 0.4.");
 }
 
+/** For a flag that may be given several times. */
+export function repeated(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}
+
 export function onlyPath(paths: readonly string[], command: string, what: string): string {
   if (paths.length === 1) return paths[0];
   throw new UsageError({
@@ -24,6 +29,13 @@ export function onlyPath(paths: readonly string[], command: string, what: string
     problem: `${command} takes one source, not ${paths.length}`,
     fix: `Give one ${what}.`,
   });
+}
+
+/** The folder that was given, or else the one that a variable names. */
+export function folderOr(given: string | undefined, variable: string): string {
+  const folder = given ?? process.env[variable];
+  if (folder) return folder;
+  throw new UsageError({ code: "usage/folder", problem: "no folder is given", fix: `Give one, or set ${variable}.` });
 }
 
 export const workersOption = (): Option =>

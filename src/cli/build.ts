@@ -2,17 +2,18 @@ import { join, resolve } from "node:path";
 import type { Command } from "commander";
 import { buildSchema } from "../config/build-config.js";
 import { describeFault } from "../core/errors.js";
-import { type BuildEvent, build } from "../run/build.js";
+import { type BuildEvent, buildPart, watchBuild } from "../run/build.js";
 import { type Coverage, coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
 import type { Manifest } from "../run/manifest.js";
 import { describeWords, flagWords, onlyPath, type SourceFlags, sourceCommand, splitWords } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 
-import { counted, describeParts, print, printJson, tell, tidyOnSignal } from "./output.js";
+import { counted, describeParts, megabytes, print, printJson, tell, tidyOnSignal } from "./output.js";
 import { Progress } from "./progress.js";
+import { addShareOptions, onSlurm, reportPart, type ShareFlags } from "./shares.js";
 
-interface Flags extends SourceFlags {
+interface Flags extends SourceFlags, ShareFlags {
   out: string;
   overwrite?: boolean;
 }
@@ -40,7 +41,7 @@ function report({ config, shards, redrawn_positions, warnings, coverage }: Manif
   if (json) printJson({ out, examples: config.examples, shards: shards.length, bytes, redrawn_positions, coverage });
   else {
     print(
-      `Built ${counted(config.examples, "example")} in ${counted(shards.length, "shard")} (${(bytes / 1e6).toFixed(1)} MB): ${out}`,
+      `Built ${counted(config.examples, "example")} in ${counted(shards.length, "shard")} (${megabytes(bytes)}): ${out}`,
     );
     for (const line of describeCoverage(coverage)) print(line);
     if (redrawn_positions > 0)
@@ -50,7 +51,7 @@ function report({ config, shards, redrawn_positions, warnings, coverage }: Manif
   }
 }
 
-async function run(all: string[], flags: Flags): Promise<void> {
+async function run(all: string[], flags: Flags, command: Command): Promise<void> {
   const { out, examples, epoch, layout, seed, dataset, workers, overwrite, json = false } = flags;
   const { paths, words } = splitWords(all);
   const source = onlyPath(paths, "build", "folder of structures, or one config");
@@ -74,15 +75,20 @@ async function run(all: string[], flags: Flags): Promise<void> {
     } else if (event.kind !== "finish") indexing.onEvent(event);
   };
   const overrides = [...words, ...flagWords({ examples, epoch, layout, seed })];
-  const manifest = await build(source, out, { overrides, dataset, workers, overwrite, onEvent }).finally(() => {
+  const options = { overrides, dataset, workers, overwrite, onEvent };
+  const stop = (): void => {
     indexing.stop();
     progress?.stop();
-  });
-  report(manifest, resolve(out), json);
+  };
+  const manifest = flags.slurm
+    ? await onSlurm(await watchBuild(source, out, options).finally(stop), command)
+    : await buildPart(source, out, flags.part, options).finally(stop);
+  if (manifest) report(manifest, resolve(out), json);
+  else reportPart(flags);
 }
 
 export function register(program: Command): void {
-  sourceCommand(program, "build")
+  addShareOptions(sourceCommand(program, "build"))
     .summary("turn a folder of structures, or a config's dataset, into training shards")
     .description("Writes WebDataset shards, manifest.json and failures.jsonl. Run again, it finishes what is missing.")
     .requiredOption("--out <dir>", "the folder to write to")

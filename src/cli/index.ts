@@ -2,27 +2,34 @@ import { join, resolve } from "node:path";
 import type { Command } from "commander";
 import { mergeTrees } from "../formats/yaml.js";
 import { describeFailure, FAILURES_FILE } from "../run/failure.js";
-import { indexFolder, indexSchema } from "../run/index-folder.js";
+import { indexFolder, indexPart, indexSchema, watchIndex } from "../run/index-folder.js";
 import { describeWords, jsonOption, onlyPath, seedOption, splitArguments, workersOption } from "./arguments.js";
 import { type ClusterFlags, clusterOptions, tellFallback } from "./cluster-flags.js";
 import { IndexProgress } from "./index-progress.js";
 import { counted, EXIT, print, printJson, tell, tidyOnSignal } from "./output.js";
+import { addShareOptions, onSlurm, reportPart, type ShareFlags } from "./shares.js";
 
-interface Flags extends ClusterFlags {
+interface Flags extends ClusterFlags, ShareFlags {
+  overwrite?: boolean;
   out: string;
   workers?: number;
   json?: boolean;
 }
 
-async function run(all: string[], { out, workers, json, method, identity, coverage }: Flags): Promise<void> {
+async function run(all: string[], flags: Flags, command: Command): Promise<void> {
+  const { out, workers, json, method, identity, coverage, overwrite, part } = flags;
   const { paths, words } = splitArguments(all);
   const folder = onlyPath(paths, "index", "folder of structures");
   tidyOnSignal(out, "Stopped. Run the same command again to go on from here.");
   const progress = new IndexProgress();
   const options = mergeTrees(words, { method, identity, coverage });
-  const summary = await indexFolder(folder, out, { ...options, workers, onEvent: progress.onEvent }).finally(() =>
-    progress.stop(),
-  );
+  const given = { ...options, workers, overwrite, onEvent: progress.onEvent };
+  const summary = flags.slurm
+    ? await onSlurm(await watchIndex(folder, out, given), command)
+    : await (part ? indexPart(folder, out, part, given) : indexFolder(folder, out, given)).finally(() =>
+        progress.stop(),
+      );
+  if (!summary) return reportPart(flags);
   const { files, parsed, pn_units, interfaces, failures, skipped, clustering } = summary;
   tellFallback(options.method, clustering);
   if (summary.replaced_changes)
@@ -47,7 +54,9 @@ export function register(program: Command): void {
     )
     .argument("<folder...>", "a folder of structures, and key=value words")
     .requiredOption("--out <dir>", "the folder to write to")
+    .option("--overwrite", "start again if the folder was indexed with other settings")
     .addHelpText("after", () => describeWords("Words, with their defaults:", indexSchema))
     .action(run);
   for (const option of [...clusterOptions(), workersOption(), seedOption(), jsonOption()]) command.addOption(option);
+  addShareOptions(command);
 }

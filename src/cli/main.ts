@@ -28,7 +28,12 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ["stream", () => import("./stream.js")],
   ["kernels", () => import("./kernels.js")],
   ["replay", () => import("./replay.js")],
+  ["verify", () => import("./verify.js")],
+  ["preprocess", () => import("./preprocess.js")],
   ["msa", () => import("./msa.js")],
+  ["pdb", () => import("./pdb.js")],
+  ["ccd", () => import("./ccd.js")],
+  ["setup", () => import("./setup.js")],
 ]);
 
 // A reader such as `head` may leave early. The work goes on, and its files are still written.

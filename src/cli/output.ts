@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { constants } from "node:os";
 import { listSome } from "../core/collections.js";
+import { describeFault, type Fault } from "../core/errors.js";
 import { removeTemporaries } from "../core/files.js";
 
 import type { PartSummary } from "../datasets/dataset.js";
@@ -38,11 +39,23 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
   return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
 }
 
+export function megabytes(bytes: number): string {
+  return `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+/** The end of a command that goes on past faults: each of them, the result, and the exit code. */
+export function reportFaults(result: { readonly faults: readonly Fault[] }, line: string, json = false): void {
+  for (const fault of result.faults) tell(`error: ${describeFault(fault)}`);
+  if (json) printJson(result);
+  else print(line);
+  process.exitCode = result.faults.length > 0 ? EXIT.failed : EXIT.done;
+}
+
 /** Ctrl-C or a scheduler's signal takes the unfinished files in `folder` with it. */
 export function tidyOnSignal(folder: string, farewell?: string): void {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.once(signal, () => {
-      if (existsSync(folder)) removeTemporaries(folder);
+      if (existsSync(folder)) removeTemporaries(folder, "own");
       if (farewell) tell(`\n${farewell}`);
       // Exiting while ONNX Runtime is at work would abort, so the signal itself ends the process.
       process.emit("exit", 128 + constants.signals[signal]);

@@ -10,6 +10,7 @@ function clock(seconds: number): string {
 /** A bar with rate and time left on standard error. Where that is not a terminal, it writes a line every ten seconds. */
 export class Progress {
   readonly #bar: SingleBar;
+  #note = "";
 
   /** @param done what was finished before this run, which does not count towards the rate */
   constructor(total: number, done: number, unit: string) {
@@ -24,7 +25,7 @@ export class Progress {
           const rate = (1000 * (value - done)) / (performance.now() - started);
           const filled = Math.round((24 * value) / total);
           const bar = "█".repeat(filled).padEnd(24, "░");
-          return `${bar} ${value}/${total} ${unit}, ${rate.toFixed(1)}/s, ${clock(value === total ? 0 : (total - value) / rate)} left`;
+          return `${bar} ${value}/${total} ${unit}, ${rate.toFixed(1)}/s, ${clock(value === total ? 0 : (total - value) / rate)} left${this.#note}`;
         },
       },
       Presets.legacy,
@@ -34,6 +35,11 @@ export class Progress {
 
   step(): void {
     this.#bar.increment();
+  }
+
+  show(done: number, note = ""): void {
+    this.#note = note && `, ${note}`;
+    this.#bar.update(done);
   }
 
   /** Writes a line above the bar. */

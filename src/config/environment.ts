@@ -1,5 +1,4 @@
 import { statSync } from "node:fs";
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { parseEnv } from "node:util";
 import { readText } from "../formats/bytes.js";
@@ -35,13 +34,4 @@ export function environment(configFolder?: string): Environment {
       );
   }
   return { ...variables, ...process.env };
-}
-
-/** `ATOMLOOM_CACHE`, or `atomloom` in the user's cache folder. */
-export function cacheFolder(variables: Environment): string {
-  const usual =
-    process.platform === "darwin"
-      ? join(homedir(), "Library", "Caches")
-      : variables.LOCALAPPDATA || join(homedir(), ".cache");
-  return variables.ATOMLOOM_CACHE || join(variables.XDG_CACHE_HOME || usual, "atomloom");
 }

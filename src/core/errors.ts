@@ -58,6 +58,7 @@ const SYSTEM_FIXES: Readonly<Record<string, readonly [problem: string, fix: stri
   EACCES: ["permission denied", "Check its owner and mode."],
   EROFS: ["the file system is read-only", "Choose another path."],
   ENOSPC: ["the disk is full", "Free some space and run the command again."],
+  EDQUOT: ["the disk quota is used up", "Free some space and run the command again."],
 };
 
 /** The fault behind anything thrown. `context` fills in what the thrower could not know. */

@@ -9,11 +9,16 @@ import {
   readSync,
   renameSync,
   rmSync,
+  statSync,
   writeSync,
 } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { hostname } from "node:os";
+import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { faultOf, UsageError } from "./errors.js";
+
+/** In a folder that is downloaded into, the place of its records and unfinished files. */
+export const SYNC_FOLDER = ".atomloom";
 
 /** A path inside the installed package. `src/core` and `dist/core` lie at the same depth. */
 export function packagePath(relative: string): string {
@@ -59,11 +64,40 @@ export function isRunning(processId: number): boolean {
   }
 }
 
-/** Removes the unfinished files that this process, or one that has since died, left in a folder. */
-export function removeTemporaries(folder: string): void {
+/** This machine, in a file's name. */
+export function hostTag(): string {
+  return sha256(hostname()).slice(0, 8);
+}
+
+const writing = new Set<string>();
+
+/**
+ * Removes unfinished files from a folder: those of dead processes of this machine; with `own` this process's too; and with
+ * `all` every one, for a caller that knows that nobody else is writing.
+ */
+export function removeTemporaries(folder: string, scope: "dead" | "own" | "all" = "dead"): void {
   for (const name of readdirSync(folder)) {
-    const writer = Number(/^\..+\.atomloom-(\d+)\.tmp$/.exec(name)?.[1]);
-    if (writer === process.pid || (writer > 0 && !isRunning(writer))) rmSync(join(folder, name), { force: true });
+    const [, host, id] = /^\..+\.atomloom-(\w+)-(\d+)\.tmp$/.exec(name) ?? [];
+    if (host === undefined) continue;
+    const isLeft =
+      Number(id) === process.pid ? scope === "own" || !writing.has(resolve(folder, name)) : !isRunning(Number(id));
+    if (scope === "all" || (host === hostTag() && isLeft)) rmSync(join(folder, name), { force: true });
+  }
+}
+
+/** At `offset`, or where the last write ended. `path` is for the error, in which the system names no file. */
+export function writeWhole(descriptor: number, path: string, bytes: Uint8Array, offset?: number): void {
+  try {
+    for (let at = 0; at < bytes.length; )
+      at += writeSync(
+        descriptor,
+        bytes,
+        at,
+        Math.min(bytes.length - at, 2 ** 30),
+        offset === undefined ? null : offset + at,
+      );
+  } catch (error) {
+    throw Object.assign(error as Error, { path });
   }
 }
 
@@ -73,15 +107,15 @@ export class AtomicFile {
   #descriptor: number | null;
 
   constructor(readonly path: string) {
-    this.#temporary = join(dirname(path), `.${basename(path)}.atomloom-${process.pid}.tmp`);
+    this.#temporary = resolve(dirname(path), `.${basename(path)}.atomloom-${hostTag()}-${process.pid}.tmp`);
     this.#descriptor = openSync(this.#temporary, "w");
+    writing.add(this.#temporary);
   }
 
   write(data: Uint8Array | string): void {
     if (this.#descriptor === null) throw new Error(`${this.path} is closed`);
     const bytes = typeof data === "string" ? Buffer.from(data) : data;
-    for (let at = 0; at < bytes.length; )
-      at += writeSync(this.#descriptor, bytes, at, Math.min(bytes.length - at, 2 ** 30));
+    writeWhole(this.#descriptor, this.path, bytes);
   }
 
   commit(): void {
@@ -98,6 +132,7 @@ export class AtomicFile {
   #close(): void {
     const descriptor = this.#descriptor;
     this.#descriptor = null;
+    writing.delete(this.#temporary);
     if (descriptor !== null) closeSync(descriptor);
   }
 }
@@ -110,4 +145,23 @@ export function writeAtomically(path: string, chunks: Iterable<Uint8Array | stri
   } finally {
     file.discard();
   }
+}
+
+export function writeJson(path: string, value: unknown): void {
+  writeAtomically(path, [JSON.stringify(value, null, 2), "\n"]);
+}
+
+/** What `writeJson` wrote; undefined if it is absent or damaged. */
+export function readJson<Value>(path: string): Value | undefined {
+  try {
+    return JSON.parse(readFileSync(path, "utf8"));
+  } catch {
+    return undefined;
+  }
+}
+
+/** A file's size and times, which change when it does; "" if there is none. */
+export function stampOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return stats ? `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : "";
 }

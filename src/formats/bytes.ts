@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 
 import { fileURLToPath } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
+import { memoize } from "../core/collections.js";
 import { faultOf, ParseError } from "../core/errors.js";
+import { sha256 } from "../core/files.js";
 import { LIMITS } from "../core/limits.js";
 import { archiveMember, withoutCompression } from "./names.js";
 import { compressZstd, decompressZstd } from "./zstd.js";
@@ -26,6 +28,9 @@ export function readSource(source: Source): NamedBytes {
     throw new ParseError(faultOf(error, { file: source }), { cause: error });
   }
 }
+
+/** The SHA-256 of the contents as stored, which a manifest and the cache both need. */
+export const hashOf: (file: NamedBytes) => string = memoize(({ bytes }) => sha256(bytes));
 
 function tooLarge(file: string): ParseError {
   const problem = `the contents take more than ${LIMITS.unpackedBytes / 2 ** 30} GiB`;

@@ -27,8 +27,7 @@ const compiled = once(
   () => new WebAssembly.Module(readFileSync(join(dirname(packageFile("@bokuweb/zstd-wasm")), "zstd.wasm"))),
 );
 
-/** A new instance holds the input, so its memory, which cannot shrink, goes with it. */
-function load(bytes: Uint8Array): { library: Library; source: number } {
+function instantiate(): Library {
   const abort = (): never => {
     throw new Error("zstd stopped");
   };
@@ -43,31 +42,55 @@ function load(bytes: Uint8Array): { library: Library; source: number } {
   const imports = { a: { a: abort, b: abort, c: abort, d: abort, e: grow } };
   const library = new WebAssembly.Instance(compiled(), imports).exports as unknown as Library;
   library.g();
+  return library;
+}
+
+/** A memory cannot shrink, so an instance whose memory has grown past this is dropped after its use. */
+const MOST_KEPT_BYTES = 2 ** 26;
+let kept: Library | undefined;
+
+/** `work` is given the input's address, and a way to get room for its output, which is 0 if there is none. */
+function withInput<Result>(
+  bytes: Uint8Array,
+  work: (library: Library, source: number, room: (size: number) => number) => Result,
+): Result {
+  const library = kept ?? instantiate();
+  kept = undefined;
   const source = library.s(bytes.length + 1);
-  if (source === 0) abort();
+  if (source === 0) throw new Error(`zstd has no room for ${bytes.length} bytes`);
   new Uint8Array(library.f.buffer).set(bytes, source);
-  return { library, source };
+  let target = 0;
+  const result = work(library, source, (size) => {
+    library.t(target);
+    target = library.s(size);
+    return target;
+  });
+  library.t(target);
+  library.t(source);
+  if (library.f.buffer.byteLength <= MOST_KEPT_BYTES) kept = library;
+  return result;
 }
 
 export function decompressZstd(bytes: Uint8Array, limit: number): Uint8Array | "cut off" | "damaged" | "too large" {
-  const { library, source } = load(bytes);
-  // A stream's frames need not state their sizes. Pages that are never written cost nothing.
-  for (let capacity = Math.min(16 * bytes.length + 65536, limit); ; capacity = Math.min(4 * capacity, limit)) {
-    const target = library.s(capacity);
-    if (target === 0) return "too large";
-    const size = library.r(target, capacity, source, bytes.length);
-    if (size >= 0) return new Uint8Array(library.f.buffer, target, size).slice();
-    if (size !== TARGET_TOO_SMALL) return size === SOURCE_SIZE_WRONG ? "cut off" : "damaged";
-    if (capacity === limit) return "too large";
-    library.t(target);
-  }
+  return withInput(bytes, (library, source, room) => {
+    // A stream's frames need not state their sizes. Pages that are never written cost nothing.
+    for (let capacity = Math.min(16 * bytes.length + 65536, limit); ; capacity = Math.min(4 * capacity, limit)) {
+      const target = room(capacity);
+      if (target === 0) return "too large";
+      const size = library.r(target, capacity, source, bytes.length);
+      if (size >= 0) return new Uint8Array(library.f.buffer, target, size).slice();
+      if (size !== TARGET_TOO_SMALL) return size === SOURCE_SIZE_WRONG ? "cut off" : "damaged";
+      if (capacity === limit) return "too large";
+    }
+  });
 }
 
 export function compressZstd(bytes: Uint8Array): Uint8Array {
-  const { library, source } = load(bytes);
-  const capacity = library.i(bytes.length);
-  const target = library.s(capacity);
-  const size = target === 0 ? -1 : library.m(target, capacity, source, bytes.length, 3);
-  if (size < 0) throw new Error(`zstd cannot compress ${bytes.length} bytes`);
-  return new Uint8Array(library.f.buffer, target, size).slice();
+  return withInput(bytes, (library, source, room) => {
+    const capacity = library.i(bytes.length);
+    const target = room(capacity);
+    const size = target === 0 ? -1 : library.m(target, capacity, source, bytes.length, 3);
+    if (size < 0) throw new Error(`zstd cannot compress ${bytes.length} bytes`);
+    return new Uint8Array(library.f.buffer, target, size).slice();
+  });
 }

@@ -12,6 +12,7 @@ import type { Chains } from "./chains.js";
 import type { ParseContext } from "./context.js";
 import type { StatedLink } from "./entry.js";
 import { expandExpression } from "./operators.js";
+import type { ParseSettings } from "./options.js";
 import { dropOverlappingLigands } from "./symmetry-centres.js";
 import { linkedCopies } from "./symmetry-links.js";
 
@@ -111,6 +112,15 @@ function withLinks(
   return copies.map((copy) => (links.has(copy) ? { ...copy, links: links.get(copy) } : copy));
 }
 
+/** The ids that the options ask for, which need not be among the `known`. */
+export function chosenAssemblies(
+  known: readonly string[],
+  { build_assembly: wanted }: ParseSettings,
+): readonly string[] {
+  if (wanted === null || wanted === "none") return [];
+  return wanted === "all" ? known : wanted === "first" ? known.slice(0, 1) : [wanted].flat();
+}
+
 export function buildAssemblies(
   asymUnit: AtomArrayStack,
   { chains, stated }: { chains: Chains; stated: readonly StatedLink[] },
@@ -122,9 +132,8 @@ export function buildAssemblies(
   const motions = context.file.operators();
   const recipes = recipesOf(atoms, motions, context);
   const known = recipes.size > 0 ? [...recipes.keys()] : ["1"];
-  const ids = wanted === "all" ? known : wanted === "first" ? known.slice(0, 1) : [wanted].flat();
   return new Map(
-    ids.map((id) => {
+    chosenAssemblies(known, context.settings).map((id) => {
       if (!known.includes(id))
         throw context.fail(
           "unknown-assembly",

@@ -54,7 +54,7 @@ export function addMissingResidues(
         throw context.fail(
           "unknown-residue",
           problem,
-          "Define the component under ccd_mirror_path, or set add_missing_atoms=false.",
+          "Define the component under ccd_mirror_path (atomloom ccd sync fetches the newest), or set add_missing_atoms=false.",
         );
       }
       added.push({

@@ -97,7 +97,7 @@ export function matchNames(atoms: AtomArray, templates: Templates, context: Pars
         throw context.fail(
           "unknown-atom",
           problem,
-          "Rename the atom, define the component under ccd_mirror_path, or set add_missing_atoms=false.",
+          "Rename the atom, define the component under ccd_mirror_path (atomloom ccd sync fetches the newest), or set add_missing_atoms=false.",
         );
       }
     }

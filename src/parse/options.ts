@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { syncedCcd } from "../chemistry/ccd/dictionary.js";
 import { CRYSTALLIZATION_AIDS } from "../chemistry/residue-names.js";
 import { UsageError } from "../core/errors.js";
 import { checkOptions } from "../core/schema.js";
@@ -122,10 +123,22 @@ export const parseSchema = z.strictObject({
     .default(null)
     .describe("a folder of <code>.cif components that override the CCD, or a packed dictionary"),
   keep_cif_block: z.boolean().default(false).describe("keep the file's tables as cifBlock"),
-  cache_dir: z.null().default(null).describe("only null: there is no parse cache"),
-  save_to_cache: z.literal(false).default(false).describe("only false"),
-  load_from_cache: z.literal(false).default(false).describe("only false"),
+  cache_dir: z
+    .string()
+    .min(1)
+    .nullable()
+    .default(null)
+    .describe("a folder in which parsed entries are kept and found; null is ATOMLOOM_CACHE, if the cache is used"),
+  save_to_cache: z.boolean().nullable().default(null).describe("keep the entry; null is true with a cache_dir"),
+  load_from_cache: z
+    .boolean()
+    .nullable()
+    .default(null)
+    .describe("take a kept entry; null is true with a cache_dir, and in index, build and stream"),
 });
+
+/** They change no result. */
+export const CACHE_OPTIONS: readonly string[] = ["cache_dir", "save_to_cache", "load_from_cache"];
 
 /** The options of `parse`, under AtomWorks' names. */
 export type ParseOptions = z.input<typeof parseSchema>;
@@ -161,7 +174,11 @@ export function extraFieldsOf({ extra_fields }: ParseSettings): ExtraField[] {
 export function resolveParseOptions(options: unknown = {}): ParseSettings {
   const { preset } = checkOptions(parseSchema, options, "parse option");
   const stated = Object.entries(options ?? {}).filter(([, value]) => value !== undefined);
-  const settings = checkOptions(parseSchema, { ...PRESETS[preset], ...Object.fromEntries(stated) }, "parse option");
+  const settings = checkOptions(
+    parseSchema,
+    { ccd_mirror_path: syncedCcd(), ...PRESETS[preset], ...Object.fromEntries(stated) },
+    "parse option",
+  );
   const unfilled = extraFieldsOf(settings).find((field) => field.default === undefined);
   if (unfilled && settings.add_missing_atoms) {
     throw new UsageError({

@@ -1,26 +1,29 @@
 // The files of a build, and what a second run makes of those that the first left.
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { compareText, listSome } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
-import { atomloomVersion, makeFolder, removeTemporaries, sha256OfFile, writeAtomically } from "../core/files.js";
-import { archiveMember } from "../formats/names.js";
+import { atomloomVersion, makeFolder, readJson, removeTemporaries, writeJson } from "../core/files.js";
 import { sumCounts } from "./coverage.js";
 import { FAILURES_FILE as FAILURES, type Failure, readFailures, writeFailures } from "./failure.js";
 import {
   BUILD_FORMAT_VERSION,
   type BuildIdentity,
   identityDifferences,
+  isShardName as isShard,
+  MANIFEST_FILE as MANIFEST,
   type Manifest,
+  PROGRESS_FOLDER as PROGRESS,
   type ShardRecord,
+  shardCount,
+  shardName,
 } from "./manifest.js";
+import type { Share } from "./shares.js";
+import { hasInputChanged, shardProblem } from "./verify.js";
 
-const MANIFEST = "manifest.json";
-
-/** Holds the identity, and a receipt for each finished shard, until the manifest takes their place. */
-const PROGRESS = ".progress";
 const IDENTITY = "identity.json";
-const isShard = (name: string): boolean => /^shard-\d{6,}\.tar$/.test(name);
+/** The inputs and warnings of a manifest whose build is being mended, which it does not list by shard. */
+const CARRIED = "carried.json";
 
 /** What is known of a finished shard. */
 export interface Receipt {
@@ -36,26 +39,72 @@ function sorted<Value>(records: readonly Readonly<Record<string, Value>>[]): Rec
   );
 }
 
+/** A part has every `count`-th shard. `open`, `reopen` and `finish` are for the holder of the folder's lock. */
 export class BuildFolder {
-  /** Of the shards that are whole, by name. */
+  /** By the shard's name. */
   readonly receipts = new Map<string, Receipt>();
 
   constructor(
     readonly path: string,
     private readonly identity: BuildIdentity,
-    overwrite: boolean,
     /** The files that have no rows to draw. They open the log. */
     private readonly unindexed: readonly Failure[],
-  ) {
-    removeTemporaries(path);
+  ) {}
+
+  /** Refuses a folder of other settings, and marks one that has no manifest as unfinished. */
+  open(overwrite: boolean, isAlone: boolean): void {
+    removeTemporaries(this.path);
     this.#refuseForeignFiles();
     if (overwrite) this.#clear();
-    for (const receipt of this.#earlierReceipts()) {
-      const file = join(path, receipt.shard.name);
-      if (existsSync(file) && statSync(file).size === receipt.shard.size && sha256OfFile(file) === receipt.shard.sha256)
-        this.receipts.set(receipt.shard.name, receipt);
+    // A run that finished no shard, and has ended, has left nothing to mix with.
+    if (isAlone && !this.#has(MANIFEST) && !readdirSync(this.path).some(isShard))
+      rmSync(join(this.path, PROGRESS), { recursive: true, force: true });
+    this.#load();
+    if (!this.#has(MANIFEST)) this.#begin();
+  }
+
+  #load(): void {
+    const receipts = this.#earlierReceipts();
+    this.receipts.clear();
+    for (const receipt of receipts) this.receipts.set(receipt.shard.name, receipt);
+  }
+
+  #shardsOf({ index, count }: Share): number[] {
+    const length = Math.max(0, Math.ceil((shardCount(this.identity.config) - index) / count));
+    return Array.from({ length }, (_, at) => index + at * count);
+  }
+
+  /** The numbers of the part's shards that are absent or damaged. The inputs of its others must be unchanged. */
+  missing(share: Share, onShard: () => void): number[] {
+    const kept: Receipt[] = [];
+    const missing = this.#shardsOf(share).filter((shard) => {
+      const receipt = this.receipts.get(shardName(shard));
+      onShard();
+      return !receipt || shardProblem(this.path, receipt.shard) !== null || !kept.push(receipt);
+    });
+    for (const [name, hash] of Object.entries(sorted(kept.map(({ inputs }) => inputs)))) {
+      if (hasInputChanged(this.identity.config.source, name, hash))
+        throw this.#refuse(`${name} has changed since the shards here were made`);
+      onShard();
     }
-    this.#checkInputs();
+    return missing;
+  }
+
+  /** The parts that lack a shard, by what has been recorded and the files' sizes alone. */
+  missingParts(count: number): number[] {
+    const isMissing = (shard: number): boolean => {
+      const record = this.receipts.get(shardName(shard))?.shard;
+      return record
+        ? shardProblem(this.path, record, false) !== null
+        : !existsSync(join(this.path, shardName(shard))) || !this.#isRecorded(shard);
+    };
+    return Array.from({ length: count }, (_, index) => index).filter((index) =>
+      this.#shardsOf({ index, count }).some(isMissing),
+    );
+  }
+
+  #isRecorded(shard: number): boolean {
+    return this.#has(PROGRESS, `${shardName(shard)}.json`) || this.#has(MANIFEST);
   }
 
   #refuse(problem: string): UsageError {
@@ -68,11 +117,9 @@ export class BuildFolder {
   }
 
   #read<Value>(...names: string[]): Value {
-    try {
-      return JSON.parse(readFileSync(join(this.path, ...names), "utf8"));
-    } catch {
-      throw this.#refuse(`${names.join("/")} cannot be read`);
-    }
+    const value = readJson<Value>(join(this.path, ...names));
+    if (value === undefined) throw this.#refuse(`${names.join("/")} cannot be read`);
+    return value;
   }
 
   #has(...names: string[]): boolean {
@@ -126,42 +173,42 @@ export class BuildFolder {
         return { shard, failures: own, inputs: manifest.inputs, warnings: manifest.warnings };
       });
     }
-    if (this.#has(PROGRESS, IDENTITY)) {
-      const receipts = readdirSync(join(this.path, PROGRESS)).filter((name) => isShard(name.replace(/\.json$/, "")));
-      // A run that finished no shard has left nothing to mix with.
-      if (receipts.length > 0 || readdirSync(this.path).some(isShard))
-        this.#checkIdentity(this.#read(PROGRESS, IDENTITY));
-      return receipts.map((name) => this.#read<Receipt>(PROGRESS, name));
-    }
-    return [];
+    if (!this.#has(PROGRESS, IDENTITY)) return [];
+    this.#checkIdentity(this.#read(PROGRESS, IDENTITY));
+    const carried = readJson<Pick<Receipt, "inputs" | "warnings">>(join(this.path, PROGRESS, CARRIED));
+    // A receipt that a power cut has damaged is as good as none.
+    return readdirSync(join(this.path, PROGRESS))
+      .filter((name) => isShard(name.replace(/\.json$/, "")))
+      .flatMap((name) => readJson<Receipt>(join(this.path, PROGRESS, name)) ?? [])
+      .map((receipt) => ({ ...carried, ...receipt }));
   }
 
-  #checkInputs(): void {
-    const { source } = this.identity.config;
-    for (const [name, hash] of Object.entries(sorted([...this.receipts.values()].map(({ inputs }) => inputs)))) {
-      const path = resolve(source ?? ".", name);
-      if (sha256OfFile(archiveMember(path)?.archive ?? path) !== hash)
-        throw this.#refuse(`${name} has changed since the shards here were made`);
-    }
-  }
-
-  #writeJson(value: unknown, ...names: string[]): void {
-    writeAtomically(join(this.path, ...names), [JSON.stringify(value, null, 2), "\n"]);
-  }
-
-  /** Marks the build as unfinished, before any shard is written. */
-  begin(): void {
+  #begin(): void {
     makeFolder(join(this.path, PROGRESS));
-    this.#writeJson(this.identity, PROGRESS, IDENTITY);
-    if (!this.#has(MANIFEST)) return;
-    // Receipts that come from a manifest all share its lists, which need saving only once.
-    for (const [at, receipt] of [...this.receipts.values()].entries())
-      this.record(at === 0 ? receipt : { ...receipt, inputs: {}, warnings: {} });
-    rmSync(join(this.path, MANIFEST));
+    removeTemporaries(join(this.path, PROGRESS));
+    if (!this.#has(PROGRESS, IDENTITY)) writeJson(join(this.path, PROGRESS, IDENTITY), this.identity);
+  }
+
+  /** Marks these shards as missing, and the build as unfinished, before any is written. */
+  reopen(shards: readonly number[]): void {
+    if (this.#has(MANIFEST)) {
+      this.#load();
+      rmSync(join(this.path, PROGRESS), { recursive: true, force: true });
+      this.#begin();
+      const { inputs, warnings } = this.#read<Manifest>(MANIFEST);
+      writeJson(join(this.path, PROGRESS, CARRIED), { inputs, warnings });
+      for (const { shard, failures } of this.receipts.values())
+        writeJson(join(this.path, PROGRESS, `${shard.name}.json`), { shard, failures });
+    }
+    for (const name of shards.map(shardName)) {
+      this.receipts.delete(name);
+      rmSync(join(this.path, PROGRESS, `${name}.json`), { force: true });
+    }
+    rmSync(join(this.path, MANIFEST), { force: true });
   }
 
   record(receipt: Receipt): void {
-    this.#writeJson(receipt, PROGRESS, `${receipt.shard.name}.json`);
+    writeJson(join(this.path, PROGRESS, `${receipt.shard.name}.json`), receipt);
     this.receipts.set(receipt.shard.name, receipt);
   }
 
@@ -173,7 +220,10 @@ export class BuildFolder {
     return failures;
   }
 
-  finish(): Manifest {
+  /** Writes the manifest if every shard is there. */
+  finish(isAlone: boolean): Manifest | null {
+    this.#load();
+    if (this.receipts.size < shardCount(this.identity.config) || this.missingParts(1).length > 0) return null;
     const receipts = [...this.receipts.values()].sort((a, b) => a.shard.first_position - b.shard.first_position);
     const manifest: Manifest = {
       ...this.identity,
@@ -184,7 +234,8 @@ export class BuildFolder {
       inputs: sorted(receipts.map(({ inputs }) => inputs)),
       warnings: sorted(receipts.map(({ warnings }) => warnings)),
     };
-    this.#writeJson(manifest, MANIFEST);
+    writeJson(join(this.path, MANIFEST), manifest);
+    removeTemporaries(this.path, isAlone ? "all" : "dead");
     rmSync(join(this.path, PROGRESS), { recursive: true, force: true });
     return manifest;
   }

@@ -1,25 +1,34 @@
 import { join } from "node:path";
-import { concat, concatMap, defer, finalize, from, lastValueFrom, type Observable, of, tap } from "rxjs";
+import { concat, concatMap, finalize, from, lastValueFrom, of, tap } from "rxjs";
 import { z } from "zod";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import type { BuildConfig, ExampleConfig } from "../config/build-config.js";
 import type { ConfigSource } from "../config/load.js";
 import { AtomloomError, type Fault } from "../core/errors.js";
-import { makeFolder, sha256 } from "../core/files.js";
+import { makeFolder, readJson, sha256 } from "../core/files.js";
+import { type Lock, lockedBy, underLock } from "../core/lock.js";
 import { checkOptions } from "../core/schema.js";
 import { Dataset, type PartSummary, rowCount } from "../datasets/dataset.js";
+import { readingCache } from "../parse/cache/cached.js";
 import { BuildFolder } from "./build-folder.js";
 import { sumCounts } from "./coverage.js";
 import { job } from "./example-job.js";
 import { FAILURES_FILE, type Failure, stoppedBy } from "./failure.js";
 import { FailureBudget, unsoundFolder } from "./failure-budget.js";
-import { FolderLock } from "./folder-lock.js";
 import type { IndexEvent } from "./index-folder.js";
-import { BUILD_FORMAT_VERSION, type BuildIdentity, type Manifest, shardName } from "./manifest.js";
+import {
+  BUILD_FORMAT_VERSION,
+  type BuildIdentity,
+  MANIFEST_FILE,
+  type Manifest,
+  shardCount,
+  shardName,
+} from "./manifest.js";
 import { type OpenedConfig, type OpenOptions, openConfig, openSchema } from "./open-config.js";
 import { driveInOrder, type Inputs, type PoolOptions } from "./pool.js";
 import { fillPosition, inputName, type PositionResult } from "./position.js";
 import { ShardWriter } from "./shard-writer.js";
+import { activeShares, runShare, type Share, type SharedRun, WHOLE } from "./shares.js";
 
 export type BuildEvent =
   | IndexEvent
@@ -126,11 +135,12 @@ export function exampleConfigs(config: BuildConfig): ExampleConfig[] {
 /** The positions' results, in order. */
 export function makeExamples(
   dataset: Dataset,
-  config: BuildConfig,
+  { config, cache }: OpenedConfig,
   positions: Inputs<number>,
   options: Partial<PoolOptions>,
 ): AsyncGenerator<PositionResult> {
-  const context = { configs: exampleConfigs(config), epoch: config.epoch };
+  const configs = exampleConfigs(config).map((own) => ({ ...own, parse: readingCache(own.parse, cache) }));
+  const context = { configs, epoch: config.epoch };
   const lead = options.lead ?? LEADS[config.layout];
   return driveInOrder(job, context, positions, (position, run) => fillPosition(dataset, config, position, run), {
     ...options,
@@ -150,38 +160,105 @@ export function unindexedFiles({ config, indexed }: OpenedConfig): Failure[] {
   );
 }
 
-function buildEvents(
+/** Makes the part's missing shards. */
+async function makeShards(
   opened: OpenedConfig,
-  out: string,
-  { workers, overwrite = false }: BuildOptions,
-): Observable<BuildEvent> {
+  folder: BuildFolder,
+  identity: BuildIdentity,
+  share: Share,
+  lock: Lock,
+  { workers, onEvent }: BuildOptions,
+): Promise<void> {
   const { config, notes } = opened;
-  const [identity, dataset, unindexed] = [identify(opened), new Dataset(opened.draws), unindexedFiles(opened)];
-  const total = config.examples;
-  const folder = new BuildFolder(out, identity, overwrite, unindexed);
-  const missing: number[] = [];
-  for (let first = 0; first < total; first += config.shard_size) {
-    if (folder.receipts.has(shardName(first / config.shard_size))) continue;
-    for (let position = first; position < Math.min(total, first + config.shard_size); position++)
-      missing.push(position);
-  }
-  if (missing.length > 0) folder.begin();
-  const collector = new Collector(folder, identity);
+  const { examples, shard_size } = config;
+  const shards = folder.missing(share, () => lock.touch());
+  if (shards.length > 0) await underLock(folder.path, () => folder.reopen(shards));
+  const sizeOf = (shard: number): number => Math.min(shard_size, examples - shard * shard_size);
+  // Only the last shard can be short.
+  const positions = {
+    length: shards.reduce((sum, shard) => sum + sizeOf(shard), 0),
+    at: (index: number) => shards[Math.floor(index / shard_size)] * shard_size + (index % shard_size),
+  };
+  let total = 0;
+  for (let shard = share.index; shard < shardCount(config); shard += share.count) total += sizeOf(shard);
+  let done = total - positions.length;
+  const [dataset, collector] = [new Dataset(opened.draws), new Collector(folder, identity)];
   const unsound = unsoundFolder(opened);
   if (unsound) throw collector.stop(unsound);
-  const results = makeExamples(dataset, config, missing, { workers });
   const failed = (failure: Failure): BuildEvent => ({ kind: "failure", failure });
-  return concat(
-    of<BuildEvent>({ kind: "start", total, done: total - missing.length, parts: dataset.parts, notes }),
-    from(unindexed.map(failed)),
+  const events = concat(
+    of<BuildEvent>({ kind: "start", total, done, parts: dataset.parts, notes }),
+    from(unindexedFiles(opened).map(failed)),
     // Writing is synchronous, so the next result is not asked for until this one is on its way to disk.
-    from(results).pipe(
-      tap((result) => collector.take(result)),
+    from(makeExamples(dataset, opened, positions, { workers })).pipe(
+      tap((result) => {
+        collector.take(result);
+        lock.touch(++done / total);
+      }),
       concatMap(({ position, failures }): BuildEvent[] => [...failures.map(failed), { kind: "example", position }]),
       finalize(() => collector.close()),
     ),
-    defer(() => of<BuildEvent>({ kind: "finish", manifest: folder.finish() })),
   );
+  await lastValueFrom(events.pipe(tap((event) => onEvent?.(event))));
+}
+
+async function prepare(
+  source: ConfigSource,
+  out: string,
+  options: BuildOptions,
+): Promise<{ opened: OpenedConfig; identity: BuildIdentity; folder: BuildFolder }> {
+  checkOptions(optionsSchema, options, "build option");
+  const { overrides, dataset, workers, onEvent } = options;
+  const opened = await openConfig(source, { overrides, dataset, workers }, onEvent);
+  makeFolder(out);
+  const identity = identify(opened);
+  return { opened, identity, folder: new BuildFolder(out, identity, unindexedFiles(opened)) };
+}
+
+/** One part of a build. It resolves to null if other parts are still missing, and waits for one that is in its way. */
+export async function buildPart(
+  source: ConfigSource,
+  out: string,
+  share: Share | undefined,
+  options: BuildOptions,
+): Promise<Manifest | null> {
+  const { opened, identity, folder } = await prepare(source, out, options);
+  const { overwrite = false, onEvent } = options;
+  const manifest = await runShare(out, share ?? WHOLE, {
+    onWait: share && ((holder) => onEvent?.({ kind: "wait", holder })),
+    open: (isAlone) => folder.open(overwrite, isAlone),
+    work: (_, lock) => makeShards(opened, folder, identity, share ?? WHOLE, lock, options),
+    close: (_, isAlone) => folder.finish(isAlone),
+  });
+  if (manifest) onEvent?.({ kind: "finish", manifest });
+  else if (!share) {
+    const fix = "Run the command again, and let nothing else write there.";
+    throw new AtomloomError({ code: "build/disturbed", file: out, problem: "a shard has gone since it was made", fix });
+  }
+  return manifest;
+}
+
+/** Makes the folder ready for parts that run elsewhere. Shards that are there already are read, to find the damaged. */
+export async function watchBuild(
+  source: ConfigSource,
+  out: string,
+  options: BuildOptions,
+): Promise<SharedRun<Manifest>> {
+  const { opened, folder } = await prepare(source, out, options);
+  const isAlone = await underLock(out, () => {
+    const [other] = activeShares(out);
+    if (other && options.overwrite) throw lockedBy(out, other.holder);
+    folder.open(options.overwrite ?? false, !other);
+    return !other;
+  });
+  const missing = isAlone ? folder.missing(WHOLE, () => undefined) : [];
+  if (missing.length > 0) await underLock(out, () => folder.reopen(missing));
+  return {
+    folder: out,
+    mostParts: shardCount(opened.config),
+    missing: (count) => folder.missingParts(count),
+    result: () => readJson<Manifest>(join(out, MANIFEST_FILE)) ?? null,
+  };
 }
 
 /**
@@ -189,19 +266,5 @@ function buildEvents(
  * @param source a config file or its contents, or a folder of structures for `configs/af3.yaml`
  */
 export async function build(source: ConfigSource, out: string, options: BuildOptions = {}): Promise<Manifest> {
-  checkOptions(optionsSchema, options, "build option");
-  const { overrides, dataset, workers, onEvent } = options;
-  const opened = await openConfig(source, { overrides, dataset, workers }, onEvent);
-  makeFolder(out);
-  const lock = new FolderLock(out);
-  try {
-    const report = (event: BuildEvent): void => {
-      lock.touch();
-      onEvent?.(event);
-    };
-    const last = await lastValueFrom(buildEvents(opened, out, options).pipe(tap(report)));
-    return (last as Extract<BuildEvent, { kind: "finish" }>).manifest;
-  } finally {
-    lock.release();
-  }
+  return (await buildPart(source, out, undefined, options)) as Manifest;
 }

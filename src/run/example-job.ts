@@ -1,9 +1,8 @@
 import type { ExampleConfig } from "../config/build-config.js";
 import { type Fault, faultOf, ParseError } from "../core/errors.js";
-import { sha256 } from "../core/files.js";
 import { Rng } from "../core/random.js";
 import type { Item } from "../datasets/dataset.js";
-import { type NamedBytes, readSource } from "../formats/bytes.js";
+import { hashOf, type NamedBytes, readSource } from "../formats/bytes.js";
 import { writeSafetensors } from "../formats/safetensors.js";
 import { type Coverage, coverageOf } from "./coverage.js";
 import { createFeaturizer } from "./featurizer.js";
@@ -49,7 +48,7 @@ export function exampleInput(
     position: String(position),
     attempt: String(attempt),
     source: item.file,
-    source_sha256: sha256(file.bytes),
+    source_sha256: hashOf(file),
   };
   return { file, rng: Rng.forExample(seed, epoch, position).fork(attempt), item: { ...item, metadata } };
 }

@@ -1,26 +1,32 @@
-import { existsSync, readFileSync, rmSync, statSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { crc32 } from "node:zlib";
 import { z } from "zod";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
-import { AtomloomError, UsageError } from "../core/errors.js";
-import { makeFolder, removeTemporaries, sha256, writeAtomically } from "../core/files.js";
+import { environment } from "../config/environment.js";
+import { cacheFolder } from "../core/cache-folder.js";
+import { listSome } from "../core/collections.js";
+import { UsageError } from "../core/errors.js";
+import { makeFolder, removeTemporaries, stampOf } from "../core/files.js";
+import { Journal } from "../core/journal.js";
+import { lockedBy, underLock } from "../core/lock.js";
 import { checkOptions } from "../core/schema.js";
-import { CLUSTERING_KEY, type Clustering, chooseClustering, clusterSchema } from "../datasets/clusters/labels.js";
+import { chooseClustering, clusterSchema } from "../datasets/clusters/labels.js";
 import { listStructures } from "../datasets/folder.js";
 import { TABLE_FILES } from "../datasets/index/columns.js";
-import type { EntryRecord } from "../datasets/index/entry.js";
-import { TableWriter } from "../datasets/index/write.js";
-import { openParquet } from "../formats/table/parquet.js";
+import { readingCache } from "../parse/cache/cached.js";
 import { trainingParse } from "../parse/training.js";
-import { FAILURES_FILE, type FileFailure, failureOf, stoppedBy, writeFailures } from "./failure.js";
-import { FolderLock } from "./folder-lock.js";
-import { type IndexSettings, job, type Outcome } from "./index-job.js";
-import { Journal } from "./index-journal.js";
+import { differences } from "./differences.js";
+import { FAILURES_FILE } from "./failure.js";
+import { job } from "./index-job.js";
+import { INDEX_STATE, type IndexSummary, unlessCurrent, writeTables } from "./index-tables.js";
 import { runInOrder } from "./pool.js";
+import { activeShares, Ledger, runShare, type Share, type SharedRun, shareName, WHOLE } from "./shares.js";
+
+export type { IndexSummary };
 
 /** Raise it when the same file would get another record, so that old journals are not used. */
 const JOURNAL_VERSION = 1;
-const STATE = ".index";
 
 export const indexSchema = clusterSchema.extend({
   max_polymer_units: z
@@ -39,140 +45,22 @@ export type IndexEvent =
       readonly total: number;
       readonly skipped: readonly string[];
     }
-  | { readonly kind: "index-file"; readonly file: string };
+  | { readonly kind: "index-file"; readonly file: string }
+  /** Another process is at the same work, and this one goes on when that has ended. */
+  | { readonly kind: "wait"; readonly holder: string };
 
 export type IndexOptions = z.input<typeof indexSchema> & {
   /** All cores unless given. The tables do not depend on it. */
   readonly workers?: number;
+  /** Start again if the folder was indexed with other settings. Otherwise that is refused. */
+  readonly overwrite?: boolean;
   readonly onEvent?: (event: IndexEvent) => void;
 };
-
-export interface IndexSummary {
-  readonly files: number;
-  /** How many of them this run parsed. */
-  readonly parsed: number;
-  readonly pn_units: number;
-  readonly interfaces: number;
-  readonly clustering: Clustering;
-  /** Whether the tables that were written over had been changed since the last index, as by `cluster`. */
-  readonly replaced_changes: boolean;
-  /** Files that have no rows. */
-  readonly failures: readonly FileFailure[];
-  /** Assemblies that have no rows, of files whose others do. */
-  readonly skipped: readonly FileFailure[];
-}
-
-function stampOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  return stats ? `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : "";
-}
-
-function skippedOf(name: string, { skipped }: EntryRecord, limit: number): FileFailure[] {
-  return skipped.map(({ assembly_id, reason, polymers }) => {
-    const [problem, fix] =
-      reason === "no-atoms"
-        ? ["no resolved atoms", "Check its occupancies and chains."]
-        : [`${polymers} polymers, more than max_polymer_units=${limit}`, "Raise the limit to index it."];
-    return failureOf(name, { code: `index/${reason}`, problem: `assembly ${assembly_id} has ${problem}`, fix });
-  });
-}
-
-/** Reads the files that are new or changed into the journal. Returns how many had to be parsed. */
-async function refresh(
-  journal: Journal,
-  folder: string,
-  names: readonly string[],
-  settings: IndexSettings,
-  workers: number | undefined,
-  begin: (total: number) => void,
-  step: (file: string) => void,
-): Promise<number> {
-  const stale = names.flatMap((name) => {
-    const [stamp, known] = [stampOf(join(folder, name)), journal.head(name)];
-    return known?.sha256 && known.stamp === stamp
-      ? []
-      : [{ name, stamp, path: join(folder, name), known: known?.sha256 }];
-  });
-  begin(stale.length);
-  let [at, parsed] = [0, 0];
-  for await (const { sha256, outcome } of runInOrder(job, settings, stale, { workers, lead: 64 })) {
-    const { name, stamp } = stale[at++];
-    journal.add({ name, stamp, sha256 }, outcome ?? journal.body(name));
-    if (outcome !== undefined) parsed++;
-    step(name);
-  }
-  return parsed;
-}
-
-type Written = Omit<IndexSummary, "parsed" | "replaced_changes">;
-
-async function writeTables(
-  journal: Journal,
-  folder: string,
-  names: readonly string[],
-  out: string,
-  limit: number,
-  clustering: Clustering,
-  workers?: number,
-): Promise<Written> {
-  const outcomeOf = (name: string): Outcome => JSON.parse(journal.body(name));
-  const writer = new TableWriter(folder, clustering, workers);
-  const failures: FileFailure[] = [];
-  const skipped: FileFailure[] = [];
-  for (const name of names) {
-    const outcome = outcomeOf(name);
-    if ("fault" in outcome) failures.push(failureOf(name, outcome.fault));
-    else if (outcome.record.assemblies.length === 0)
-      failures.push(...skippedOf(name, outcome.record, limit).slice(0, 1));
-    else {
-      writer.add(name, outcome.record);
-      skipped.push(...skippedOf(name, outcome.record, limit));
-    }
-  }
-  writeFailures(join(out, FAILURES_FILE), [...failures, ...skipped]);
-  if (failures.length === names.length)
-    throw new AtomloomError(stoppedBy("index/no-rows", "no file could be indexed", failures, join(out, FAILURES_FILE)));
-  const recordOf = (name: string): EntryRecord => (outcomeOf(name) as { record: EntryRecord }).record;
-  const pn_units = await writer.write("pn_units", out, recordOf);
-  const interfaces = await writer.write("interfaces", out, recordOf);
-  return { files: names.length, pn_units, interfaces, clustering, failures, skipped };
-}
-
-/**
- * Writes the tables unless those in `out` came from the same inputs. Tables that `cluster` has changed since stay too,
- * unless `isAsked` says that this run was given a clustering of its own.
- */
-async function unlessCurrent(
-  out: string,
-  inputs: string,
-  isAsked: boolean,
-  write: () => Promise<Written>,
-): Promise<Written & Pick<IndexSummary, "replaced_changes">> {
-  const path = join(out, STATE, "written");
-  const tables = Object.values(TABLE_FILES).map((name) => join(out, name));
-  const stamps = (): string => tables.map(stampOf).join();
-  const [hash, stamped, summary] = existsSync(path) ? readFileSync(path, "utf8").split("\n") : [];
-  const isUntouched = stamped === stamps();
-  const opened = isUntouched ? [] : await Promise.all(tables.map((table) => openParquet(table).catch(() => undefined)));
-  const isChanged = !isUntouched && hash !== undefined && !opened.includes(undefined);
-  if (hash === sha256(inputs) && (isUntouched || (isChanged && !isAsked)) && existsSync(join(out, FAILURES_FILE))) {
-    const clustering = opened[0]?.metadata.get(CLUSTERING_KEY);
-    return {
-      ...JSON.parse(summary),
-      ...(clustering && { clustering: JSON.parse(clustering) }),
-      replaced_changes: false,
-    };
-  }
-  rmSync(path, { force: true });
-  const written = await write();
-  writeAtomically(path, [[sha256(inputs), stamps(), JSON.stringify(written)].join("\n")]);
-  return { ...written, replaced_changes: isChanged };
-}
 
 /** The published tables and a build's log have these names too, and are never replaced. */
 function refuseForeignFiles(out: string): void {
   const foreign = [...Object.values(TABLE_FILES), FAILURES_FILE].find((name) => existsSync(join(out, name)));
-  if (foreign === undefined || existsSync(join(out, STATE))) return;
+  if (foreign === undefined || existsSync(join(out, INDEX_STATE))) return;
   const problem = `${foreign} is here, and no earlier index of this folder wrote it`;
   throw new UsageError({
     code: "index/foreign-files",
@@ -182,53 +70,196 @@ function refuseForeignFiles(out: string): void {
   });
 }
 
-/** Writes `pn_units_df.parquet`, `interfaces_df.parquet` and `failures.jsonl` to `out`, as `atomloom index` does. */
-export async function indexFolder(
+interface Stale {
+  readonly name: string;
+  readonly stamp: string;
+  readonly path: string;
+  readonly known?: string | null;
+}
+
+/** An index's settings and files. The main journal is written only under the folder's lock; each part has one of its own. */
+class Index {
+  readonly state: string;
+  readonly ledger: Ledger<IndexSummary>;
+  readonly listing: ReturnType<typeof listStructures>;
+  readonly #settings: Parameters<typeof job.start>[0];
+  readonly #identity: string;
+  readonly #clustering: ReturnType<typeof chooseClustering>;
+
+  constructor(
+    private readonly source: string,
+    private readonly out: string,
+    private readonly options: IndexOptions,
+  ) {
+    const { workers, onEvent, overwrite, ...stated } = options;
+    const { parse, max_polymer_units, ...cluster } = checkOptions(indexSchema, stated, "index option");
+    const settings = trainingParse(parse);
+    const { cache_dir, save_to_cache, load_from_cache, ...deciding } = settings;
+    const ccd = openCcd(settings.ccd_mirror_path).hash;
+    this.#identity = JSON.stringify({ version: JOURNAL_VERSION, ccd, parse: deciding, max_polymer_units });
+    this.#settings = { parse: readingCache(settings, cacheFolder(environment())), max_polymer_units };
+    this.#clustering = chooseClustering(cluster);
+    this.listing = listStructures(source);
+    this.state = join(out, INDEX_STATE);
+    this.ledger = new Ledger(this.state);
+    refuseForeignFiles(out);
+    makeFolder(this.state);
+  }
+
+  #journalPaths(): string[] {
+    return readdirSync(this.state)
+      .filter((name) => name.startsWith("journal"))
+      .map((name) => join(this.state, name));
+  }
+
+  /** Refuses or removes what was made with other settings. */
+  open(): void {
+    for (const place of [this.out, this.state]) removeTemporaries(place);
+    const { version, ...now } = JSON.parse(this.#identity);
+    for (const path of this.#journalPaths()) {
+      const text = Journal.settingsOf(path);
+      if (text === undefined || text === this.#identity) continue;
+      const { version: _, ...earlier } = JSON.parse(text);
+      const found = differences(earlier, now, "");
+      if (found.length > 0 && !this.options.overwrite) {
+        throw new UsageError({
+          code: "index/other-settings",
+          file: this.out,
+          problem: `the index here was made with other settings: ${listSome(found, 4)}`,
+          fix: "Choose another --out, or add --overwrite to replace it.",
+        });
+      }
+      rmSync(path);
+    }
+  }
+
+  journal(share?: Share, isReadOnly = false): Journal {
+    return new Journal(join(this.state, share ? `journal-${shareName(share)}` : "journal"), this.#identity, isReadOnly);
+  }
+
+  /** The files that none of the journals has as they are now. The first journal that has a file at all is asked. */
+  stale(names: readonly string[], journals: readonly Journal[]): Stale[] {
+    return names.flatMap((name) => {
+      const path = resolve(this.source, name);
+      const [stamp, known] = [stampOf(path), journals.find((journal) => journal.head(name))?.head(name)];
+      return known?.sha256 && known.stamp === stamp ? [] : [{ name, stamp, path, known: known?.sha256 }];
+    });
+  }
+
+  /** Reads the files into the first journal. Returns how many had to be parsed. */
+  async refresh(stale: readonly Stale[], journals: readonly Journal[], step: (done: number) => void): Promise<number> {
+    const { workers, onEvent } = this.options;
+    onEvent?.({ kind: "index-start", folder: this.source, total: stale.length, skipped: this.listing.skipped });
+    let [at, parsed] = [0, 0];
+    for await (const { sha256, outcome } of runInOrder(job, this.#settings, stale, { workers, lead: 64 })) {
+      const { name, stamp } = stale[at++];
+      const body = outcome ?? (journals.find((journal) => journal.head(name)) as Journal).body(name);
+      journals[0].add({ name, stamp, sha256 }, body);
+      if (outcome !== undefined) parsed++;
+      step(at / stale.length);
+      onEvent?.({ kind: "index-file", file: name });
+    }
+    return parsed;
+  }
+
+  /** Moves the parts' journals into the main one. Returns how many files they had with new contents. */
+  #absorb(main: Journal): number {
+    let parsed = 0;
+    for (const path of this.#journalPaths().filter((own) => own !== join(this.state, "journal"))) {
+      const part = new Journal(path, this.#identity, true);
+      try {
+        for (const head of part.names.flatMap((name) => part.head(name) ?? [])) {
+          if (main.head(head.name)?.sha256 !== head.sha256) parsed++;
+          main.add(head, part.body(head.name));
+        }
+      } finally {
+        part.close();
+      }
+      rmSync(path);
+    }
+    return parsed;
+  }
+
+  /** Reads whatever no part has read, and writes the tables. Nobody else may be at work in the folder. */
+  async complete(step: (done: number) => void): Promise<IndexSummary> {
+    const [{ names }, { method, identity, coverage, workers }] = [this.listing, this.options];
+    const [folder, main] = [resolve(this.source), this.journal()];
+    try {
+      const parsed = this.#absorb(main) + (await this.refresh(this.stale(names, [main]), [main], step));
+      const hashes = names.map((name) => [name, main.head(name)?.sha256]);
+      const written = await unlessCurrent(
+        this.out,
+        JSON.stringify([this.#identity, folder, this.#clustering, hashes]),
+        [method, identity, coverage].some((value) => value !== undefined),
+        () => writeTables(main, folder, names, this.out, this.#settings.max_polymer_units, this.#clustering, workers),
+      );
+      main.compact(names);
+      for (const place of [this.out, this.state]) removeTemporaries(place, "all");
+      return this.ledger.complete({ ...written, parsed: Math.min(parsed, names.length) });
+    } finally {
+      main.close();
+    }
+  }
+}
+
+/** One part of an index. It resolves to null if other parts are still missing. */
+export async function indexPart(
   source: string,
   out: string,
-  { workers, onEvent, ...options }: IndexOptions = {},
-): Promise<IndexSummary> {
-  const { parse, max_polymer_units, ...cluster } = checkOptions(indexSchema, options, "index option");
-  const settings = { parse: trainingParse(parse), max_polymer_units };
-  const identity = JSON.stringify({
-    version: JOURNAL_VERSION,
-    ccd: openCcd(settings.parse.ccd_mirror_path).hash,
-    ...settings,
+  share: Share,
+  options: IndexOptions,
+): Promise<IndexSummary | null> {
+  const index = new Index(source, out, options);
+  const { names } = index.listing;
+  const journals: Journal[] = [];
+  let isCurrent = false;
+  return runShare(index.state, share, {
+    onWait: (holder) => options.onEvent?.({ kind: "wait", holder }),
+    open: () => {
+      index.open();
+      index.ledger.begin(share);
+      if (!existsSync(join(index.state, "journal"))) index.journal().close();
+    },
+    work: async (_, lock) => {
+      journals.push(index.journal(share));
+      journals.push(index.journal(undefined, true));
+      // By name, so that a file stays in its part when others come and go.
+      const own = names.filter((name) => crc32(name) % share.count === share.index);
+      const stale = index.stale(own, journals);
+      await index.refresh(stale, journals, (done) => lock.touch(done));
+      isCurrent = stale.length === 0 && index.stale(names, journals).length === 0;
+    },
+    close: (_, isAlone) => {
+      index.ledger.end(share);
+      const isLast = isCurrent || index.ledger.missing(share.count).length === 0;
+      return isLast && isAlone ? index.complete(() => undefined) : null;
+    },
+  }).finally(() => {
+    for (const journal of journals) journal.close();
   });
-  const clustering = chooseClustering(cluster);
-  const { names, skipped } = listStructures(source);
-  const folder = resolve(source);
-  refuseForeignFiles(out);
-  makeFolder(join(out, STATE));
-  const lock = await FolderLock.whenFree(join(out, STATE));
-  let journal: Journal | undefined;
-  try {
-    for (const place of [out, join(out, STATE)]) removeTemporaries(place);
-    const open = new Journal(join(out, STATE, "journal"), identity);
-    journal = open;
-    const parsed = await refresh(
-      open,
-      folder,
-      names,
-      settings,
-      workers,
-      (total) => onEvent?.({ kind: "index-start", folder: source, total, skipped }),
-      (file) => {
-        lock.touch();
-        onEvent?.({ kind: "index-file", file });
-      },
-    );
-    const inputs = JSON.stringify([identity, folder, clustering, names.map((name) => [name, open.head(name)?.sha256])]);
-    const written = await unlessCurrent(
-      out,
-      inputs,
-      [options.method, options.identity, options.coverage].some((value) => value !== undefined),
-      () => writeTables(open, folder, names, out, max_polymer_units, clustering, workers),
-    );
-    open.compact(names);
-    return { ...written, parsed };
-  } finally {
-    journal?.close();
-    lock.release();
-  }
+}
+
+/** Makes the folder ready for parts that run elsewhere. */
+export async function watchIndex(source: string, out: string, options: IndexOptions): Promise<SharedRun<IndexSummary>> {
+  const index = new Index(source, out, options);
+  return underLock(index.state, () => {
+    const [other] = activeShares(index.state);
+    if (other && options.overwrite) throw lockedBy(out, other.holder);
+    index.open();
+    return index.ledger.watch(index.listing.names.length);
+  });
+}
+
+/** Writes `pn_units_df.parquet`, `interfaces_df.parquet` and `failures.jsonl` to `out`, as `atomloom index` does. */
+export async function indexFolder(source: string, out: string, options: IndexOptions = {}): Promise<IndexSummary> {
+  const index = new Index(source, out, options);
+  let summary: IndexSummary;
+  return runShare(index.state, WHOLE, {
+    onWait: (holder) => options.onEvent?.({ kind: "wait", holder }),
+    open: () => index.open(),
+    work: async (_, lock) => {
+      summary = await index.complete((done) => lock.touch(done));
+    },
+    close: () => summary,
+  });
 }

@@ -1,7 +1,6 @@
 import { type Fault, faultOf } from "../core/errors.js";
-import { sha256 } from "../core/files.js";
 import { type EntryRecord, recordOf } from "../datasets/index/entry.js";
-import { readSource } from "../formats/bytes.js";
+import { hashOf, readSource } from "../formats/bytes.js";
 import type { ParseSettings } from "../parse/options.js";
 import { parseWith } from "../parse/parse.js";
 import type { Job } from "./pool.js";
@@ -29,7 +28,7 @@ export const job: Job<IndexSettings, { path: string; known?: string | null }, In
       let hash: string | null = null;
       try {
         const file = readSource(path);
-        hash = sha256(file.bytes);
+        hash = hashOf(file);
         if (hash === known) return { sha256: hash };
         return {
           sha256: hash,

@@ -127,7 +127,7 @@ export class Loader extends Observable<LoadedExample> implements AsyncIterable<L
         seconds: sumCounts([own.seconds, more.seconds]),
       };
     };
-    for await (const result of makeExamples(new Dataset(draws), config, positions, {
+    for await (const result of makeExamples(new Dataset(draws), this.opened, positions, {
       workers,
       lead: prefetch,
       isThreaded: true,

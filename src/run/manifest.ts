@@ -1,6 +1,6 @@
 import type { BuildConfig, ConfigOrigin } from "../config/build-config.js";
-import { isTree } from "../formats/yaml.js";
 import type { Coverage } from "./coverage.js";
+import { differences } from "./differences.js";
 
 export const BUILD_FORMAT_VERSION = 1;
 
@@ -38,18 +38,15 @@ export interface Manifest extends BuildIdentity {
   readonly warnings: Readonly<Record<string, readonly string[]>>;
 }
 
+export const MANIFEST_FILE = "manifest.json";
+/** Holds the identity, and a receipt for each finished shard, until the manifest takes their place. */
+export const PROGRESS_FOLDER = ".progress";
+
+export const isShardName = (name: string): boolean => /^shard-\d{6,}\.tar$/.test(name);
+export const shardCount = ({ examples, shard_size }: BuildConfig): number => Math.ceil(examples / shard_size);
+
 export function shardName(index: number): string {
   return `shard-${String(index).padStart(6, "0")}.tar`;
-}
-
-/** Keys that the earlier one lacks come from a newer release, whose defaults change nothing, and are not compared. */
-function differences(earlier: unknown, now: unknown, path: string): string[] {
-  if (Array.isArray(earlier) && Array.isArray(now) && earlier.length === now.length && earlier.some(isTree))
-    return earlier.flatMap((item, at) => differences(item, now[at], `${path}.${at}`));
-  if (isTree(earlier) && isTree(now))
-    return Object.keys(earlier).flatMap((key) => differences(earlier[key], now[key], path ? `${path}.${key}` : key));
-  const [was, is] = [earlier, now].map((value) => JSON.stringify(value) ?? "unset");
-  return was === is ? [] : [was.length + is.length > 60 ? `${path} differs` : `${path} was ${was} and is now ${is}`];
 }
 
 /** Why the two would give different shards; empty if they would not. The source may have moved. */

@@ -4,13 +4,15 @@ import { join } from "node:path";
 import { z } from "zod";
 import { type BuildConfig, type ConfigOrigin, type ReadOptions, readConfig } from "../config/build-config.js";
 import type { DatasetContext } from "../config/datasets.js";
-import { cacheFolder, type Environment } from "../config/environment.js";
+import type { Environment } from "../config/environment.js";
 import type { ConfigSource } from "../config/load.js";
+import { cacheFolder } from "../core/cache-folder.js";
 import { getOrCreate } from "../core/collections.js";
 import { ConfigError, type Fault } from "../core/errors.js";
 import { sha256 } from "../core/files.js";
 import { Dataset, type Draws, type PartSummary } from "../datasets/dataset.js";
 import { TABLE_FILES } from "../datasets/index/columns.js";
+import { parseIdentity, readingCache } from "../parse/cache/cached.js";
 import { type IndexEvent, type IndexSummary, indexFolder } from "./index-folder.js";
 
 export interface OpenOptions extends ReadOptions {
@@ -29,6 +31,8 @@ export interface OpenedConfig {
   readonly draws: Draws;
   readonly origin: ConfigOrigin;
   readonly notes: readonly Fault[];
+  /** The cache folder, for parse options that name none. */
+  readonly cache: string;
   /** Of each folder that was indexed. */
   readonly indexed: readonly (IndexSummary & { readonly folder: string })[];
 }
@@ -39,23 +43,24 @@ export async function openConfig(
   onEvent?: (event: IndexEvent) => void,
 ): Promise<OpenedConfig> {
   const made = new Map<string, Promise<OpenedConfig["indexed"][number]>>();
-  const indexWith =
-    (variables: Environment): DatasetContext["index"] =>
-    async (folder, table, parse) => {
-      const out = join(
-        cacheFolder(variables),
-        "tables",
-        sha256(JSON.stringify([realpathSync(folder), parse])).slice(0, 16),
+  let cache = "";
+  const indexWith = (variables: Environment): DatasetContext["index"] => {
+    cache = cacheFolder(variables);
+    return async (folder, table, parse) => {
+      const { ccd, ...identity } = parseIdentity(parse);
+      const name = sha256(
+        JSON.stringify([realpathSync(folder), identity, parse.build_assembly, parse.ccd_mirror_path]),
       );
-      await getOrCreate(made, out, async () => ({
-        folder,
-        ...(await indexFolder(folder, out, { parse, workers, onEvent })),
-      }));
+      const out = join(cache, "tables", name.slice(0, 16));
+      // These tables are the cache's own, so a new CCD makes them again unasked.
+      const options = { parse: readingCache(parse, cache), overwrite: true, workers, onEvent };
+      await getOrCreate(made, out, async () => ({ folder, ...(await indexFolder(folder, out, options)) }));
       return join(out, TABLE_FILES[table]);
     };
+  };
   const { faults, notes, datasets } = await readConfig(source, options, indexWith);
   if (faults.length > 0) throw new ConfigError(faults);
-  return { ...datasets[0], notes, indexed: await Promise.all(made.values()) };
+  return { ...datasets[0], notes, cache, indexed: await Promise.all(made.values()) };
 }
 
 /** The dataset of a config or a folder, as `build` would draw from it. */

@@ -2,7 +2,7 @@
 import { join, relative } from "node:path";
 import type { BuildConfig } from "../config/build-config.js";
 import { faultOf } from "../core/errors.js";
-import { makeFolder, writeAtomically } from "../core/files.js";
+import { makeFolder, writeJson } from "../core/files.js";
 import type { Dataset, Drawn } from "../datasets/dataset.js";
 import type { Coverage } from "./coverage.js";
 import type { ExampleResult, ExampleTask } from "./example-job.js";
@@ -32,7 +32,7 @@ function saveFailure({ part }: Drawn, failure: Failure, { seed, epoch }: BuildCo
   if (part.failedFolder === null) return;
   makeFolder(part.failedFolder);
   const name = `${seed}-${epoch}-${failure.position}-${failure.attempt}.json`;
-  writeAtomically(join(part.failedFolder, name), [JSON.stringify({ seed, epoch, ...failure }, null, 2), "\n"]);
+  writeJson(join(part.failedFolder, name), { seed, epoch, ...failure });
 }
 
 /** The rows that a position tries, in order. */

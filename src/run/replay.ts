@@ -13,7 +13,14 @@ import { exampleConfigs, identify } from "./build.js";
 import { exampleInput } from "./example-job.js";
 import { readFailures } from "./failure.js";
 import { createFeaturizer } from "./featurizer.js";
-import { BUILD_FORMAT_VERSION, type BuildIdentity, identityDifferences, type Manifest } from "./manifest.js";
+import {
+  BUILD_FORMAT_VERSION,
+  type BuildIdentity,
+  identityDifferences,
+  MANIFEST_FILE,
+  type Manifest,
+  PROGRESS_FOLDER,
+} from "./manifest.js";
 import { openConfig } from "./open-config.js";
 import { drawsFor, inputName } from "./position.js";
 
@@ -47,7 +54,7 @@ function refuse(file: string, problem: string, fix: string): UsageError {
 /** A build that stopped has its settings, and no list of shards. */
 function readManifest(build: string): [folder: string, manifest: BuildIdentity & Partial<Manifest>] {
   const folder = existsSync(build) && statSync(build).isFile() ? dirname(build) : build;
-  const file = [join(folder, "manifest.json"), join(folder, ".progress", "identity.json")].find(existsSync);
+  const file = [join(folder, MANIFEST_FILE), join(folder, PROGRESS_FOLDER, "identity.json")].find(existsSync);
   if (!file) throw refuse(build, "there is no build here", "Give the folder that holds manifest.json.");
   let manifest: Manifest;
   try {

@@ -24,7 +24,7 @@ interface Index {
   sizes: number[];
 }
 
-export function packCcd(components: Iterable<Component>): Uint8Array[] {
+export function packCcd(components: Iterable<Component>, quality = 11): Uint8Array[] {
   const sorted = [...components].sort((a, b) => compareText(a.id, b.id));
   const hash = createHash("sha256");
   const firstIds: string[] = [];
@@ -33,7 +33,11 @@ export function packCcd(components: Iterable<Component>): Uint8Array[] {
     const block = Buffer.concat(encodeBlock(sorted.slice(first, first + BLOCK_COMPONENTS)));
     hash.update(block);
     firstIds.push(sorted[first].id);
-    blocks.push(brotliCompressSync(block, { params: { [constants.BROTLI_PARAM_LGWIN]: 16 } }));
+    blocks.push(
+      brotliCompressSync(block, {
+        params: { [constants.BROTLI_PARAM_LGWIN]: 16, [constants.BROTLI_PARAM_QUALITY]: quality },
+      }),
+    );
   }
   const date =
     sorted

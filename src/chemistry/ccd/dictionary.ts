@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { BoundedCache, compareText, getOrCreate } from "../../core/collections.js";
 import { ParseError, UsageError } from "../../core/errors.js";
-import { packagePath, sha256 } from "../../core/files.js";
+import { packagePath, SYNC_FOLDER, sha256 } from "../../core/files.js";
+import { Journal } from "../../core/journal.js";
 import { readSource } from "../../formats/bytes.js";
 import { readCif } from "../../formats/cif/read.js";
 import { hasCifEnding, stemOf } from "../../formats/names.js";
@@ -31,9 +32,23 @@ function fromArchive(path: string): Ccd {
   return cached(archive.index.hash, archive.index.date, (id) => archive.get(id));
 }
 
-/** Files named `<code>.cif` at any depth of the folder take the place of the built-in components of those codes. */
-function overlay(folder: string, base: Ccd): Ccd {
-  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter(hasCifEnding).sort(compareText);
+/** In a folder, the dictionary that `ccd sync` packs. */
+export const PACKED_NAME = "ccd.bin";
+
+/** Files named `<code>.cif` at any depth of the folder take the place of components of its packed dictionary, or of the built-in one. */
+function overlay(folder: string): Ccd {
+  const isPacked = existsSync(join(folder, PACKED_NAME));
+  const base = openCcd(isPacked ? join(folder, PACKED_NAME) : null);
+  const below = (name: string): string[] =>
+    statSync(join(folder, name), { throwIfNoEntry: false })?.isDirectory()
+      ? readdirSync(join(folder, name), { recursive: true, encoding: "utf8" }).map((own) => join(name, own))
+      : [name];
+  const names = readdirSync(folder)
+    .filter((name) => !name.startsWith("."))
+    .flatMap(below)
+    .filter(hasCifEnding)
+    .sort(compareText);
+  if (names.length === 0 && isPacked) return base;
   if (names.length === 0) {
     throw new UsageError({
       code: "ccd/empty-folder",
@@ -42,6 +57,9 @@ function overlay(folder: string, base: Ccd): Ccd {
       fix: "Name each file <code>.cif.",
     });
   }
+  // A user's file wins over one at the place where a sync puts its code.
+  const isSynced = (name: string): number => Number(/^\w[/\\](\w+)[/\\]\1\.cif$/.test(name));
+  names.sort((a, b) => isSynced(b) - isSynced(a));
   const paths = new Map(names.map((name) => [stemOf(name).toUpperCase(), join(folder, name)]));
   const hash = sha256(
     [base.hash, ...[...paths].map(([id, path]) => `${id} ${sha256(readSource(path).bytes)}`)].join("\n"),
@@ -59,6 +77,13 @@ function overlay(folder: string, base: Ccd): Ccd {
   });
 }
 
+/** `CCD_MIRROR_PATH`, if `ccd sync` keeps that folder. AtomWorks' mirror there has 2 GB of files, which each worker would hash. */
+export function syncedCcd(): string | null {
+  const folder = process.env.CCD_MIRROR_PATH;
+  const record = folder && join(folder, SYNC_FOLDER, "files");
+  return record && Journal.settingsOf(record) !== undefined ? resolve(folder) : null;
+}
+
 const opened = new Map<string | null, Ccd>();
 
 /** The built-in dictionary; with a folder of component files, that folder over it; with a packed file, that file. */
@@ -73,6 +98,6 @@ export function openCcd(path: string | null = null): Ccd {
         fix: "Check ccd_mirror_path, or leave it out.",
       });
     }
-    return statSync(path).isDirectory() ? overlay(path, openCcd()) : fromArchive(path);
+    return statSync(path).isDirectory() ? overlay(path) : fromArchive(path);
   });
 }

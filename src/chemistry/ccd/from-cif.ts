@@ -1,4 +1,6 @@
+import { ParseError } from "../../core/errors.js";
 import type { CifDocument } from "../../formats/cif/document.js";
+import { readCif } from "../../formats/cif/read.js";
 import {
   type ComponentRows,
   type ComponentTables,
@@ -84,4 +86,12 @@ export function* componentsOf(document: CifDocument): Generator<Component> {
     const tables = readComponentTables(block);
     for (const id of tables.facts.keys()) yield componentFromTables(tables, id);
   }
+}
+
+/** The components of the wwPDB's one file, or of a file each. */
+export function readDictionary(files: readonly string[]): Component[] {
+  const components = files.flatMap((file) => [...componentsOf(readCif(file))]);
+  if (components.some(({ atomNames }) => atomNames.length > 0)) return components;
+  const problem = "there are no components with atoms here";
+  throw new ParseError({ code: "ccd/no-atoms", file: files[0], problem, fix: "Give the wwPDB's components.cif.gz." });
 }

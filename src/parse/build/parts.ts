@@ -133,7 +133,7 @@ export class PartMaker {
         if (component?.atomNames.length) return component;
         throw fail(
           `${code} is not in the CCD of ${this.ccd.date}`,
-          "Give its SMILES, or define it under ccd_mirror_path.",
+          "Give its SMILES, or define it under ccd_mirror_path (atomloom ccd sync fetches the newest).",
         );
       };
       const type = tree.links.length > 0 ? ChainType.BRANCHED : ChainType.NON_POLYMER;

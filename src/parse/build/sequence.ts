@@ -97,7 +97,7 @@ export function readSequence(
     if (!component?.atomNames.length)
       throw fail(
         `${code} at position ${at + 1} is not in the CCD of ${ccd.date}`,
-        "Correct it, or define it under ccd_mirror_path.",
+        "Correct it, or define it under ccd_mirror_path (atomloom ccd sync fetches the newest).",
       );
     if (suits(component, type)) return component;
     throw fail(

@@ -55,7 +55,7 @@ export function hitsFor(source: string, chainName: string, sequence: string): { 
 
 /** The entry of a chain such as `1abc_A`, or why it cannot be had. */
 export function mirrorEntry(mirror: string, target: string): Entry | string {
-  const path = mirrorPath(target.replace(/_.*/, ""), mirror);
+  const path = mirrorPath(target.replace(/(?<!^pdb)_.*/i, ""), mirror);
   if (path === null) return "it is no PDB chain";
   try {
     const options = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: null } as const;

@@ -1,11 +1,11 @@
-// What `index` has learnt of each file, kept so that a second or a resumed run reads only what changed.
-import { closeSync, existsSync, ftruncateSync, openSync, readSync, writeSync } from "node:fs";
-import { writeAtomically } from "../core/files.js";
+// What a run has learnt of each file, kept so that a second or a resumed run takes only what changed.
+import { closeSync, existsSync, ftruncateSync, openSync, readSync } from "node:fs";
+import { writeAtomically, writeWhole } from "./files.js";
 
 export interface Head {
-  /** Below the indexed folder. */
+  /** Below the folder that the journal is about. */
   readonly name: string;
-  /** The file's size and times when it was read. */
+  /** Changes when the file does. */
   readonly stamp: string;
   readonly sha256: string | null;
 }
@@ -46,20 +46,38 @@ export class Journal {
   #size = 0;
   #count = 0;
 
-  /** One that was kept under other settings starts again. */
+  /** One that was kept under other settings starts again. One that `isReadOnly` must exist, and is left as it is. */
   constructor(
     private readonly path: string,
     private readonly settings: string,
+    isReadOnly = false,
   ) {
-    this.#file = openSync(path, existsSync(path) ? "r+" : "w+");
+    this.#file = openSync(path, isReadOnly ? "r" : existsSync(path) ? "r+" : "w+");
     for (const [line, offset] of linesOf(this.#file)) {
       const head = offset === 0 ? undefined : readHead(line);
       if (offset === 0 ? line.toString() !== settings : !head) break;
       if (head) this.#note(head, offset + line.indexOf(9) + 1, offset + line.length);
       this.#size = offset + line.length + 1;
     }
+    if (isReadOnly) return;
     ftruncateSync(this.#file, this.#size);
     if (this.#size === 0) this.#append(`${settings}\n`);
+  }
+
+  /** The settings of a journal that has noted a file. */
+  static settingsOf(path: string): string | undefined {
+    if (!existsSync(path)) return undefined;
+    const file = openSync(path, "r");
+    try {
+      const [settings, first] = linesOf(file);
+      return first && settings[0].toString();
+    } finally {
+      closeSync(file);
+    }
+  }
+
+  get names(): string[] {
+    return [...this.#lines.keys()];
   }
 
   #note(head: Head, offset: number, end: number): void {
@@ -69,7 +87,7 @@ export class Journal {
 
   #append(text: string): void {
     const bytes = Buffer.from(text);
-    for (let at = 0; at < bytes.length; ) at += writeSync(this.#file, bytes, at, bytes.length - at, this.#size + at);
+    writeWhole(this.#file, this.path, bytes, this.#size);
     this.#size += bytes.length;
   }
 

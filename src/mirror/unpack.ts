@@ -1,0 +1,102 @@
+// Unpacks a .tar.gz so that nothing lands outside its folder.
+import {
+  copyFileSync,
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+} from "node:fs";
+import { dirname, join, posix, relative, sep } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { createGunzip } from "node:zlib";
+import { extract } from "tar-stream";
+import { AtomloomError, faultOf } from "../core/errors.js";
+import { makeFolder, SYNC_FOLDER } from "../core/files.js";
+
+function unsafe(source: string, problem: string): AtomloomError {
+  return new AtomloomError({
+    code: "setup/unsafe",
+    file: source,
+    problem,
+    fix: "Nothing was unpacked. Check where it came from.",
+  });
+}
+
+function insideName(name: string, source: string): string {
+  const path = posix.normalize(name);
+  if (/^(\/|\.\.(\/|$)|[a-z]:)|\\/i.test(path) || path.split("/")[0].toLowerCase() === SYNC_FOLDER)
+    throw unsafe(source, `the archive names ${name}, which is outside its folder`);
+  return path;
+}
+
+/** No link is made, so none can lead out: one to a file of the archive becomes a copy. */
+async function extractTo(archive: string, staging: string, source: string): Promise<string[]> {
+  const [names, links] = [new Set<string>(), new Map<string, string>()];
+  const members = extract();
+  const reading = pipeline(createReadStream(archive), createGunzip(), members);
+  // Its failure also ends the loop below.
+  reading.catch(() => undefined);
+  for await (const member of members) {
+    const { type, linkname } = member.header;
+    const name = insideName(member.header.name, source);
+    if (type === "file" || type === "contiguous-file") {
+      makeFolder(dirname(join(staging, name)));
+      await pipeline(member, createWriteStream(join(staging, name)));
+      names.add(name);
+      continue;
+    }
+    member.resume();
+    if (type === "link" || type === "symlink") {
+      const base = type === "link" || linkname?.startsWith("/") ? "" : posix.dirname(name);
+      links.set(name, insideName(posix.join(base, linkname ?? ""), source));
+    } else if (type !== "directory") throw unsafe(source, `${name} in the archive is a ${type}`);
+  }
+  await reading;
+  for (const [name, target] of links) {
+    if (!names.has(target))
+      throw unsafe(source, `${name} in the archive links to ${target}, which is not one of its files`);
+    makeFolder(dirname(join(staging, name)));
+    copyFileSync(join(staging, target), join(staging, name));
+    names.add(name);
+  }
+  return [...names];
+}
+
+/** Returns the names of the files. They get them only when the whole archive has been read. `source` is for messages. */
+export async function unpackInto(archive: string, folder: string, source: string): Promise<string[]> {
+  const staging = join(folder, SYNC_FOLDER, "unpacking");
+  rmSync(staging, { recursive: true, force: true });
+  try {
+    const names = await extractTo(archive, staging, source).catch((cause: Error) => {
+      if (faultOf(cause).code !== "internal") throw cause;
+      throw new AtomloomError({
+        code: "setup/archive",
+        file: source,
+        problem: `this is no whole tar archive (${cause.message})`,
+        fix: "Check the address.",
+      });
+    });
+    if (names.length === 0)
+      throw new AtomloomError({
+        code: "setup/archive",
+        file: source,
+        problem: "the archive holds no file",
+        fix: "Check the address.",
+      });
+    for (const name of names) {
+      let parent = dirname(join(folder, name));
+      while (!existsSync(parent)) parent = dirname(parent);
+      if (relative(realpathSync(folder), realpathSync(parent)).split(sep)[0] === "..")
+        throw unsafe(source, `${parent} is a link that would take ${name} out of the folder`);
+    }
+    for (const name of names) {
+      makeFolder(dirname(join(folder, name)));
+      renameSync(join(staging, name), join(folder, name));
+    }
+    return names;
+  } finally {
+    rmSync(staging, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,181 @@
+// A clean entry as bytes and back: one row of Arrow, in zstd. docs/formats.md has the schema.
+import type * as MessagePack from "@msgpack/msgpack";
+import type * as Arrow from "apache-arrow";
+import type { Ccd } from "../../chemistry/ccd/dictionary.js";
+import type { Component } from "../../chemistry/component.js";
+import { lazyPackage, once } from "../../core/lazy.js";
+import { LIMITS } from "../../core/limits.js";
+import { compressZstd, decompressZstd } from "../../formats/zstd.js";
+import { Assembly, type CopyLink, type Operator } from "../../structure/assembly.js";
+import { Bonds } from "../../structure/bonds.js";
+import type { AtomArrayStack } from "../../structure/stack.js";
+import type { Entry } from "../entry.js";
+import { type Arrays, packAtoms, type StoredColumn, unpackAtoms } from "./columns.js";
+
+const arrow = lazyPackage<typeof Arrow>("apache-arrow");
+const messagePack = lazyPackage<typeof MessagePack>("@msgpack/msgpack");
+
+const pack = (value: unknown): Uint8Array => messagePack().encode(value, { ignoreUndefined: true });
+const unpack = <Value>(bytes: unknown): Value => messagePack().decode(bytes as Uint8Array) as Value;
+
+type Listed = "charges" | "flags" | "bondStereo" | "ideal" | "model";
+/** `true` stands for the dictionary's own. */
+type StoredComponent =
+  (Omit<Component, Listed | "bonds"> & Record<Listed, number[]> & { bonds: [number, number, number][] }) | true | null;
+type StoredComponents = [code: string, component: StoredComponent][];
+
+interface Facts
+  extends Pick<Entry, "chainInfo" | "ligandInfo" | "metadata" | "format" | "inferred" | "warnings" | "statedLinks"> {
+  readonly columns: readonly StoredColumn[];
+  readonly assemblies: readonly string[];
+  readonly outsideCcd: StoredComponents;
+}
+
+/** Operators are places in `operators`, because copies in one frame must share one object. */
+interface StoredAssembly {
+  readonly operators: readonly string[];
+  readonly copies: readonly [
+    chainId: string,
+    operator: number,
+    moleculeIid: number,
+    links: (Omit<CopyLink, "operator"> & { operator: number })[] | null,
+  ][];
+}
+
+function storeComponents(components: ReadonlyMap<string, Component | null>, ccd: Ccd): StoredComponents {
+  return [...components].map(([code, own]) => {
+    if (own === null || own === ccd.get(code)) return [code, own && true];
+    const { charges, flags, bondStereo, ideal, model, bonds } = own;
+    const lists = { charges: [...charges], flags: [...flags], bondStereo: [...bondStereo] };
+    return [
+      code,
+      { ...own, ...lists, ideal: [...ideal], model: [...model], bonds: Array.from(bonds, (bond) => [...bond]) },
+    ];
+  });
+}
+
+function loadComponents(stored: StoredComponents, ccd: Ccd): Map<string, Component | null> {
+  return new Map(
+    stored.map(([code, own]) => [
+      code,
+      own === true
+        ? ccd.get(code)
+        : own && {
+            ...own,
+            charges: Int8Array.from(own.charges),
+            flags: Uint8Array.from(own.flags),
+            bondStereo: Uint8Array.from(own.bondStereo),
+            ideal: Float32Array.from(own.ideal),
+            model: Float32Array.from(own.model),
+            bonds: Bonds.from(own.bonds),
+          },
+    ]),
+  );
+}
+
+function storeAssembly({ copies }: Assembly, at: number): Arrays {
+  const operators = [...new Set(copies.map(({ operator }) => operator))];
+  const places = new Map(operators.map((operator, place) => [operator, place]));
+  const stored: StoredAssembly = {
+    operators: operators.map(({ id }) => id),
+    copies: copies.map(({ chainId, operator, moleculeIid, links }) => [
+      chainId,
+      places.get(operator) as number,
+      moleculeIid,
+      links?.map((link) => ({ ...link, operator: places.get(link.operator) as number })) ?? null,
+    ]),
+  };
+  return {
+    [`assembly_${at}`]: pack(stored),
+    [`motions_${at}`]: Float64Array.from(operators.flatMap(({ motion }) => [...motion])),
+  };
+}
+
+function loadAssembly(arrays: Arrays, id: string, at: number, asymUnit: AtomArrayStack): Assembly {
+  const [stored, motions] = [unpack<StoredAssembly>(arrays[`assembly_${at}`]), arrays[`motions_${at}`] as Float64Array];
+  const operators = stored.operators.map(
+    (own, place): Operator => ({ id: own, motion: motions.subarray(12 * place, 12 * place + 12) }),
+  );
+  const copies = stored.copies.map(([chainId, operator, moleculeIid, links]) => ({
+    chainId,
+    operator: operators[operator],
+    moleculeIid,
+    ...(links && { links: links.map((link) => ({ ...link, operator: operators[link.operator] })) }),
+  }));
+  return new Assembly(id, asymUnit, copies);
+}
+
+/** Each array is the one cell of a list column. */
+function toArrow(arrays: Arrays): Uint8Array {
+  const { Field, List, makeData, makeVector, Table, tableToIPC } = arrow();
+  const columns = Object.entries(arrays).map(([name, values]) => {
+    const [child] = makeVector(values as Float64Array).data;
+    const type = new List(new Field("item", child.type));
+    return [name, makeVector(makeData({ type, length: 1, nullCount: 0, valueOffsets: [0, values.length], child }))];
+  });
+  return tableToIPC(new Table(Object.fromEntries(columns)), "stream");
+}
+
+function fromArrow(bytes: Uint8Array): Arrays {
+  const { schema, data } = arrow().RecordBatchReader.from(bytes).next().value as Arrow.RecordBatch;
+  return Object.fromEntries(
+    schema.fields.map(({ name }, at) => {
+      const [{ values, length }] = data.children[at].children;
+      return [name, values.subarray(0, length)];
+    }),
+  );
+}
+
+/** The entry must have no later models and no CIF block, and not be built from components. */
+export function encodeEntry(entry: Entry): Uint8Array {
+  const { chainInfo, ligandInfo, metadata, format, inferred, warnings, statedLinks, components } = entry;
+  const { arrays, columns } = packAtoms(entry.asymUnit);
+  const facts: Facts = {
+    ...{ chainInfo, ligandInfo, metadata, format, inferred, warnings, statedLinks, columns },
+    assemblies: [...entry.assemblies.keys()],
+    outsideCcd: storeComponents(components.outsideCcd, components.ccd),
+  };
+  return compressZstd(
+    toArrow(
+      Object.assign(arrays, ...[...entry.assemblies.values()].map(storeAssembly), {
+        facts: pack(facts),
+        extra_info: pack(entry.extraInfo),
+        templates: pack(storeComponents(components.templates, components.ccd)),
+      }),
+    ),
+  );
+}
+
+/** `choose` picks among the ids of the assemblies. The result is null if it names one that is not there. */
+export function decodeEntry(
+  record: Uint8Array,
+  ccd: Ccd,
+  choose: (ids: readonly string[]) => readonly string[],
+): Entry | null {
+  const bytes = decompressZstd(record, LIMITS.unpackedBytes);
+  if (typeof bytes === "string") return null;
+  const arrays = fromArrow(bytes);
+  const { columns, assemblies, outsideCcd, ...facts } = unpack<Facts>(arrays.facts);
+  const chosen = choose(assemblies);
+  if (!chosen.every((id) => assemblies.includes(id))) return null;
+  const asymUnit = unpackAtoms(arrays, columns);
+  // Only the writers read these two.
+  const templates = once(() => loadComponents(unpack(arrays.templates), ccd));
+  const extraInfo = once(() => unpack<Entry["extraInfo"]>(arrays.extra_info));
+  return {
+    ...facts,
+    asymUnit,
+    assemblies: new Map(chosen.map((id) => [id, loadAssembly(arrays, id, assemblies.indexOf(id), asymUnit)])),
+    get extraInfo() {
+      return extraInfo();
+    },
+    components: {
+      ccd,
+      outsideCcd: loadComponents(outsideCcd, ccd),
+      get templates() {
+        return templates();
+      },
+    },
+    laterModels: [],
+  };
+}
