@@ -8,6 +8,9 @@ import { measureCommand, median, printRow, scratch, spread, sum, timePass } from
 
 /** @typedef {<T>(measure: () => T) => T[]} Repeated */
 
+/** The one option in which `preprocess` and ours.mjs differ. */
+const SAME_OPTIONS = "parse.solvent_only_policy=keep";
+
 /** @param {string} folder */
 const pathsIn = (folder) => listStructures(folder).names.map((name) => join(folder, name));
 /** @param {string[]} paths */
@@ -16,10 +19,10 @@ const megabytes = (paths) => sum(paths.map((path) => statSync(path).size)) / 1e6
 /** @param {string} folder @param {Repeated} repeated */
 export function compareCache(folder, repeated) {
   const [files, samples, cache] = [pathsIn(folder), packagePath("data/samples"), join(scratch, "structures")];
-  const filling = measureCommand(["preprocess", folder, "--out", cache]);
+  const filling = measureCommand(["preprocess", folder, "--out", cache, SAME_OPTIONS]);
   const records = join(cache, "structures-1");
   const size = megabytes(readdirSync(records).map((name) => join(records, name)));
-  measureCommand(["preprocess", samples, "--out", cache]);
+  measureCommand(["preprocess", samples, "--out", cache, SAME_OPTIONS]);
   writeFileSync(join(scratch, "plan.json"), JSON.stringify({ files, warmUp: pathsIn(samples), cache }));
   const headings = ["Work", "Entries", "Parsed, CPU s", "From the cache, CPU s", "Times faster"];
   for (const [work, title] of [

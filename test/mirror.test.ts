@@ -189,6 +189,10 @@ describe("pdb sync over HTTP", () => {
     const args = ["pdb", "sync", scratch(), "--remote", origin.url, "--snapshot", "2020-01-01", "--pdb-id", "1a8o"];
     expect(await json(args, { HTTP_PROXY: proxy.url })).toMatchObject({ status: 0, fetched: ["1a8o"] });
     expect([origin.log, proxy.log.every(({ url }) => url.startsWith(origin.url))]).toEqual([[], true]);
+    // This snapshot has no holdings, so sizes must tell.
+    expect(await json(args, { HTTP_PROXY: proxy.url })).toMatchObject({ fetched: [], unchanged: 1 });
+    proxy.files.set(`20200101/pub/pdb/${remoteName("1a8o")}`, entryText("new"));
+    expect(await json(args, { HTTP_PROXY: proxy.url })).toMatchObject({ fetched: ["1a8o"] });
   });
 });
 

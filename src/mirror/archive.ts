@@ -81,15 +81,21 @@ export class HttpArchive implements Archive {
       if (id === null) continue;
       const places = [`data/structures/${folder}/mmCIF/${entryName(id)}`, `data/entries/${extendedEntryName(id)}`];
       if (key.length > 4) places.reverse();
-      offers.set(id, { id, stamp: `http ${date}`, time: Date.parse(String(date)) || 0, places });
+      offers.set(id, {
+        id,
+        stamp: `http ${date}`,
+        time: (/^\d{4}-/.test(String(date)) && Date.parse(String(date))) || 0,
+        places,
+      });
     }
     return offers;
   }
 
   async released(ids: readonly string[] | null): Promise<Map<string, Offer>> {
     const name = "released_structures_last_modified_dates";
-    // Snapshots from before 2021 have no holdings, but named entries can still be had.
-    const dates = (await this.#holdings(name)) ?? (ids && Object.fromEntries(ids.map((id) => [id, "undated"])));
+    // Old snapshots have no holdings, but named entries can still be had. Their stamp is where they came from.
+    const dates =
+      (await this.#holdings(name)) ?? (ids && Object.fromEntries(ids.map((id) => [id, shownAddress(this.root)])));
     const offers = this.#offers(dates ?? {}, "divided");
     if (offers.size === 0) throw this.#unusable(name, dates ? "it lists no entry" : "there is no such file");
     return offers;

@@ -121,7 +121,12 @@ async function bringUpToDate(
   let checked = 0;
   const ifStale = async (offer: Offer): Promise<Offer[]> => {
     const name = entryName(offer.id);
-    const isCurrent = folder.kept(name)?.stamp === offer.stamp && folder.isIntact(name, options.checksum);
+    const kept = folder.kept(name);
+    // With no date to go by, a change shows only in the size.
+    const isCurrent =
+      kept?.stamp === offer.stamp &&
+      folder.isIntact(name, options.checksum) &&
+      (offer.time > 0 || ((await archive.sizeOf(offer)) ?? kept.size) === kept.size);
     const isAdopted = !isCurrent && (await isAdoptable(archive, folder, offer));
     if (isAdopted && !dryRun) folder.note(name, offer.stamp, folder.isOurs(name));
     onProgress?.("entries checked", ++checked, wanted.length);

@@ -51,8 +51,8 @@ function toSteps(values: Readonly<Int32Array>, stride: number): Int32Array {
   return steps;
 }
 
-function fromSteps(steps: Readonly<Int32Array>, stride: number): Int32Array {
-  const values = steps.slice();
+/** In place. */
+function fromSteps(values: Int32Array, stride: number): Int32Array {
   for (let at = stride; at < values.length; at++) values[at] += values[at - stride];
   return values;
 }
@@ -96,7 +96,7 @@ export function packAtoms({ atoms, coords }: AtomArrayStack): { arrays: Arrays; 
   return { arrays, columns };
 }
 
-/** The columns are views, so those that nothing reads are never made. */
+/** It takes the arrays over. The columns are views, so those that nothing reads are never made. */
 export function unpackAtoms(arrays: Arrays, columns: readonly StoredColumn[]): AtomArrayStack {
   const whole = (name: string): Int32Array => arrays[name] as Int32Array;
   const [chainStarts, residueStarts] = [whole("chain_starts"), fromSteps(whole("residue_starts"), 1)];
