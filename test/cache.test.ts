@@ -58,14 +58,16 @@ test.each([{}, TRAINING, { preset: "minimal", build_assembly: null }])(
       name: "x.pdb",
       bytes: Buffer.from(encodeStructure(parse(sample("4cup"), { preset: "lightweight" }), "pdb")),
     };
+    let uneven = 0;
     for (const source of [...SAMPLE_IDS.map(sample), pdb]) {
       parse(source, { ...options, cache_dir });
       const [hit, fresh] = [parse(source, { ...options, cache_dir }), parse(source, options)];
+      uneven += Number(fresh.laterModels.length > 0);
       expect(sha256(encodeStructure(hit, "cif"))).toBe(sha256(encodeStructure(fresh, "cif")));
       expect(contentsOf({ ...hit, laterModels: [] })).toEqual(contentsOf({ ...fresh, laterModels: [] }));
     }
-    // The models of 2ofg hold different atoms.
-    expect(recordCount(cache_dir)).toBe(options.model === 1 ? 12 : 11);
+    // Entries whose models hold different atoms are not kept.
+    expect(recordCount(cache_dir)).toBe(12 - uneven);
   },
 );
 
@@ -225,4 +227,13 @@ test("a cache that cannot be written costs a warning, not the entry", () => {
   for (const _ of range(2)) expect(parse(sample("1a8o"), { cache_dir }).metadata.id).toBe("1a8o");
   expect(warn.mock.calls).toEqual([[expect.stringContaining("without the cache")]]);
   warn.mockRestore();
+});
+
+test("a part of preprocess says which others ran before the files changed", () => {
+  const [folder, cache] = [folderOf(["1a8o", "1as5"]), scratch()];
+  const part = (index) => cli(["preprocess", folder, "--out", cache, "--part", `${index}/2`, "--json"]);
+  part(0);
+  filesIn({ "1a7g.cif": sampleText("1a7g") }, folder);
+  expect(part(1).stderr).toMatch(/run them again: 0/);
+  expect(JSON.parse(part(0).stdout).counts).toMatchObject({ added: 2, cached: 1 });
 });

@@ -139,7 +139,7 @@ describe("pdb sync over HTTP", () => {
   test("keeps a mirror that another program made, and never deletes from it", async () => {
     const server = await archiveOf(["1a8o", "4cup", "1lcd"]);
     const folder = filesIn({ [nameOf("1a8o")]: bytesOf("1a8o"), [nameOf("4cup")]: bytesOf("4cup").subarray(0, 999) });
-    expect(await sync(folder, server)).toMatchObject({ fetched: ["1lcd", "4cup"], unchanged: 1 });
+    expect(await sync(folder, server)).toMatchObject({ fetched: ["1lcd", "4cup"], replaced: ["4cup"], unchanged: 1 });
     writeFileSync(join(folder, nameOf("1lcd")), entryText("edited"));
     server.files.set(...listed([]));
     expect(await sync(folder, server, "--delete")).toMatchObject({
@@ -148,6 +148,9 @@ describe("pdb sync over HTTP", () => {
     });
     server.files.set(...listed(["4cup"]));
     expect(await sync(folder, server, "--delete")).toMatchObject({ deleted: [], withdrawn: ["1a8o", "1lcd"] });
+    rmSync(join(folder, nameOf("1lcd")));
+    await sync(folder, server);
+    expect(await json(["pdb", "verify", folder])).toMatchObject({ status: 0, files: 2 });
   });
 
   test("pdb verify finds a changed byte and a missing file, and a sync mends them", async () => {
@@ -313,6 +316,10 @@ describe("setup", () => {
     expect(readFileSync(join(folder, "shared/u")).equals(bytesOf("2xhe"))).toBe(true);
     const before = stamps(folder);
     expect([(await run()).status, stamps(folder)]).toEqual([0, before]);
+    writeFileSync(join(folder, "shared/u"), "mine");
+    expect(await run()).toMatchObject({ status: 1, stderr: expect.stringMatching(/shared.u: this file differs/) });
+    rmSync(join(folder, ".atomloom"), { recursive: true });
+    expect([(await run()).status, readFileSync(join(folder, "shared/u"), "utf8")]).toEqual([1, "mine"]);
   });
 
   test.each([

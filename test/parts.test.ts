@@ -1,5 +1,14 @@
 import { spawnSync } from "node:child_process";
-import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
@@ -138,4 +147,20 @@ test("a job's script hands on any text as it is", () => {
     "--",
     ...odd,
   ]);
+});
+
+test("a job that is still in the queue is not followed under other settings", () => {
+  const tools = filesIn({
+    sbatch: "#!/bin/sh\ncat >/dev/null; echo 7",
+    squeue: '#!/bin/sh\necho PENDING; kill -INT "$PPID"',
+  });
+  for (const name of ["sbatch", "squeue"]) chmodSync(join(tools, name), 0o755);
+  const [config, out] = [join(filesIn({ "c.yaml": JSON.stringify(configOf()) }), "c.yaml"), scratch()];
+  const run = (...flags) =>
+    cli(["build", config, "--out", out, "--slurm", ...flags], { PATH: `${tools}:${process.env.PATH}` });
+  expect(run().stderr).toMatch(/Submitted job 7/);
+  expect(run().stderr).toMatch(/Following job 7/);
+  expect(run("--seed", "7").stderr).toMatch(
+    /job 7 is still in the queue, with other settings: seed was 0 and is now 7/,
+  );
 });

@@ -22,7 +22,7 @@ async function sync(given: string | undefined, flags: Flags): Promise<void> {
   if (own.length > 0) tell(`note: your own files stay for ${listSome(own)}`);
   const what = dictionary
     ? `${dictionary.isNew ? "Packed" : "Up to date:"} ${counted(dictionary.count, "component")}, newest change ${dictionary.date}, hash ${dictionary.hash.slice(0, 16)}`
-    : `Fetched ${counted(fetched.length, "component")}, and ${unchanged} were up to date`;
+    : `Fetched ${counted(fetched.length, "component")}, and found ${unchanged} up to date`;
   reportFaults(report, `${what}. Parse with ccd_mirror_path=${folder}`, flags.json);
 }
 

@@ -25,7 +25,7 @@ function report(summary: PreprocessSummary, json = false): void {
   if (json) printJson(summary);
   else
     print(
-      `Cached ${counted(counts.added + counts.repaired, "entry", "entries")} (${megabytes(bytes)}), and ${counts.cached} were there already: ${cache}`,
+      `Cached ${counted(counts.added + counts.repaired, "entry", "entries")} (${megabytes(bytes)}), and found ${counts.cached} there already: ${cache}`,
     );
   if (failures.length > 0) tell(`${counted(failures.length, "file")} failed: ${log}`);
   process.exitCode = failures.length > 0 ? EXIT.failed : EXIT.done;
@@ -35,7 +35,9 @@ async function run(all: string[], flags: Flags, command: Command): Promise<void>
   const { paths, words } = splitWords(all);
   const source = onlyPath(paths, "preprocess", "folder of structures, or one config");
   const progress = new IndexProgress("files");
-  const options = { ...flags, words, onEvent: progress.onEvent };
+  const onOutdated = (parts: readonly number[]): void =>
+    tell(`warning: files have come or gone since these parts ran, so run them again: ${parts.join(", ")}`);
+  const options = { ...flags, words, onEvent: progress.onEvent, onOutdated };
   const plan = await planPreprocess(source, options).finally(() => progress.stop());
   tidyOnSignal(plan.folder, "Stopped. Run the same command again to go on from here.");
   const summary = flags.slurm

@@ -22,14 +22,16 @@ async function fetchPack(pack: "metadata" | "tests", folder: string, flags: Flag
   const record = await withProgress((onProgress) => setUpPack(pack, folder, { ...flags, onProgress }));
   if (!flags.json)
     print(
-      `${record.isNew ? "Unpacked" : "Up to date:"} ${counted(record.files.length, "file")} in ${folder}, from an archive of SHA-256 ${record.sha256}`,
+      `${record.isNew ? "Unpacked" : "Up to date:"} ${counted(Object.keys(record.files).length, "file")} in ${folder}, from an archive of SHA-256 ${record.sha256}`,
     );
   return record;
 }
 
 async function metadata(folder: string, flags: Flags): Promise<void> {
   const { source, sha256, files } = await fetchPack("metadata", folder, flags);
-  const tables = files.filter((name) => name.endsWith(".parquet")).map((name) => join(folder, name));
+  const tables = Object.keys(files)
+    .filter((name) => name.endsWith(".parquet"))
+    .map((name) => join(folder, name));
   if (flags.json) printJson({ source, sha256, tables });
   else for (const table of tables) print(`  ${table}`);
 }
@@ -45,10 +47,12 @@ async function tests(flags: Flags): Promise<void> {
   }
   const ids = readSelection(PDB_IDS, [], list);
   try {
-    const options = { ...flags, connections: CONNECTIONS };
+    // The list is older than the archive, so some of its entries may be obsolete.
+    const options = { ...flags, connections: CONNECTIONS, obsolete: remote.transport === "http" };
     const report = await withProgress((onProgress) => syncPdb(mirror, remote, ids, { ...options, onProgress }));
     const result = { source, sha256, ...report };
     reportFaults(result, describeSync(report, mirror, {}), flags.json);
+    if (report.fetched.length + report.unchanged === 0) process.exitCode = EXIT_OF_TESTS.noArchive;
   } catch (error) {
     if (!(error instanceof AtomloomError && ["sync/http", "sync/rsync", "sync/holdings"].includes(error.code)))
       throw error;

@@ -59,6 +59,10 @@ export function describeSync(
   const { fetched, deleted, withdrawn, unchanged, bytes } = report;
   for (const [id, later] of Object.entries(report.superseded))
     tell(`note: ${id} is superseded by ${later.join(" and ")}`);
+  if (report.replaced.length > 0)
+    tell(
+      `note: the archive's files ${flags.dryRun ? "would replace" : "replaced"} others that no sync wrote: ${listSome(report.replaced)}`,
+    );
   if (withdrawn.length > 0) {
     const why = flags.delete
       ? "No sync wrote them as they are, so they stay."
@@ -68,6 +72,6 @@ export function describeSync(
   const entries = (ids: readonly string[]): string =>
     `${counted(ids.length, "entry", "entries")}${ids.length > 0 ? ` (${listSome(ids)})` : ""}`;
   return flags.dryRun
-    ? `Would fetch ${entries(fetched)} and delete ${entries(deleted)}; ${unchanged} are up to date in ${folder}`
-    : `Fetched ${counted(fetched.length, "entry", "entries")} (${megabytes(bytes)}) and deleted ${deleted.length}; ${unchanged} were up to date in ${folder}`;
+    ? `Would fetch ${entries(fetched)} and delete ${entries(deleted)}; found ${unchanged} up to date in ${folder}`
+    : `Fetched ${counted(fetched.length, "entry", "entries")} (${megabytes(bytes)}) and deleted ${deleted.length}; found ${unchanged} up to date in ${folder}`;
 }

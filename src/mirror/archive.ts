@@ -42,6 +42,8 @@ function notServed({ id }: Offer, address: string): Fault {
 }
 
 export class HttpArchive implements Archive {
+  #hasHoldings = false;
+
   constructor(
     private readonly root: string,
     private readonly http: Http,
@@ -64,6 +66,7 @@ export class HttpArchive implements Archive {
     const path = join(this.incoming, `${name}.json.gz`);
     if ((await this.http.download(`${this.root}holdings/${name}.json.gz`, path, { check: gzipProblem })) === "absent")
       return null;
+    this.#hasHoldings = true;
     try {
       const value: unknown = JSON.parse(readText(path));
       if (isTree(value)) return value;
@@ -127,7 +130,8 @@ export class HttpArchive implements Archive {
       for (const place of offer.places)
         if ((await this.http.download(this.root + place, path, { check: gzipProblem })) !== "absent")
           return { offer, path };
-      return { offer, fault: notServed(offer, this.root) };
+      const fix = "It has no holdings/ either, so check that this is the archive's root.";
+      return { offer, fault: { ...notServed(offer, this.root), ...(!this.#hasHoldings && { fix }) } };
     } catch (error) {
       // A fault of this machine's, such as a full disk, would meet every entry.
       if (error instanceof AtomloomError && error.code === "sync/http") return { offer, fault: error.fault };

@@ -1,4 +1,5 @@
 // Downloads over a network that drops, stalls and refuses.
+import { randomInt } from "node:crypto";
 import { createWriteStream, existsSync, rmSync, statSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { setTimeout } from "node:timers/promises";
@@ -110,7 +111,7 @@ export class Http {
           throw new AtomloomError({ code: "sync/http", file: shownAddress(url), problem, fix }, { cause });
         }
         // The jitter keeps connections that failed together from coming back together.
-        await setTimeout(Math.min(FIRST_WAIT_MS * 2 ** failures, LONGEST_WAIT_MS) * (1 + Math.random() / 2));
+        await setTimeout(Math.min(FIRST_WAIT_MS * 2 ** failures, LONGEST_WAIT_MS) * (1 + randomInt(50) / 100));
       }
     }
   }

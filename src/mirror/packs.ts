@@ -7,7 +7,7 @@ import { underLock } from "../core/lock.js";
 import { gzipProblem } from "./gzip.js";
 import { Http, type HttpOptions, shownAddress } from "./http.js";
 import type { OnProgress } from "./pdb.js";
-import { unpackInto } from "./unpack.js";
+import { refuseToReplace, unpackInto } from "./unpack.js";
 
 const PUBLISHED = "https://files.ipd.uw.edu/pub/atomworks/";
 const PACKS = { metadata: "pdb_metadata_latest.tar.gz", tests: "test_pack_latest.tar.gz" } as const;
@@ -26,7 +26,8 @@ export interface PackRecord {
   readonly source: string;
   readonly sha256: string;
   readonly validator: string;
-  readonly files: readonly string[];
+  /** The SHA-256 of each, by name. */
+  readonly files: Readonly<Record<string, string>>;
 }
 
 /** It fetches nothing if the folder has all files of the archive that the server has now, or of the one with that hash. */
@@ -57,8 +58,10 @@ export function setUpPack(
   ];
   const work = async (): Promise<PackRecord & { isNew: boolean }> => {
     const earlier = readJson<PackRecord>(recordPath);
+    const files = earlier?.files ?? {};
+    refuseToReplace(folder, Object.keys(files), files);
     const isWhole =
-      earlier?.files.every((name) => existsSync(join(folder, name))) && (!keepArchive || existsSync(kept));
+      Object.keys(files).every((name) => existsSync(join(folder, name))) && (!keepArchive || existsSync(kept));
     if (earlier && isWhole && earlier.sha256 === expected) return { ...earlier, isNew: false };
     const http = new Http(options);
     const found = await http
@@ -93,7 +96,7 @@ export function setUpPack(
         source,
         sha256,
         ...found,
-        files: await unpackInto(part, folder, source),
+        files: await unpackInto(part, folder, source, files),
       };
       writeJson(recordPath, record);
       if (keepArchive) renameSync(part, kept);

@@ -32,6 +32,8 @@ export interface SyncReport {
   /** In a dry run, what would be fetched and deleted. */
   readonly fetched: string[];
   readonly deleted: string[];
+  /** Fetched in place of a file that no sync had noted. */
+  readonly replaced: string[];
   /** They have left the archive and are still here. */
   readonly withdrawn: string[];
   readonly superseded: Record<string, string[]>;
@@ -63,7 +65,12 @@ async function choose(
   report: SyncReport,
 ): Promise<{ wanted: Offer[]; gone: string[] }> {
   const released = await archive.released(ids);
-  const offers = options.obsolete ? new Map([...(await archive.obsolete()), ...released]) : released;
+  const needsObsolete = options.obsolete && !ids?.every((id) => released.has(id));
+  const offers = needsObsolete ? new Map([...(await archive.obsolete()), ...released]) : released;
+  // A withdrawn entry that someone has removed is not missing.
+  for (const id of options.dryRun ? [] : (ids ?? folder.names.map(stemOf)))
+    if (!offers.has(id) && folder.kept(entryName(id)) && !existsSync(join(folder.path, entryName(id))))
+      folder.remove(entryName(id));
   const isHere = (id: string): boolean =>
     folder.kept(entryName(id)) !== undefined && existsSync(join(folder.path, entryName(id)));
   if (!ids)
@@ -111,6 +118,7 @@ async function bringUpToDate(
   const report: SyncReport = {
     fetched: [],
     deleted: [],
+    replaced: [],
     withdrawn: [],
     superseded: {},
     unchanged: 0,
@@ -130,6 +138,7 @@ async function bringUpToDate(
     const isAdopted = !isCurrent && (await isAdoptable(archive, folder, offer));
     if (isAdopted && !dryRun) folder.note(name, offer.stamp, folder.isOurs(name));
     onProgress?.("entries checked", ++checked, wanted.length);
+    if (!kept && !isAdopted && existsSync(join(folder.path, name))) report.replaced.push(offer.id);
     return isCurrent || isAdopted ? [] : [offer];
   };
   const stale = (await lastValueFrom(from(wanted).pipe(mergeMap(ifStale, options.connections), toArray()))).flat();
@@ -160,7 +169,7 @@ async function bringUpToDate(
     if (isDeleted && !dryRun) folder.remove(entryName(id));
     (isDeleted ? report.deleted : report.withdrawn).push(id);
   }
-  for (const list of [report.fetched, report.deleted, report.withdrawn]) list.sort(compareText);
+  for (const list of [report.fetched, report.deleted, report.replaced, report.withdrawn]) list.sort(compareText);
   return report;
 }
 
@@ -232,7 +241,7 @@ export function verifyMirror(path: string, onProgress?: OnProgress): Promise<Mir
           code: "verify/entry",
           file,
           problem,
-          fix: "Run atomloom pdb sync --checksum to fetch it again.",
+          fix: "Run atomloom pdb sync --checksum; if the archive lacks this entry, remove the file first.",
         });
       onProgress?.("files checked", at + 1, names.length);
     }

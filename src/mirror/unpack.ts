@@ -13,7 +13,7 @@ import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { extract } from "tar-stream";
 import { AtomloomError, faultOf } from "../core/errors.js";
-import { makeFolder, SYNC_FOLDER } from "../core/files.js";
+import { makeFolder, SYNC_FOLDER, sha256OfFile } from "../core/files.js";
 
 function unsafe(source: string, problem: string): AtomloomError {
   return new AtomloomError({
@@ -64,8 +64,25 @@ async function extractTo(archive: string, staging: string, source: string): Prom
   return [...names];
 }
 
-/** Returns the names of the files. They get them only when the whole archive has been read. `source` is for messages. */
-export async function unpackInto(archive: string, folder: string, source: string): Promise<string[]> {
+type Hashes = Readonly<Record<string, string>>;
+
+/** A file may be replaced only if it is one that an archive had. Any other is damaged, or holds a user's work. */
+export function refuseToReplace(folder: string, names: readonly string[], ...known: Hashes[]): void {
+  for (const name of names.filter((own) => existsSync(join(folder, own)))) {
+    const [file, problem] = [join(folder, name), "this file differs from the archive's, and is not replaced"];
+    const hash = sha256OfFile(file);
+    if (!known.some((hashes) => hashes[name] === hash))
+      throw new AtomloomError({
+        code: "setup/changed",
+        file,
+        problem,
+        fix: "Move or remove it, and run the command again.",
+      });
+  }
+}
+
+/** The files get their names only when the whole archive has been read. `source` is for messages. */
+export async function unpackInto(archive: string, folder: string, source: string, earlier: Hashes): Promise<Hashes> {
   const staging = join(folder, SYNC_FOLDER, "unpacking");
   rmSync(staging, { recursive: true, force: true });
   try {
@@ -91,11 +108,13 @@ export async function unpackInto(archive: string, folder: string, source: string
       if (relative(realpathSync(folder), realpathSync(parent)).split(sep)[0] === "..")
         throw unsafe(source, `${parent} is a link that would take ${name} out of the folder`);
     }
+    const hashes = Object.fromEntries(names.map((name) => [name, sha256OfFile(join(staging, name))]));
+    refuseToReplace(folder, names, earlier, hashes);
     for (const name of names) {
       makeFolder(dirname(join(folder, name)));
       renameSync(join(staging, name), join(folder, name));
     }
-    return names;
+    return hashes;
   } finally {
     rmSync(staging, { recursive: true, force: true });
   }

@@ -244,7 +244,7 @@ export async function watchBuild(
   out: string,
   options: BuildOptions,
 ): Promise<SharedRun<Manifest>> {
-  const { opened, folder } = await prepare(source, out, options);
+  const { opened, identity, folder } = await prepare(source, out, options);
   const isAlone = await underLock(out, () => {
     const [other] = activeShares(out);
     if (other && options.overwrite) throw lockedBy(out, other.holder);
@@ -255,6 +255,7 @@ export async function watchBuild(
   if (missing.length > 0) await underLock(out, () => folder.reopen(missing));
   return {
     folder: out,
+    settings: { ...identity.config, ccd: identity.ccd.hash, rows: identity.listing.sha256 },
     mostParts: shardCount(opened.config),
     missing: (count) => folder.missingParts(count),
     result: () => readJson<Manifest>(join(out, MANIFEST_FILE)) ?? null,

@@ -106,6 +106,10 @@ class Index {
     makeFolder(this.state);
   }
 
+  get settings(): unknown {
+    return { ...JSON.parse(this.#identity), source: resolve(this.source), clustering: this.#clustering };
+  }
+
   #journalPaths(): string[] {
     return readdirSync(this.state)
       .filter((name) => name.startsWith("journal"))
@@ -246,7 +250,7 @@ export async function watchIndex(source: string, out: string, options: IndexOpti
     const [other] = activeShares(index.state);
     if (other && options.overwrite) throw lockedBy(out, other.holder);
     index.open();
-    return index.ledger.watch(index.listing.names.length);
+    return index.ledger.watch(index.listing.names.length, index.settings);
   });
 }
 

@@ -32,6 +32,8 @@ export interface PreprocessOptions {
   readonly dataset?: string;
   readonly workers?: number;
   readonly onEvent?: (event: IndexEvent) => void;
+  /** Told of the parts that had finished when the source held other files. They count as missing again. */
+  readonly onOutdated?: (parts: readonly number[]) => void;
 }
 
 export interface PreprocessSummary {
@@ -47,7 +49,7 @@ export interface PreprocessPlan {
   readonly source: string;
   readonly settings: readonly ParseSettings[];
   readonly tasks: readonly PreprocessTask[];
-  /** Holds the state of the parts. Other files or settings have another, so parts never mix. */
+  /** Holds the state of the parts. Another source or other settings have another, so parts never mix. */
   readonly folder: string;
 }
 
@@ -86,14 +88,14 @@ async function tasksOf(
 export async function planPreprocess(source: string, options: PreprocessOptions): Promise<PreprocessPlan> {
   const { tasks, settings: given } = await tasksOf(source, options);
   const settings = given.map((own) => ({ ...own, cache_dir: options.out ?? own.cache_dir }));
-  const name = sha256(JSON.stringify([settings.map(parseIdentity), tasks])).slice(0, 16);
+  const name = sha256(JSON.stringify([settings.map(parseIdentity), resolve(source), options.dataset])).slice(0, 16);
   const folder = join(dirname(storeOf(settings[tasks[0].settings]).folder), "runs", name);
   makeFolder(folder);
   return { source, settings, tasks, folder };
 }
 
 export function watchPreprocess({ folder, tasks }: PreprocessPlan): SharedRun<PreprocessSummary> {
-  return new Ledger<PreprocessSummary>(folder).watch(tasks.length);
+  return new Ledger<PreprocessSummary>(folder).watch(tasks.length, null);
 }
 
 type Tally = { counts: Record<PreprocessResult["outcome"], number>; bytes: number; failures: FileFailure[] };
@@ -107,7 +109,7 @@ const noTally = (): Tally => ({
 export function preprocess(
   { source, settings, tasks, folder }: PreprocessPlan,
   share: Share,
-  { workers, onEvent }: PreprocessOptions,
+  { workers, onEvent, onOutdated }: PreprocessOptions,
 ): Promise<PreprocessSummary | null> {
   const ledger = new Ledger<PreprocessSummary>(folder);
   const startOf = (index: number): number => Math.floor((tasks.length * index) / share.count);
@@ -135,8 +137,15 @@ export function preprocess(
       }
     },
     close: (tally) => {
-      writeJson(tallyPath(share.index), tally);
+      const files = sha256(JSON.stringify(tasks));
+      writeJson(tallyPath(share.index), { ...tally, files });
       ledger.end(share);
+      const missing = ledger.missing(share.count);
+      const outdated = Array.from({ length: share.count }, (_, index) => index).filter(
+        (index) => !missing.includes(index) && readJson<{ files: string }>(tallyPath(index))?.files !== files,
+      );
+      for (const index of outdated) ledger.begin({ ...share, index });
+      if (outdated.length > 0) onOutdated?.(outdated);
       if (ledger.missing(share.count).length > 0) return null;
       const sum = noTally();
       for (let index = 0; index < share.count; index++) {

@@ -19,6 +19,8 @@ export const shareName = ({ index, count }: Share): string => `${index}-of-${cou
 export interface SharedRun<Result> {
   /** Where the parts keep their locks. */
   readonly folder: string;
+  /** What the result depends on, as JSON data. */
+  readonly settings: unknown;
   /** More parts than this would have nothing to do. */
   readonly mostParts: number;
   /** The parts that have not finished. */
@@ -109,11 +111,12 @@ export class Ledger<Result> {
   }
 
   /** Its result is that of a run that completes from now on. */
-  watch(mostParts: number): SharedRun<Result> {
+  watch(mostParts: number, settings: unknown): SharedRun<Result> {
     const path = join(this.folder, "result.json");
     rmSync(path, { force: true });
     return {
       folder: this.folder,
+      settings,
       mostParts,
       missing: (count) => this.missing(count),
       result: () => readJson<Result>(path) ?? null,

@@ -6,6 +6,7 @@ import { setTimeout } from "node:timers/promises";
 import { listSome } from "../core/collections.js";
 import { AtomloomError, UsageError } from "../core/errors.js";
 import { makeFolder, packagePath, readJson, writeJson } from "../core/files.js";
+import { differences } from "./differences.js";
 import { activeShares, type SharedRun } from "./shares.js";
 
 export interface SlurmOptions {
@@ -124,8 +125,15 @@ export async function runOnSlurm<Result>(run: SharedRun<Result>, options: SlurmO
     throw new UsageError({ code: "slurm/option", problem: `${reserved} cannot be passed on to sbatch`, fix });
   }
   const [logs, count] = [resolve(run.folder, ".slurm"), Math.min(options.parts, run.mostParts)];
-  let job = readJson<Job>(join(logs, "job.json"));
+  const earlier = readJson<Job & { settings: unknown }>(join(logs, "job.json"));
+  let job: Job | undefined = earlier;
   if (job && statesOf(job).length > 0) {
+    const found = differences(earlier?.settings, run.settings, "");
+    if (found.length > 0) {
+      const problem = `job ${job.id} is still in the queue, with other settings: ${listSome(found, 4)}`;
+      const fix = `End it with scancel ${job.id}, or choose another --out.`;
+      throw new UsageError({ code: "slurm/other-job", file: run.folder, problem, fix });
+    }
     onEvent({ kind: "joined", job, logs });
     await follow(job, run, options);
   }
@@ -141,7 +149,7 @@ export async function runOnSlurm<Result>(run: SharedRun<Result>, options: SlurmO
     if (job && tried === tries) throw gaveUp(job, parts, logs, tries);
     makeFolder(logs);
     job = submit(parts, count, logs, options);
-    writeJson(join(logs, "job.json"), job);
+    writeJson(join(logs, "job.json"), { ...job, settings: run.settings });
     onEvent({ kind: "submitted", job, logs });
     await follow(job, run, options);
   }

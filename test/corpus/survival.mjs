@@ -71,7 +71,8 @@ for (const [name, { source, kills, disk, contents }] of Object.entries(COMMANDS)
   const [plain, plainArgs] = into("plain");
   const began = performance.now();
   await finish(plainArgs);
-  const [duration, expected] = [performance.now() - began, await contents(plain)];
+  let duration = performance.now() - began;
+  const expected = await contents(plain);
   const same = async (out, what) => {
     assert.deepEqual(await contents(out), expected, `${name} ${what}`);
     console.log(`${name}: the same bytes ${what}`);
@@ -92,6 +93,8 @@ for (const [name, { source, kills, disk, contents }] of Object.entries(COMMANDS)
     }
     assert.equal(status, 0, run.text);
     assert.deepEqual(await contents(killed), expected);
+    // The machine may be less busy than when the first run was timed.
+    duration *= 0.95;
     rmSync(killed, { recursive: true });
     mkdirSync(killed);
   }
