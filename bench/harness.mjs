@@ -5,7 +5,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { packagePath } from "../dist/core/files.js";
 
-const PEERS = [["torch==2.13.0"], ["atomworks[ml]==3.0.4", "gemmi==0.7.5", "safetensors"]];
+const PEERS = [
+  ["torch==2.13.0"],
+  ["atomworks[ml]==3.0.4", "gemmi==0.7.5", "safetensors", "mdtraj==1.11.1", "synth-pdb==1.39.0", "parallelbar"],
+  ["--no-deps", "pinder==0.6.0", "DockQ==2.1.3"],
+];
 
 export const scratch = mkdtempSync(join(tmpdir(), "atomloom-bench-"));
 process.env.ATOMLOOM_CACHE = join(scratch, "cache");
@@ -50,7 +54,7 @@ function allowedCores() {
 }
 export const cores = allowedCores();
 
-/** One pass in a new process on one core. @param {string[]} command @returns {{seconds: number[][], peakBytes: number, rows?: number}} */
+/** One pass in a new process on one core. @param {string[]} command @returns {{seconds: number[][], peakBytes: number, rows?: number, value?: number}} */
 export function timePass(command) {
   console.error(`timing ${command.at(-1)}`);
   run("taskset", ["-c", `${cores[0]}`, ...command, join(scratch, "plan.json"), join(scratch, "result.json")]);

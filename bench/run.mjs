@@ -1,7 +1,7 @@
 // Times atomloom beside AtomWorks and gemmi on a folder of entries. docs/performance.md gives the method.
 import { rmSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { getOrCreate } from "../dist/core/collections.js";
 import { packagePath } from "../dist/core/files.js";
@@ -11,14 +11,28 @@ import { measureDeepExample, writeAlignments } from "./alignments.mjs";
 import { compareCache, scaleIndex } from "./cache.mjs";
 import { compareFilters, compareIndex, scaleClustering } from "./datasets.mjs";
 import { cores, installPeers, median, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
+import { compareMpnn, compareTrajectories } from "./proteins.mjs";
 import { compareTraining } from "./training.mjs";
 
-const USAGE =
-  "usage: npm run bench -- [FOLDER] [--only read,parse,example,msa,training,cores,index,filters,clusters,cache,growth] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--streamed N] [--venv DIR]";
+/** What can be measured besides `COMPARISONS`. @type {Record<string, () => void>} */
+const SECTIONS = {
+  msa: () => measureDeepExample(),
+  training: () => compareTraining(peers(), chooseFiles(), Number(flags.streamed)),
+  cores: () => compareCores(),
+  index: () => compareIndex(peers(), chooseFiles(), repeated),
+  filters: () => compareFilters(peers(), folder, repeated),
+  clusters: () => scaleClustering(repeated),
+  cache: () => compareCache(folder, repeated),
+  growth: () => scaleIndex(folder),
+  trajectories: () => compareTrajectories(peers(), dirname(folder)),
+  mpnn: () => compareMpnn(peers(), chooseFiles()),
+};
+const ALL = ["read", "parse", "example", ...Object.keys(SECTIONS)];
+const USAGE = `usage: npm run bench -- [FOLDER] [--only ${ALL}] [--every N] [--max-atoms N] [--repeats N] [--examples N] [--streamed N] [--venv DIR]`;
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    only: { type: "string", default: "read,parse,example,msa,training,cores,index,filters,clusters,cache,growth" },
+    only: { type: "string", default: ALL.join() },
     every: { type: "string", default: "1" },
     "max-atoms": { type: "string", default: "100000" },
     repeats: { type: "string", default: "3" },
@@ -29,6 +43,7 @@ const { values: flags, positionals } = parseArgs({
   },
 });
 
+const peers = () => installPeers(flags.venv);
 const chosen = flags.only.split(",");
 
 /** A stage of a peer's work, and ours that does the same. @type {Record<string, {peer: string, stage: number, ours: Record<string, string>}>} */
@@ -51,16 +66,7 @@ const COMPARISONS = {
   },
 };
 
-if (
-  flags.help ||
-  positionals.length > 1 ||
-  chosen.some(
-    (name) =>
-      ![...Object.keys(COMPARISONS), "training", "cores", "index", "filters", "clusters", "cache", "growth"].includes(
-        name,
-      ),
-  )
-) {
+if (flags.help || positionals.length > 1 || chosen.some((name) => !ALL.includes(name))) {
   console.error(USAGE);
   process.exit(flags.help ? 0 : 2);
 }
@@ -89,7 +95,7 @@ const repeated = (measure) => Array.from({ length: Number(flags.repeats) }, meas
 
 /** @param {string[]} names */
 function compare(names) {
-  const [python, files] = [installPeers(flags.venv), chooseFiles()];
+  const [python, files] = [peers(), chooseFiles()];
   const samples = packagePath("data/samples");
   const warmUp = listStructures(samples).names.map((name) => join(samples, name));
   const msas = names.includes("msa") ? writeAlignments([...files, ...warmUp], 3000) : [];
@@ -149,11 +155,4 @@ function compareCores() {
 console.log(`${cpus()[0].model}, ${cores.length} cores, Node ${process.version}\n`);
 const comparisons = chosen.filter((name) => name in COMPARISONS);
 if (comparisons.length > 0) compare(comparisons);
-if (chosen.includes("msa")) measureDeepExample();
-if (chosen.includes("training")) compareTraining(installPeers(flags.venv), chooseFiles(), Number(flags.streamed));
-if (chosen.includes("cores")) compareCores();
-if (chosen.includes("index")) compareIndex(installPeers(flags.venv), chooseFiles(), repeated);
-if (chosen.includes("filters")) compareFilters(installPeers(flags.venv), folder, repeated);
-if (chosen.includes("clusters")) scaleClustering(repeated);
-if (chosen.includes("cache")) compareCache(folder, repeated);
-if (chosen.includes("growth")) scaleIndex(folder);
+for (const name of chosen) SECTIONS[name]?.();

@@ -1,6 +1,7 @@
 // The public API. Everything here stays usable in every later release, so it holds only what users need.
 export { type Ccd, openCcd } from "./chemistry/ccd/dictionary.js";
 export { AtomFlag, type Component } from "./chemistry/component.js";
+export { ATOM37 } from "./chemistry/encodings.js";
 export {
   type Column,
   type Mask,
@@ -25,13 +26,57 @@ export type { ComponentSpec, Recipe } from "./parse/build/spec.js";
 export type { ChainInfo } from "./parse/chain-info.js";
 export type { Entry, Inferred } from "./parse/entry.js";
 export { type LoadOptions, loadAny } from "./parse/load-any.js";
+export { loadModels, loadStructure } from "./parse/observed.js";
 export type { ParseOptions } from "./parse/options.js";
 export { parse } from "./parse/parse.js";
 export { query, queryMask } from "./parse/query.js";
+export { type Frame, openTrajectory, type Trajectory, type TrajectoryOptions } from "./parse/trajectory.js";
 export { af3Pipeline } from "./pipelines/af3.js";
 export type { Af3Options } from "./pipelines/af3-options.js";
+export { type Af2Options, af2Pipeline, type MpnnOptions, mpnnPipeline } from "./pipelines/residues.js";
 export { rf2aaPipeline } from "./pipelines/rf2aa.js";
 export type { Rf2aaOptions } from "./pipelines/rf2aa-options.js";
+export {
+  Aatype,
+  aatypeFromNames,
+  aatypeFromSequence,
+  decodeSequence,
+  type KeyMap,
+  keysToIndices,
+  type ResidueOrder,
+} from "./protein/aatype.js";
+export {
+  alternativeAtom14,
+  atom14ToAtom37,
+  atom37ToAtom14,
+  extremeCaCaFraction,
+  pseudoBeta,
+  squaredDifference,
+} from "./protein/atoms.js";
+export { autoregressiveMask, decodingSteps, maskFromSteps, randomDecodingOrder } from "./protein/decoding.js";
+export {
+  atom37ToFrames,
+  backboneFrames,
+  framesFromPoints,
+  framesToAtom14,
+  type RigidGroups,
+  torsionsToFrames,
+} from "./protein/frames.js";
+export type { DenseAtoms } from "./protein/shapes.js";
+export {
+  type ModelInputs,
+  type ProteinOptions,
+  type ProteinStructure,
+  proteinFromAtoms,
+  proteinFromFile,
+  proteinFromText,
+  proteinsFromTrajectory,
+  toModelInputs,
+  withGlycineCb,
+} from "./protein/structure.js";
+export { atomNamesToIndices, residueTables, rowsByType } from "./protein/tables.js";
+export { type TieOptions, tieGroups } from "./protein/ties.js";
+export { atom37ToTorsions, chiAngles, type Torsions } from "./protein/torsions.js";
 export { type BuildEvent, type BuildOptions, build } from "./run/build.js";
 export { type IndexOptions, type IndexSummary, indexFolder } from "./run/index-folder.js";
 export {

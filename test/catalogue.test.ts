@@ -93,6 +93,8 @@ function pipelines() {
       ),
     ],
     ["4cup", leaves(t.rf2aaPipeline({ crop_size: 120 }))],
+    ["1a8o", leaves(t.af2Pipeline({ crop_size: 30, protein_msa_dirs: [folder] }))],
+    ["4cup", leaves(t.mpnnPipeline({ ligand_atoms: 3 }))],
     [
       "4cup",
       [

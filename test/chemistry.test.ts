@@ -4,7 +4,8 @@ import { flexibleRings } from "../src/chemistry/puckers.js";
 import { referenceOf } from "../src/chemistry/reference.js";
 
 import { stereocentres } from "../src/chemistry/stereocentres.js";
-import { angle, dihedral, gatherPoints } from "../src/geometry/points.js";
+import { dihedral } from "../src/geometry/frames.js";
+import { angle, gatherPoints } from "../src/geometry/points.js";
 import { AtomFlag, Bonds, openCcd, Rng } from "../src/index.js";
 import { between, pointAt, range } from "./helpers.js";
 

@@ -3,15 +3,16 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { alignLocal } from "../src/analysis/align.js";
-import { encodeSequence, PROTEIN_LETTERS, PROTEIN_SCORING } from "../src/analysis/scoring.js";
+import { encodeSequence, PROTEIN_SCORING } from "../src/analysis/scoring.js";
 import { clusterGreedily } from "../src/analysis/search.js";
+import { AMINO_LETTERS } from "../src/chemistry/residue-names.js";
 import { indexFolder, Rng, readTable, splitEntries } from "../src/index.js";
 import { cli, folderOf, range, rowsOf, scratch } from "./helpers.js";
 
 const rng = Rng.fromSeed(1);
 const protein = (length) =>
   range(length)
-    .map(() => PROTEIN_LETTERS[rng.integer(20)])
+    .map(() => AMINO_LETTERS[rng.integer(20)])
     .join("");
 const mutated = (text, share) => [...text].map((letter) => (rng.uniform() < share ? protein(1) : letter)).join("");
 const LIKE = { family: "protein", identity: 0.4, coverage: 0.8 };

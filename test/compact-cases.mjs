@@ -76,6 +76,9 @@ export function compactCases(folder) {
         }),
       ],
     ],
+    af2: ["4zhl", [loom.af2Pipeline({ crop_size: 200, crop_spatial_probability: 1, protein_msa_dirs: [folder] })]],
+    mpnn: ["1a8o", [loom.mpnnPipeline({ augment_eps: 0.3, strict_ar_mask: true, k_neighbors: 9 })]],
+    "mpnn-small": ["4cup", [loom.mpnnPipeline({ ligand_atoms: 25, k_neighbors: 120 })]],
     "rf2aa-shallow": ["1a8o", [loom.rf2aaPipeline({ ...rf2aa, black_hole_init: false })]],
   };
   return Object.fromEntries(

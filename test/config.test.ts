@@ -254,11 +254,14 @@ test("every config in configs/ builds", async () => {
     "zh/4zhl.cif.gz": { sample: "4zhl" },
   })("");
   const words = {
+    "af2.yaml": [`source=${predictions}`],
     "af3-gpu.yaml": [`source=${predictions}`],
     "af3.yaml": [`source=${predictions}`],
     "distillation.yaml": [`predictions=${predictions}`],
     "mix.yaml": [`tables=${tables}`, `predictions=${predictions}`],
+    "mpnn.yaml": [`source=${predictions}`],
     "pdb.yaml": [`tables=${tables}`],
+    "trajectory.yaml": [`trajectory=${predictions}/1as5.cif.gz`],
     "validation.yaml": [`tables=${tables}`, "cutoff=2010-01-01"],
   };
   expect(readdirSync(packagePath("configs")).filter((name) => name.endsWith(".yaml"))).toEqual(Object.keys(words));

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { dihedral } from "../src/geometry/points.js";
+import { dihedral } from "../src/geometry/frames.js";
 import { fromComponents, openCcd, parse, readSafetensors, toRecord } from "../src/index.js";
 import {
   between,

@@ -13,12 +13,15 @@ import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { buildSchema } from "../src/config/build-config.js";
+import { trajectoryArguments } from "../src/config/trajectories.js";
 import { packagePath } from "../src/core/files.js";
-import { rf2aaPipeline, toRecord } from "../src/index.js";
+import { af2Pipeline, mpnnPipeline, rf2aaPipeline, toRecord } from "../src/index.js";
 import { componentSchema } from "../src/parse/build/spec.js";
 import { parseSchema } from "../src/parse/options.js";
 import { sharedSchema } from "../src/pipelines/options.js";
 import { pipelineWords } from "../src/pipelines/registry.js";
+import { af2Schema, mpnnSchema } from "../src/pipelines/residues.js";
+import { mpnnArguments } from "../src/transforms/residues/mpnn.js";
 import { writeSchema } from "../src/write/options.js";
 import { CLI, featurize, sample, through } from "./helpers.js";
 
@@ -91,7 +94,16 @@ test("every option and tensor is in its page", () => {
     "docs/writing.md": Object.keys(writeSchema.shape),
     "docs/building.md": Object.keys(componentSchema.shape),
     "docs/configs.md": Object.keys(buildSchema.shape),
-    "docs/features.md": [...Object.keys(pipelineWords.shape).filter((name) => !isAboutSources(name)), ...tensors],
+    "docs/features.md": [
+      ...Object.keys(pipelineWords.shape).filter((name) => !isAboutSources(name) && !(name in mpnnArguments)),
+      ...tensors,
+    ],
+    "docs/proteins.md": [
+      ...[af2Schema, mpnnSchema, trajectoryArguments].flatMap(({ shape }) => Object.keys(shape)),
+      ...[af2Pipeline(), mpnnPipeline({ ligand_atoms: 1 })].flatMap((own) =>
+        Object.keys(toRecord(through(sample("1a8o"), [own]), "atomworks").tensors).map((name) => name.slice(6)),
+      ),
+    ],
     "docs/alignments.md": Object.keys(pipelineWords.shape).filter(isAboutSources),
     "docs/formats.md": Object.keys(toRecord(example).metadata),
   };

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { dihedral } from "../src/geometry/points.js";
+import { dihedral } from "../src/geometry/frames.js";
 import { exampleFromEntry, expand, parse, Rng, rf2aaPipeline, toRecord } from "../src/index.js";
 import {
   assembly,

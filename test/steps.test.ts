@@ -5,9 +5,10 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { COMPLEMENT } from "../src/chemistry/b-dna.js";
 import { fitPoints } from "../src/geometry/fit.js";
+import { dihedral } from "../src/geometry/frames.js";
 import { moved, randomMotion } from "../src/geometry/motion.js";
 import { nearestNeighbors } from "../src/geometry/neighbor-grid.js";
-import { angle, dihedral } from "../src/geometry/points.js";
+import { angle } from "../src/geometry/points.js";
 import * as loom from "../src/index.js";
 import {
   assembly,

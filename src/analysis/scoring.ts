@@ -1,4 +1,5 @@
 // Alphabets and scores for aligning sequences.
+import { AMINO_LETTERS } from "../chemistry/residue-names.js";
 
 /** Between the sequences of a pool. It scores so low that no alignment crosses it. */
 export const BOUNDARY = 31;
@@ -50,8 +51,7 @@ const BLOSUM62 = `4
   .split("\n")
   .map((row) => row.split(" ").map(Number));
 
-export const PROTEIN_LETTERS = "ARNDCQEGHILKMFPSTWYV";
-export const PROTEIN_SCORING = scoring(PROTEIN_LETTERS, (a, b) => BLOSUM62[a][b], 11, 1);
+export const PROTEIN_SCORING = scoring(AMINO_LETTERS, (a, b) => BLOSUM62[a][b], 11, 1);
 
 const nucleic = scoring("ACGT", (a, b) => (a === b ? 2 : -3), 5, 2);
 /** U counts as T. */

@@ -1,7 +1,9 @@
 // Sequence search and clustering: a seed filter, then alignment. Identity and coverage mean what they do in MMseqs2.
+
+import { AMINO_LETTERS } from "../chemistry/residue-names.js";
 import { compareText } from "../core/collections.js";
 import { alignLocal } from "./align.js";
-import { encodeSequence, NUCLEIC_SCORING, PROTEIN_LETTERS, PROTEIN_SCORING, type Scoring } from "./scoring.js";
+import { encodeSequence, NUCLEIC_SCORING, PROTEIN_SCORING, type Scoring } from "./scoring.js";
 import { type Candidate, SeedIndex, type Seeding } from "./seed-index.js";
 
 export type Family = "protein" | "nucleic_acid";
@@ -20,7 +22,7 @@ const groupsOf = (letters: string, groups: readonly string[]): Int8Array =>
     code < letters.length ? groups.findIndex((group) => group.includes(letters[code])) : -1,
   );
 
-const PROTEIN_GROUPS = groupsOf(PROTEIN_LETTERS, ["KREQ", "DN", "AST", "ILVM", "FY", "C", "G", "H", "P", "W"]);
+const PROTEIN_GROUPS = groupsOf(AMINO_LETTERS, ["KREQ", "DN", "AST", "ILVM", "FY", "C", "G", "H", "P", "W"]);
 const BASES = groupsOf("ACGT", [..."ACGT"]);
 
 const SEEDINGS: Readonly<Record<Family, Readonly<Record<"near" | "exact", Seeding>>>> = {
@@ -32,7 +34,7 @@ const SEEDINGS: Readonly<Record<Family, Readonly<Record<"near" | "exact", Seedin
       least: 42,
     },
     exact: {
-      groups: groupsOf(PROTEIN_LETTERS, [...PROTEIN_LETTERS]),
+      groups: groupsOf(AMINO_LETTERS, [...AMINO_LETTERS]),
       patterns: [offsetsOf("111111")],
       drop: 0,
       least: 6,

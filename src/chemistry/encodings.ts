@@ -57,7 +57,8 @@ const NUCLEIC_ATOMS: Readonly<Record<string, string>> = {
 
 const BACKBONE = names("N CA C O");
 const PHOSPHATE_AND_SUGAR = names("OP1 P OP2 O5' C5' C4' O4' C3' O3'");
-const ATOM37 = names(
+/** The names of the 37 slots that hold the heavy atoms of any amino acid. */
+export const ATOM37: readonly string[] = names(
   "N CA C CB O CG CG1 CG2 OG OG1 SG CD CD1 CD2 ND1 ND2 OD1 OD2 SD CE CE1 CE2 CE3 NE NE1 NE2 OE1 OE2 CH2 NH1 NH2 OH CZ CZ2 CZ3 NZ OXT",
 );
 const SUGAR37 = names("P C1' C2' O2' C3' O3' C4' O4' C5' O5' OP1 OP2");

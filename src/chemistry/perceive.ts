@@ -1,7 +1,9 @@
 // Bonds and their orders from coordinates alone, for a molecule that nothing defines.
+
+import { dihedral } from "../geometry/frames.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { NeighborGrid } from "../geometry/neighbor-grid.js";
-import { angle, dihedral, distance, handedness } from "../geometry/points.js";
+import { angle, distance, handedness } from "../geometry/points.js";
 import { Bonds, BondType } from "../structure/bonds.js";
 import { covalentRadius, Element, IS_METAL } from "./elements.js";
 import { Demand, pairAtoms } from "./kekulize.js";

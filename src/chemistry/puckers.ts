@@ -2,13 +2,13 @@
 // keeps bond lengths and handedness. Fused and bridged rings are left as they are.
 import { groupBy } from "../core/collections.js";
 import type { Rng } from "../core/random.js";
+import { frameOf } from "../geometry/frames.js";
 import { type Coordinates, composeMotions, invertMotion, movePoints } from "../geometry/motion.js";
 import {
   centroid,
   cross,
   distance,
   dot,
-  frameOf,
   gatherPoints,
   plus,
   pointAt,

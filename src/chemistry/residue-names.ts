@@ -8,6 +8,7 @@ export function words(text: string): string[] {
 export const AMINO_ACIDS: readonly string[] = words(
   "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL",
 );
+export const AMINO_LETTERS = "ARNDCQEGHILKMFPSTWYV";
 export const RIBONUCLEOTIDES: readonly string[] = ["A", "C", "G", "U"];
 export const DEOXYRIBONUCLEOTIDES: readonly string[] = ["DA", "DC", "DG", "DT"];
 

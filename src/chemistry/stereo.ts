@@ -1,8 +1,9 @@
 // The shape of a molecule's stereocentres and double bonds, and their labels by openchemlib.
 import type * as Ocl from "openchemlib";
 import { lazyPackage } from "../core/lazy.js";
+import { dihedral } from "../geometry/frames.js";
 import type { Coordinates } from "../geometry/motion.js";
-import { dihedral, handedness } from "../geometry/points.js";
+import { handedness } from "../geometry/points.js";
 import { BOND_ORDER, BondType } from "../structure/bonds.js";
 import { AtomFlag } from "./component.js";
 import { degreeOf, neighborsOf, ringSizes, type Skeleton } from "./skeleton.js";

@@ -1,7 +1,8 @@
 import { memoize } from "../core/collections.js";
 import { DisjointSets } from "../core/disjoint-sets.js";
+import { dihedral } from "../geometry/frames.js";
 import type { Coordinates } from "../geometry/motion.js";
-import { dihedral, handedness } from "../geometry/points.js";
+import { handedness } from "../geometry/points.js";
 import { BOND_ORDER, BondType, isAromaticBond } from "../structure/bonds.js";
 import { AtomFlag } from "./component.js";
 import { Element, IS_METAL } from "./elements.js";

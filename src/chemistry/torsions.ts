@@ -1,8 +1,9 @@
 // Fresh conformers from one base conformer, by puckering its rings and turning its rotatable bonds. Lengths and handedness stay.
 
 import { Rng } from "../core/random.js";
+import { dihedral } from "../geometry/frames.js";
 import { type Coordinates, movePoints, turnAbout } from "../geometry/motion.js";
-import { angle, dihedral, squaredDistance } from "../geometry/points.js";
+import { angle, squaredDistance } from "../geometry/points.js";
 import { BondType } from "../structure/bonds.js";
 import { neighborsIn, reachable } from "./component.js";
 import { Element, IS_METAL } from "./elements.js";

@@ -54,7 +54,7 @@ export function register(program: Command): void {
     )
     .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value words")
     .requiredOption("--out <dir>", "the folder to write to")
-    .option("--pipeline <name>", "af3 or rf2aa (default: af3)")
+    .option("--pipeline <name>", "af3, rf2aa, af2 or mpnn (default: af3)")
     .addOption(layoutOption())
     .addOption(workersOption())
     .addOption(seedOption())

@@ -13,6 +13,7 @@ import { keysOf } from "./document.js";
 import { openPart, type PartPlan, type TablePart } from "./parts.js";
 import { readRowReader } from "./row-readers.js";
 import { type Section, targetName } from "./section.js";
+import { trajectoryArguments, trajectoryRows } from "./trajectories.js";
 import type { Treatments } from "./treatments.js";
 
 export interface DatasetContext {
@@ -81,6 +82,12 @@ const SCHEMAS = {
     ...COMMON,
   }),
   FileDataset: z.strictObject({ file_paths: z.array(path).min(1).optional(), directory: path.optional(), ...files }),
+  TrajectoryDataset: z.strictObject({
+    ...trajectoryArguments.shape,
+    name: z.string().default("frames"),
+    ...TABLE,
+    ...COMMON,
+  }),
   StructuralDatasetWrapper: z.strictObject({
     dataset: node,
     dataset_parser: node.nullable().optional(),
@@ -240,7 +247,23 @@ async function openFiles(
   });
 }
 
-const LEAVES = { PandasDataset: openPandas, IndexedFolder: openIndexed, FileDataset: openFiles };
+async function openFrames(
+  given: Section,
+  inherited: Inherited,
+  context: DatasetContext,
+): Promise<TablePart | undefined> {
+  const [args, section] = given.read(SCHEMAS.TrajectoryDataset, "TrajectoryDataset argument");
+  const plan = await planOf(section, inherited, context);
+  const rows = args && trajectoryRows(section, args, plan.parse);
+  return rows && openPart({ ...plan, ...rows, idColumn: "example_id", name: args.name, probing: "known" });
+}
+
+const LEAVES = {
+  PandasDataset: openPandas,
+  IndexedFolder: openIndexed,
+  FileDataset: openFiles,
+  TrajectoryDataset: openFrames,
+};
 
 /** Parts that are faulty are left out, and the faults noted. */
 export async function openParts(section: Section, inherited: Inherited, context: DatasetContext): Promise<Opened> {

@@ -28,8 +28,8 @@ export interface PartPlan extends Pick<Part, "name" | "idColumn" | "treatment" |
   /** Columns that the sampling reads, if the table has them. */
   readonly wanted: readonly string[];
   readonly metadata?: Row;
-  /** `none` for a stand-in that has a table's columns and no rows. */
-  readonly probing: "some" | "all" | "none";
+  /** How many rows' files are looked for: `known` if they are there, and `none` for a stand-in that has no rows. */
+  readonly probing: "some" | "all" | "known" | "none";
 }
 
 const listed = (section: Section): Section[] =>
@@ -157,6 +157,6 @@ export async function openPart(plan: PartPlan): Promise<TablePart | undefined> {
     made.map(({ own }) => own),
     plan,
   );
-  if (reader && isSound) checkFiles(part, plan);
+  if (reader && isSound && plan.probing !== "known") checkFiles(part, plan);
   return part;
 }

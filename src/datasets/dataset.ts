@@ -15,6 +15,14 @@ export interface Item {
   /** The `pn_unit_iid`s that the crop lies on; anywhere unless given. */
   readonly queryUnits?: readonly string[];
   readonly altlocSeed?: number;
+  /** If the file is a trajectory: which frame, from 0; and the SHA-256 of the file, and of its topology by path. */
+  readonly frame?: {
+    readonly index: number;
+    readonly topology: string | null;
+    readonly make_whole: boolean;
+    readonly sha256: string;
+    readonly inputs: Readonly<Record<string, string>>;
+  };
   readonly extraInfo: Row;
   readonly metadata: Readonly<Record<string, string>>;
 }

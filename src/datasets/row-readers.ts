@@ -24,7 +24,7 @@ function textOf(row: Row, name: string): string {
 }
 
 /** A path, and its name below `base`; outside it, the file's own name. */
-function placed(path: string, base: string): Pick<Item, "path" | "file"> {
+export function placed(path: string, base: string): Pick<Item, "path" | "file"> {
   const below = relative(base, path).replaceAll("\\", "/");
   return { path, file: below.startsWith("../") || isAbsolute(below) ? basename(path) : below };
 }

@@ -75,6 +75,13 @@ function startsWith(bytes: Uint8Array, ...magic: number[]): boolean {
   return magic.every((byte, at) => bytes[at] === byte);
 }
 
+const isGzip = (bytes: Uint8Array): boolean => startsWith(bytes, 0x1f, 0x8b);
+/** Parallel zstd opens with a skippable frame. */
+const isZstd = (bytes: Uint8Array): boolean =>
+  startsWith(bytes, 0x28, 0xb5, 0x2f, 0xfd) || startsWith(bytes, 0x50, 0x2a, 0x4d, 0x18);
+
+export const isPacked = (bytes: Uint8Array): boolean => isGzip(bytes) || isZstd(bytes);
+
 /** UTF-16 shows by its byte-order mark or, in text that opens with ASCII, by its zero bytes. */
 function utf16Order(bytes: Uint8Array): string | null {
   if (startsWith(bytes, 0xff, 0xfe) || (bytes[0] > 0 && bytes[1] === 0 && bytes[2] > 0 && bytes[3] === 0))
@@ -84,15 +91,19 @@ function utf16Order(bytes: Uint8Array): string | null {
   return null;
 }
 
-/** The one place where bytes come in: undoes gzip and zstd, found by content, and turns marked text into plain UTF-8. */
-export function unpack({ name, bytes: stored }: NamedBytes): Uint8Array {
+/** Undoes gzip and zstd, which are found by content. */
+export function decompress({ name, bytes: stored }: NamedBytes): Uint8Array {
   let bytes = stored;
   // Some browsers and servers compress a .gz file a second time.
-  for (let layer = 0; layer < 2 && startsWith(bytes, 0x1f, 0x8b); layer++) bytes = gunzip({ name, bytes });
-  // Parallel zstd opens with a skippable frame.
-  if (startsWith(bytes, 0x28, 0xb5, 0x2f, 0xfd) || startsWith(bytes, 0x50, 0x2a, 0x4d, 0x18))
-    bytes = unzstd({ name, bytes });
+  for (let layer = 0; layer < 2 && isGzip(bytes); layer++) bytes = gunzip({ name, bytes });
+  if (isZstd(bytes)) bytes = unzstd({ name, bytes });
   if (bytes.length > LIMITS.unpackedBytes) throw tooLarge(name);
+  return bytes;
+}
+
+/** The one place where text comes in: decompresses it, and turns marked text into plain UTF-8. */
+export function unpack(stored: NamedBytes): Uint8Array {
+  const bytes = decompress(stored);
   const order = utf16Order(bytes);
   if (order) return Buffer.from(new TextDecoder(order).decode(bytes));
   return startsWith(bytes, 0xef, 0xbb, 0xbf) ? bytes.subarray(3) : bytes;

@@ -3,9 +3,10 @@ import { ParseError } from "../core/errors.js";
 import { isBinaryCif } from "./cif/binary.js";
 import { lineAt } from "./cif/text-category.js";
 import { withoutCompression } from "./names.js";
+import { trajectoryFormat } from "./trajectory/detect.js";
 
 export type CifFormat = "cif" | "bcif" | "mmjson";
-export type FileFormat = CifFormat | "pdb" | "gro" | "sdf" | "mol2" | "smiles" | "fasta" | "components";
+export type FileFormat = CifFormat | "pdb" | "gro" | "psf" | "sdf" | "mol2" | "smiles" | "fasta" | "components";
 
 /** The offset of the first byte that is neither blank nor in a comment. */
 function firstToken(text: Uint8Array): number {
@@ -32,6 +33,7 @@ function byLayout(head: string): FileFormat | undefined {
 
 function byOpening(opening: string): FileFormat | undefined {
   if (/^(data_|loop_|_)/i.test(opening)) return "cif";
+  if (/^PSF\b/.test(opening)) return "psf";
   if (/^\{\s*"data_/.test(opening)) return "mmjson";
   if (/^\{\s*"(components|bonds|name)"\s*:/.test(opening)) return "components";
   if (/^(---\s+)?(components|bonds|name):/.test(opening) && /^components:/m.test(opening)) return "components";
@@ -43,7 +45,12 @@ function byOpening(opening: string): FileFormat | undefined {
 /** A line of the organic subset and bracket atoms, with a carbon or a bracket, then perhaps a name. */
 const SMILES_LINE = /^(?=\S*[Cc[])(Cl|Br|[BCNOPSFIbcnops]|\[[^\]\s]+\]|[-=#:/\\().%\d])+([ \t].*)?$/;
 
+export const WITH_TOPOLOGY =
+  "Give a trajectory and its topology to TrajectoryDataset or openTrajectory; see docs/proteins.md.";
+
 function unknown(opening: string): [problem: string, fix: string] {
+  if (opening.startsWith("%VERSION"))
+    return ["this is an Amber topology", "Write it as a PDB file with ambpdb or cpptraj."];
   if (opening.startsWith("ARROW1"))
     return ["this is an Arrow file, whose atoms are parsed already", "Open it with atomsFromArrow, or with pyarrow."];
   if (opening.startsWith("<"))
@@ -61,6 +68,13 @@ function unknown(opening: string): [problem: string, fix: string] {
 
 /** `fallback` and the file's ending count only where the contents do not tell. */
 export function detectFormat(file: string, bytes: Uint8Array, fallback?: FileFormat): FileFormat {
+  if (trajectoryFormat(bytes))
+    throw new ParseError({
+      code: "file/trajectory",
+      file,
+      problem: "this is a trajectory, which has coordinates and no atoms' names",
+      fix: WITH_TOPOLOGY,
+    });
   if (isBinaryCif(bytes)) return "bcif";
   const start = firstToken(bytes);
   if (start === bytes.length)

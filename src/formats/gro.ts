@@ -4,6 +4,9 @@ import { bareFile, modelRows } from "./author-file.js";
 import { FixedColumns } from "./fixed-columns.js";
 import type { Lines } from "./lines.js";
 import type { StructureFile } from "./structure-file.js";
+import { boxOfVectors } from "./trajectory/frames.js";
+
+const CUT = "It is cut short; copy or write it again.";
 
 function findFrames(lines: Lines): { first: number; count: number }[] {
   const frames: { first: number; count: number }[] = [];
@@ -11,11 +14,12 @@ function findFrames(lines: Lines): { first: number; count: number }[] {
   while (end > 0 && lines.at(end - 1).trim() === "") end--;
   for (let line = 0; line < end; ) {
     const count = Number(/^\s*(\d+)\s*$/.exec(lines.at(line + 1))?.[1]);
+    if (line > 0 && line + 1 >= end) throw lines.fail(line, "gro/cut-off", "the file stops after a frame's title", CUT);
     if (!(count > 0))
       throw lines.fail(line + 1, "gro/count", "the line after a frame's title is not its atom count", "Correct it.");
     if (line + count + 3 > end) {
-      const problem = `the file stops before the last of a frame's ${count} atoms and its box`;
-      throw lines.fail(end, "gro/cut-off", problem, "It is cut short; copy or write it again.");
+      const problem = `the file stops before the last of this frame's ${count} atoms and its box`;
+      throw lines.fail(line, "gro/cut-off", problem, CUT);
     }
     frames.push({ first: line + 2, count });
     line += count + 3;
@@ -27,6 +31,14 @@ export function readGro(lines: Lines): StructureFile {
   const frames = findFrames(lines);
   return bareFile(lines.file, {
     modelCount: frames.length,
+    cellOf: (index) => {
+      const values = lines
+        .at(frames[index].first + frames[index].count)
+        .trim()
+        .split(/\s+/);
+      // The diagonal comes first, and the rest only if the box is not upright.
+      return boxOfVectors([0, 3, 4, 5, 1, 6, 7, 8, 2].map((at) => 10 * Number(values[at] ?? 0)));
+    },
     model: (index, extraFields) => {
       const { first, count } = frames[index];
       const table = new FixedColumns(

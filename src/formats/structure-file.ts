@@ -134,6 +134,8 @@ export interface StructureFile {
    * author's ids. An `element` that the file does not give is "".
    */
   model(index: number, extraFields: readonly ExtraField[]): AtomArray;
+  /** Where each model may have a cell of its own. */
+  cellOf?(index: number): Pick<Cell, "lengths" | "angles"> | null;
   readonly entities: ReadonlyMap<string, Entity>;
   /** Chain id to entity id, for atoms that do not name their entity. */
   readonly chainEntities: ReadonlyMap<string, string>;

@@ -6,17 +6,19 @@ export type Motion = Readonly<Float64Array>;
 
 export const IDENTITY: Motion = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0);
 
-/** The motion that applies `first`, then `second`. */
-export function composeMotions(first: Motion, second: Motion): Motion {
-  const product = new Float64Array(12);
+const PRODUCT = new Float64Array(12);
+
+/** The motion that applies `first`, then `second`. Fills and returns `result`, which may be either. */
+export function composeMotions(first: Motion, second: Motion, result = new Float64Array(12)): Motion {
   for (let row = 0; row < 12; row += 4) {
     for (let column = 0; column < 4; column++) {
-      product[row + column] =
+      PRODUCT[row + column] =
         second[row] * first[column] + second[row + 1] * first[4 + column] + second[row + 2] * first[8 + column];
     }
-    product[row + 3] += second[row + 3];
+    PRODUCT[row + 3] += second[row + 3];
   }
-  return product;
+  result.set(PRODUCT);
+  return result;
 }
 
 /** The motion that undoes this one, if that is a rotation and a shift. */

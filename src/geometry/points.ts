@@ -1,5 +1,5 @@
 import type { Rows } from "../core/column.js";
-import type { Coordinates, Motion } from "./motion.js";
+import type { Coordinates } from "./motion.js";
 
 export function hasPosition(points: Coordinates, point: number): boolean {
   return !Number.isNaN(points[3 * point]);
@@ -99,25 +99,9 @@ export const pointAt = (points: Coordinates, at: number): Vector => [
   points[3 * at + 2],
 ];
 
-/** The motion from a local frame to the points': its origin is one point, x leads to a second, and a third lies in the xy plane at positive y. */
-export function frameOf(points: Coordinates, origin: number, onX: number, inPlane: number): Motion {
-  const x = direction(points, origin, onX);
-  const z = unit(cross(x, direction(points, origin, inPlane)));
-  const y = cross(z, x);
-  return Float64Array.from([0, 1, 2].flatMap((axis) => [x[axis], y[axis], z[axis], points[3 * origin + axis]]));
-}
-
 /** The angle at `b`, in radians. */
 export function angle(points: Coordinates, a: number, b: number, c: number): number {
   return Math.acos(Math.max(-1, Math.min(1, dot(direction(points, b, a), direction(points, b, c)))));
-}
-
-/** The IUPAC torsion angle about b–c, in radians from −π to π. */
-export function dihedral(points: Coordinates, a: number, b: number, c: number, d: number): number {
-  const axis = direction(points, b, c);
-  const near = cross(direction(points, a, b), axis);
-  const far = cross(axis, direction(points, c, d));
-  return Math.atan2(dot(cross(near, far), axis), dot(near, far));
 }
 
 /** The triple product of the unit vectors from `centre` to three points: its sign is their handedness, and 0 is flat. */

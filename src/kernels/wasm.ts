@@ -21,6 +21,13 @@ export class Kernel<Exports> {
     this.#memory = exports.memory as WebAssembly.Memory;
   }
 
+  /** The address of each of these many bytes, laid end to end with 16 to spare after each; then where they end. */
+  lay(...sizes: number[]): number[] {
+    const places = [HEAP_START];
+    for (const size of sizes) places.push(places[places.length - 1] + 16 * Math.ceil(size / 16 + 1));
+    return places;
+  }
+
   /** The memory, grown to at least `bytes`. Growing detaches earlier views. */
   reserve(bytes: number): ArrayBuffer {
     const missing = bytes - this.#memory.buffer.byteLength;

@@ -51,7 +51,10 @@ function copiesFromRecipes(
         // Joined ids can collide, as 1·11 and 11·1 do. The later product then keeps its parts apart.
         const id = takenIds.has(product.join("")) ? product.join("x") : product.join("");
         takenIds.add(id);
-        return { operator: { id, motion: product.map(motionOf).reduce(composeMotions) }, chains: new Set<number>() };
+        return {
+          operator: { id, motion: product.map(motionOf).reduce((first, second) => composeMotions(first, second)) },
+          chains: new Set<number>(),
+        };
       });
       for (const chain of chains) {
         if (!frame.chains.has(chain))

@@ -4,7 +4,7 @@ import type { Component } from "../chemistry/component.js";
 import { ParseError } from "../core/errors.js";
 import { type NamedBytes, unpack } from "../formats/bytes.js";
 import { CIF_READERS, isCifFormat } from "../formats/cif/read.js";
-import { detectFormat, type FileFormat } from "../formats/detect.js";
+import { detectFormat, type FileFormat, WITH_TOPOLOGY } from "../formats/detect.js";
 import { readGro } from "../formats/gro.js";
 import { Lines } from "../formats/lines.js";
 import { readMmcif } from "../formats/mmcif/read.js";
@@ -43,6 +43,7 @@ export function readInput(source: NamedBytes, fallback?: FileFormat): Input {
   const format = detectFormat(name, bytes, fallback);
   if (isCifFormat(format)) return { format, ...readCifInput(name, CIF_READERS[format](name, bytes)) };
   const lines = new Lines(name, bytes);
+  if (format === "psf") throw lines.fail(0, "file/topology", "a PSF file has no coordinates", WITH_TOPOLOGY);
   if (format === "fasta" || format === "components") return { format, recipe: lines };
   const content = { pdb: readPdb, gro: readGro, sdf: readMolfiles, smiles: readSmilesFile, mol2: readMol2 }[format](
     lines,

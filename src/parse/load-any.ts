@@ -11,6 +11,14 @@ export type LoadOptions = Pick<
   "model" | "altloc" | "altloc_seed" | "extra_fields" | "file_type" | "ccd_mirror_path" | "ligands"
 >;
 
+export const AS_OBSERVED: ParseOptions = {
+  preset: "minimal",
+  add_bond_types_from_struct_conn: ["covale", "disulf", "metalc"],
+  struct_conn_distance_policy: "keep",
+  cif_ccd_on_mismatch: "ignore",
+  build_assembly: null,
+};
+
 function countNonPolymers(atoms: AtomArray): AtomArray {
   const isPolymer = atoms.perResidue("is_polymer");
   const { chainIndex, chainStarts, residueIndex, residueStarts } = atoms;
@@ -27,14 +35,7 @@ function countNonPolymers(atoms: AtomArray): AtomArray {
  * templates, backbones and `struct_conn`, disulfides and metals included.
  */
 export function loadAny(source: Source, options: LoadOptions = {}): AtomArrayStack {
-  const settings = resolveParseOptions({
-    preset: "minimal",
-    add_bond_types_from_struct_conn: ["covale", "disulf", "metalc"],
-    struct_conn_distance_policy: "keep",
-    cif_ccd_on_mismatch: "ignore",
-    build_assembly: null,
-    ...options,
-  });
+  const settings = resolveParseOptions({ ...AS_OBSERVED, ...options });
   const stored = readSource(source);
   const { asymUnit, laterModels } = parseWith(stored, settings);
   if (laterModels.length === 0) return new AtomArrayStack(countNonPolymers(asymUnit.atoms), asymUnit.coords.slice(1));

@@ -10,6 +10,7 @@ import type { ParseContext } from "./context.js";
 import { addElements } from "./elements.js";
 import type { StatedLink } from "./entry.js";
 import { countHydrogens, withoutHydrogens } from "./hydrogens.js";
+import { splitCaps } from "./infer/caps.js";
 import { renameForceField } from "./infer/force-field.js";
 import { reconcileLigands } from "./infer/ligands.js";
 import { checkLongBonds } from "./long-bonds.js";
@@ -66,7 +67,7 @@ function withOccupancies(atoms: AtomArray, context: ParseContext): AtomArray {
 
 /** @param index of the model, from 0 */
 export function cleanModel(index: number, templates: Templates, context: ParseContext): CleanModel {
-  const rows = groupResidues(context.file.model(index, extraFieldsOf(context.settings)), context);
+  const rows = groupResidues(splitCaps(context.file.model(index, extraFieldsOf(context.settings)), context), context);
   const observed = renameForceField(chooseAltlocs(withOccupancies(rows, context), context), templates, context);
   const model = clean(observed, false, templates, context);
   if (model.atoms.length > 0) return model;

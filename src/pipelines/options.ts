@@ -1,4 +1,4 @@
-// The arguments that the AF3 and RF2AA pipelines share.
+// The arguments that pipelines share.
 import { z } from "zod";
 import { UNKNOWN_LIGAND } from "../chemistry/residue-names.js";
 import { UsageError } from "../core/errors.js";
@@ -42,15 +42,35 @@ export const sharedSchema = z.strictObject({
   template_min_length: z.int().min(0).default(10).describe("the fewest residues of a template"),
 });
 
+export const cropSchema = sharedSchema
+  .pick({
+    crop_size: true,
+    crop_contiguous_probability: true,
+    crop_spatial_probability: true,
+    crop_center_cutoff_distance: true,
+  })
+  .extend({ is_inference: z.boolean().default(false).describe("no crop; a sequence needs no coordinates") });
+
 type Shared = z.output<typeof sharedSchema>;
-export type Resolved<Settings> = Settings & {
-  undesired_res_names: string[];
-  crop_contiguous_probability: number;
-  crop_spatial_probability: number;
-};
+type Crops = z.output<typeof cropSchema>;
+type WithChances<Settings> = Settings & { crop_contiguous_probability: number; crop_spatial_probability: number };
+export type Resolved<Settings> = WithChances<Settings> & { undesired_res_names: string[] };
 
 export function invalidOptions(problem: string, fix: string): UsageError {
   return new UsageError({ code: "option/invalid", problem, fix });
+}
+
+/** @param usual the chance of a spatial crop, if neither is given */
+export function resolveCrops<Settings extends Crops>(settings: Settings, usual: number): WithChances<Settings> {
+  const rest = (other: number): number => Number((1 - other).toFixed(12));
+  const contiguous = settings.crop_contiguous_probability ?? rest(settings.crop_spatial_probability ?? usual);
+  const spatial = settings.crop_spatial_probability ?? rest(contiguous);
+  if (!areChances([contiguous, spatial]))
+    throw invalidOptions(
+      `crop_contiguous_probability and crop_spatial_probability are ${contiguous} and ${spatial}`,
+      "Make them sum to 1, or set crop_size=null for no crop.",
+    );
+  return { ...settings, crop_contiguous_probability: contiguous, crop_spatial_probability: spatial };
 }
 
 /** Fills in the defaults that depend on others. The result is valid input again. */
@@ -58,22 +78,12 @@ export function resolveShared<Settings extends Shared>(
   settings: Settings,
   usual: { undesired: readonly string[]; spatial: number },
 ): Resolved<Settings> {
-  const rest = (other: number): number => Number((1 - other).toFixed(12));
-  const contiguous = settings.crop_contiguous_probability ?? rest(settings.crop_spatial_probability ?? usual.spatial);
-  const spatial = settings.crop_spatial_probability ?? rest(contiguous);
-  if (!areChances([contiguous, spatial]))
-    throw invalidOptions(
-      `crop_contiguous_probability and crop_spatial_probability are ${contiguous} and ${spatial}`,
-      "Make them sum to 1, or set crop_size=null for no crop.",
-    );
   const fault = sourcesFault(settings);
   if (fault) throw invalidOptions(fault, "See docs/alignments.md.");
-  return {
-    ...settings,
-    undesired_res_names: settings.undesired_res_names ?? [...usual.undesired],
-    crop_contiguous_probability: contiguous,
-    crop_spatial_probability: spatial,
-  };
+  return resolveCrops(
+    { ...settings, undesired_res_names: settings.undesired_res_names ?? [...usual.undesired] },
+    usual.spatial,
+  );
 }
 
 /** The values of `settings` under the keys of `shape`. */
@@ -87,14 +97,19 @@ export function argumentsFor<Shape extends object, Settings extends Partial<Reco
   >;
 }
 
-/** What both pipelines give their steps. */
-export function sharedArguments(settings: Resolved<Shared>) {
+export function cropArguments(settings: WithChances<Crops>): { probs: number[]; max_polymer_units: number | null } {
   const { is_inference, crop_size, crop_contiguous_probability, crop_spatial_probability } = settings;
   const probs = is_inference || crop_size === null ? [0, 0] : [crop_contiguous_probability, crop_spatial_probability];
+  return { probs, max_polymer_units: probs.some((own) => own > 0) ? MOST_POLYMER_UNITS : null };
+}
+
+/** What the AF3 and RF2AA pipelines give their steps. */
+export function sharedArguments(settings: Resolved<Shared>) {
   return {
-    probs,
-    undesired_res_tokens: settings.undesired_res_names.filter((name) => !(is_inference && name === UNKNOWN_LIGAND)),
-    max_polymer_units: probs.some((own) => own > 0) ? MOST_POLYMER_UNITS : null,
+    ...cropArguments(settings),
+    undesired_res_tokens: settings.undesired_res_names.filter(
+      (name) => !(settings.is_inference && name === UNKNOWN_LIGAND),
+    ),
     msas: argumentsFor(msaArguments, settings),
     templates: {
       ...argumentsFor(templateSources, settings),

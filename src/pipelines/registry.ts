@@ -5,6 +5,7 @@ import type { Start } from "../transforms/example.js";
 import type { AnyTransform } from "../transforms/transform.js";
 import { af3Pipeline } from "./af3.js";
 import { af3Schema, resolveAf3Options } from "./af3-options.js";
+import { af2Pipeline, af2Schema, mpnnPipeline, mpnnSchema, resolveAf2Options, resolveMpnnOptions } from "./residues.js";
 import { rf2aaPipeline } from "./rf2aa.js";
 import { resolveRf2aaOptions, rf2aaSchema } from "./rf2aa-options.js";
 
@@ -21,6 +22,8 @@ interface Registered {
 export const PIPELINES: readonly Registered[] = [
   { name: "af3", schema: af3Schema, resolve: resolveAf3Options, create: af3Pipeline },
   { name: "rf2aa", schema: rf2aaSchema, resolve: resolveRf2aaOptions, create: rf2aaPipeline },
+  { name: "af2", schema: af2Schema, resolve: resolveAf2Options, create: af2Pipeline },
+  { name: "mpnn", schema: mpnnSchema, resolve: resolveMpnnOptions, create: mpnnPipeline },
 ];
 
 /** By its name, or by that of AtomWorks' function. */

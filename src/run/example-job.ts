@@ -2,10 +2,10 @@ import type { ExampleConfig } from "../config/build-config.js";
 import { type Fault, faultOf, ParseError } from "../core/errors.js";
 import { Rng } from "../core/random.js";
 import type { Item } from "../datasets/dataset.js";
-import { hashOf, type NamedBytes, readSource } from "../formats/bytes.js";
 import { writeSafetensors } from "../formats/safetensors.js";
 import { type Coverage, coverageOf } from "./coverage.js";
 import { createFeaturizer } from "./featurizer.js";
+import { type Origin, originOf } from "./origin.js";
 import type { Job } from "./pool.js";
 
 /** One try at filling a position. */
@@ -40,17 +40,17 @@ export function exampleInput(
   { position, attempt, item }: ExampleTask,
   seed: number,
   epoch: number,
-): { file: NamedBytes; rng: Rng; item: Item } {
-  const file = readSource(item.path);
+): { origin: Origin; rng: Rng; item: Item } {
+  const origin = originOf(item);
   const metadata = {
     ...item.metadata,
     epoch: String(epoch),
     position: String(position),
     attempt: String(attempt),
     source: item.file,
-    source_sha256: hashOf(file),
+    source_sha256: origin.sha256,
   };
-  return { file, rng: Rng.forExample(seed, epoch, position).fork(attempt), item: { ...item, metadata } };
+  return { origin, rng: Rng.forExample(seed, epoch, position).fork(attempt), item: { ...item, metadata } };
 }
 
 /** The result depends on the file, the config and the task alone. */
@@ -62,10 +62,10 @@ export const job: Job<{ configs: readonly ExampleConfig[]; epoch: number }, Exam
       let hash: string | undefined;
       try {
         const start = performance.now();
-        const { file, rng, item } = exampleInput(task, configs[task.treatment].seed, epoch);
+        const { origin, rng, item } = exampleInput(task, configs[task.treatment].seed, epoch);
         hash = item.metadata.source_sha256;
         const read = performance.now();
-        const { record, example, warnings, marks } = featurizers[task.treatment](file, rng, item);
+        const { record, example, warnings, marks } = featurizers[task.treatment](origin, rng, item);
         const bytes = writeSafetensors(record);
         const times = [start, read, ...marks, performance.now()];
         const seconds = Object.fromEntries(STAGES.map((stage, at) => [stage, (times[at + 1] - times[at]) / 1000]));

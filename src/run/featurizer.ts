@@ -5,11 +5,10 @@ import { ParseError } from "../core/errors.js";
 import type { Rng } from "../core/random.js";
 import type { TensorRecord } from "../core/tensor.js";
 import type { Item } from "../datasets/dataset.js";
-import type { NamedBytes } from "../formats/bytes.js";
-import { parseWith } from "../parse/parse.js";
 import { queryMask } from "../parse/query.js";
 import { type Example, exampleFromEntry, type Start } from "../transforms/example.js";
 import { toRecord } from "../transforms/tensorize/layout.js";
+import type { Origin } from "./origin.js";
 
 export interface Featurized {
   readonly record: TensorRecord;
@@ -21,7 +20,7 @@ export interface Featurized {
 
 /** `onStep` is called after the parse and after each step. */
 export type Featurizer = (
-  file: NamedBytes,
+  origin: Origin,
   rng: Rng,
   item: Omit<Item, "path" | "file">,
   onStep?: (name: string, example: Example) => void,
@@ -34,11 +33,11 @@ export function isInference({ pipeline }: ExampleConfig): boolean {
 /** The whole way from a file's bytes to an example's tensors. */
 export async function createFeaturizer(config: ExampleConfig): Promise<Featurizer> {
   const [pipeline, needsCoordinates] = [await createPipeline(config.pipeline), !isInference(config)];
-  return (file, rng, { altlocSeed, ...item }, onStep) => {
+  return (origin, rng, { altlocSeed, ...item }, onStep) => {
     const { build_assembly, altloc_seed } = config.parse;
     const assembly =
       item.assemblyId === undefined ? (build_assembly === "all" ? "first" : build_assembly) : [item.assemblyId];
-    const entry = parseWith(file, {
+    const entry = origin.entry({
       ...config.parse,
       build_assembly: assembly,
       altloc_seed: altlocSeed ?? altloc_seed,
@@ -51,15 +50,18 @@ export async function createFeaturizer(config: ExampleConfig): Promise<Featurize
     )
       throw new ParseError({
         code: "example/no-coordinates",
-        file: file.name,
+        file: origin.path,
         problem: "a sequence has no coordinates to train on",
         fix: "Give a structure file, or set is_inference=true.",
       });
     const metadata = { pipeline: basename(config.pipeline._target_), seed: String(config.seed), ...item.metadata };
-    const input = exampleFromEntry(entry, { ...item, metadata, folder: dirname(file.name) });
+    const input = {
+      ...exampleFromEntry(entry, { ...item, metadata, folder: dirname(origin.path) }),
+      ...(origin.inputs && { inputs: origin.inputs }),
+    };
     const parsed = performance.now();
     onStep?.("parse", input);
-    let example = onStep ? input : pipeline.apply(input, rng);
+    let example: Example<Start> = onStep ? input : pipeline.apply(input, rng);
     for (const step of onStep ? pipeline.trace(input, rng) : []) {
       example = step.example as Example<Start>;
       onStep?.(step.name, example);

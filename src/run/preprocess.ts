@@ -72,8 +72,9 @@ async function tasksOf(
     const place = kinds.indexOf(kinds[part.treatment]);
     for (let row = 0; row < part.table.length; row++) {
       try {
-        const { path } = part.item(row);
-        getOrCreate(tasks, `${place} ${path}`, () => ({ path, settings: place }));
+        const { path, frame } = part.item(row);
+        // A frame is read faster than a record would be.
+        if (!frame) getOrCreate(tasks, `${place} ${path}`, () => ({ path, settings: place }));
       } catch (error) {
         // A row that names no file has nothing to keep. A build reports it.
         if (!(error instanceof AtomloomError)) throw error;
@@ -82,7 +83,7 @@ async function tasksOf(
   }
   if (tasks.size > 0) return { settings, tasks: [...tasks.values()] };
   const fix = "Run atomloom check on it.";
-  throw new AtomloomError({ code: "preprocess/no-files", file: source, problem: "no row names a file", fix });
+  throw new AtomloomError({ code: "preprocess/no-files", file: source, problem: "no row names a structure file", fix });
 }
 
 export async function planPreprocess(source: string, options: PreprocessOptions): Promise<PreprocessPlan> {

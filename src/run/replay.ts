@@ -3,7 +3,6 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { listSome } from "../core/collections.js";
 import { type Fault, faultOf, UsageError } from "../core/errors.js";
-import { sha256 } from "../core/files.js";
 import { Dataset } from "../datasets/dataset.js";
 import { readSafetensors, writeSafetensors } from "../formats/safetensors.js";
 import { readTarMember } from "../formats/tar.js";
@@ -127,9 +126,9 @@ export async function replay(
     const task = { position, attempt, item: part.item(row), treatment: part.treatment };
     found.file = resolve(task.item.path);
     let start = performance.now();
-    const { file, rng, item } = exampleInput(task, own.seed, config.epoch);
-    read[found.file] = sha256(file.bytes);
-    const { record } = featurize(file, rng, item, (name, example) => {
+    const { origin, rng, item } = exampleInput(task, own.seed, config.epoch);
+    read[found.file] = origin.sha256;
+    const { record } = featurize(origin, rng, item, (name, example) => {
       const milliseconds = performance.now() - start;
       const before = steps.at(-1)?.example;
       steps.push({

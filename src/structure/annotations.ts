@@ -48,6 +48,7 @@ export interface Annotations {
   res_id_global: Int32;
   is_N_terminus: Mask;
   is_C_terminus: Mask;
+  aatype: Int8;
   sasa: Float32;
   post_crop_molecule_entity: Int32;
   /** @internal While parsing: the template that was made for this residue alone. */

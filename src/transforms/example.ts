@@ -47,6 +47,8 @@ export interface Fields {
   readonly folder: string;
   /** The SHA-256 of each other file that a step read, by its path. */
   readonly inputs: Readonly<Record<string, string>>;
+  /** The chains that `TokenizeProteinResidues` set aside. */
+  readonly context: AtomArray;
   readonly crop: Crop;
   readonly msas: Msas;
   readonly msaEncoding: MsaEncoding;
@@ -174,6 +176,7 @@ const OTHER_FIELDS: Readonly<Record<Exclude<keyof Fields, Start>, true>> = {
   isBuilt: true,
   folder: true,
   inputs: true,
+  context: true,
   crop: true,
   msas: true,
   msaEncoding: true,

@@ -36,6 +36,7 @@ export const tokensOf: (atoms: AtomArray) => Tokens = memoize((atoms) => {
   const resNames = atoms.perResidue("res_name");
   const names = atoms.get("atom_name");
   const residueStarts = atoms.residueStarts;
+  const isByResidue = atoms.has("aatype");
   let count = 0;
   for (let residue = 0; residue < isAtomized.length; residue++)
     count += isAtomized[residue] ? residueStarts[residue + 1] - residueStarts[residue] : 1;
@@ -57,6 +58,9 @@ export const tokensOf: (atoms: AtomArray) => Tokens = memoize((atoms) => {
     starts[token] = first;
     centres[token] = findAtom(names.codes, residueStarts, residue, codes[0]);
     representatives[token] = findAtom(names.codes, residueStarts, residue, codes[1]);
+    // In the pipelines with a row for every residue, a cap such as ACE is one too.
+    if (isByResidue && centres[token] < 0) centres[token] = first;
+    if (isByResidue && representatives[token] < 0) representatives[token] = centres[token];
     if (centres[token] < 0 || representatives[token] < 0) {
       const problem = `${describeResidue(atoms, first)} is one token, but has no ${wanted()[centres[token] < 0 ? 0 : 1]}`;
       throw new TransformError({

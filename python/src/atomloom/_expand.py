@@ -3,14 +3,16 @@ from typing import cast
 import torch
 from torch import Tensor
 
+from ._af2 import af2_features
 from ._af3 import CLASSES, diffusion_batch, msa_features, template_features
 from ._dense import one_hot, symmetric
 from ._errors import AtomloomError
 from ._example import Example, Metadata, Tensors, check_version, flatten, nest
+from ._mpnn import mpnn_features
 from ._pairs import neighbors, relative_positions
 from ._rf2aa import rf2aa_features
 
-_COMPACT_ONLY = ("diffusion.", "automorphisms.", "msa.", "template.", "rf2aa.", "neighbors.")
+_COMPACT_ONLY = ("diffusion.", "automorphisms.", "msa.", "template.", "rf2aa.", "neighbors.", "mpnn.")
 _ONE_HOTS = {"feats.restype": CLASSES, "feats.ref_element": 128, "feats.ref_atom_name_chars": 64}
 _INT64 = """feats.token_index feats.asym_id feats.entity_id feats.ref_space_uid feats.chiral_centers feats.idx_pdb
     feats.ch_label feats.atom_frames ground_truth.rep_atom_idxs symmetry_resolution.crop_mask encoded.seq
@@ -31,8 +33,15 @@ def _dense_tensors(tensors: Tensors, metadata: Metadata, draw_pass: int) -> Tens
         made["feats.chiral_feats"] = torch.cat(parts, dim=1)
     if "relative_position_encoding" in metadata and "feats.sym_id" in tensors:
         made["feats.relative_position_encoding"] = relative_positions(tensors)
+    feats = {name.removeprefix("feats."): own for name, own in tensors.items() if name.startswith("feats.")}
+    more: Tensors = {}
     if "neighbors.mask" in tensors:
-        made |= neighbors(tensors["neighbors.backbone"], tensors["neighbors.mask"], int(metadata["k_neighbors"]))
+        more |= neighbors(tensors["neighbors.backbone"], tensors["neighbors.mask"], int(metadata["k_neighbors"]))
+    if "rigid_groups" in metadata and "aatype" in feats:
+        more |= af2_features(feats)
+    if "mpnn.key" in tensors:
+        more |= mpnn_features(feats, tensors["mpnn.key"], metadata, draw_pass)
+    made |= {f"feats.{name}": own for name, own in more.items()}
     if "diffusion.coord" in tensors:
         made |= diffusion_batch(tensors, metadata, draw_pass)
     if "rf2aa.seq" in tensors:

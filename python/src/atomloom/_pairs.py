@@ -42,7 +42,7 @@ def neighbors(backbone: Tensor, mask: Tensor, k: int) -> Tensors:
     centres = torch.linspace(2, 22, 16, dtype=torch.float32, device=mask.device)
     bases = (-((distances[..., None] - centres) / 1.25).square()).exp().flatten(2)
     return {
-        "feats.neighbor_indices": found * is_real,
-        "feats.neighbor_mask": is_real,
-        "feats.rbf": bases * is_real[..., None],
+        "neighbor_indices": found * is_real,
+        "neighbor_mask": is_real,
+        "rbf": bases.nan_to_num_(0) * is_real[..., None],
     }

@@ -3,8 +3,9 @@ import { Element, IS_METAL } from "../../chemistry/elements.js";
 import { groupBy } from "../../core/collections.js";
 import { sequence } from "../../core/column.js";
 import { once } from "../../core/lazy.js";
+import { dihedral } from "../../geometry/frames.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
-import { angle, dihedral, distance, dot, gatherPoints, pointAt, type Vector } from "../../geometry/points.js";
+import { angle, distance, dot, gatherPoints, pointAt, type Vector } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { DEGREE, Groups, offsetFrom, type Ring } from "./groups.js";
 

@@ -6,6 +6,7 @@ import { hydrogensToFill } from "../../chemistry/valence.js";
 import { groupBy } from "../../core/collections.js";
 import { gather } from "../../core/column.js";
 import { DisjointSets } from "../../core/disjoint-sets.js";
+import { frameOf } from "../../geometry/frames.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { moved } from "../../geometry/motion.js";
 import {
@@ -13,7 +14,6 @@ import {
   cross,
   direction,
   dot,
-  frameOf,
   gatherPoints,
   plus,
   pointAt,

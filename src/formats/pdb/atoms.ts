@@ -32,7 +32,9 @@ const TWO_LETTER_CHAIN = /^( ..|ALA|GLY|LEU|VAL|ILE|PRO|PHE|SER|THR|HOH)\S\S$/;
 function namesAndChains(table: FixedColumns): { names: TextColumn; chains: TextColumn } {
   const both = table.text(17, 22, (field) => field);
   const cut = both.values.some((field) => TWO_LETTER_CHAIN.test(field)) ? 3 : 4;
-  const names = mapText(both, (field) => field.slice(0, cut).trim());
+  const stated = mapText(both, (field) => field.slice(0, cut).trim());
+  // VMD names no residue at all if its own input named none.
+  const names = stated.values.join() === "" ? mapText(stated, () => "UNL") : stated;
   const blank = names.codes.indexOf(names.values.indexOf(""));
   if (blank >= 0) throw table.fail(blank, "missing-value", "the atom has no residue name", "Fill in columns 18 to 20.");
   return { names, chains: mapText(both, (field) => field.slice(cut).trim()) };

@@ -118,6 +118,8 @@ export function readPdb(lines: Lines): StructureFile {
     listsLinks: isDeposited || others.has("LINK") || others.has("SSBOND"),
     entities: readSequences(records),
     connections: links,
+    cellOf: (index) =>
+      readCell((kind) => [records(kind).findLast(({ line }) => line < models[index].atoms[0]) ?? []].flat()),
     recipes,
     operators: () => operators,
     metadata: readHeader(records, file.metadata),

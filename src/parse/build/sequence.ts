@@ -1,14 +1,13 @@
 // A written sequence, as CCD components.
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
 import { type Component, classOfType } from "../../chemistry/component.js";
-import { AMINO_ACIDS } from "../../chemistry/residue-names.js";
+import { AMINO_ACIDS, AMINO_LETTERS } from "../../chemistry/residue-names.js";
 import { suggest } from "../../core/schema.js";
 import { ChainType, isNucleicChain, isPolymerChain, isProteinChain } from "../../structure/chain-type.js";
 import { STATED_TYPES } from "../chains.js";
 
 type Fail = (problem: string, fix: string) => Error;
 
-const PROTEIN_LETTERS = "ARNDCQEGHILKMFPSTWYV";
 const D_AMINO_ACIDS = "DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA".split(" ");
 const TYPE_NAMES = new Map<string, number>([
   ["protein", ChainType.POLYPEPTIDE_L],
@@ -41,7 +40,7 @@ function inferChainType(tokens: readonly string[], ccd: Ccd): ChainType | undefi
     tokens.filter((token) =>
       token.length === 1 ? letters.includes(token) : classOfType(ccd.get(token.slice(1, -1))?.type ?? "") === family,
     ).length;
-  const [protein, rna, dna] = [count(PROTEIN_LETTERS, "peptide"), count("ACGU", "rna"), count("ACGT", "dna")];
+  const [protein, rna, dna] = [count(AMINO_LETTERS, "peptide"), count("ACGU", "rna"), count("ACGT", "dna")];
   if (protein > rna && protein > dna) return ChainType.POLYPEPTIDE_L;
   return rna === tokens.length ? ChainType.RNA : dna === tokens.length ? ChainType.DNA : undefined;
 }
@@ -49,7 +48,7 @@ function inferChainType(tokens: readonly string[], ccd: Ccd): ChainType | undefi
 /** undefined for a letter that the chain's alphabet lacks. */
 function codeOf(letter: string, type: ChainType): string | undefined {
   if (!isNucleicChain(type)) {
-    const standard = (type === ChainType.POLYPEPTIDE_D ? D_AMINO_ACIDS : AMINO_ACIDS)[PROTEIN_LETTERS.indexOf(letter)];
+    const standard = (type === ChainType.POLYPEPTIDE_D ? D_AMINO_ACIDS : AMINO_ACIDS)[AMINO_LETTERS.indexOf(letter)];
     return standard ?? { U: "SEC", O: "PYL", X: "UNK" }[letter];
   }
   if (type === ChainType.DNA) return "ACGTUIN".includes(letter) ? `D${letter}` : undefined;

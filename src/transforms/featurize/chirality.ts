@@ -4,7 +4,7 @@ import type { ReferenceMolecule } from "../../chemistry/reference.js";
 import { neighborsOf } from "../../chemistry/skeleton.js";
 import { groupBy } from "../../core/collections.js";
 import { Tensor } from "../../core/tensor.js";
-import { dihedral } from "../../geometry/points.js";
+import { dihedral } from "../../geometry/frames.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { linksBetween } from "../../structure/residues.js";
 import { convention, ignored } from "../arguments.js";

@@ -1,8 +1,7 @@
 // From the chains' alignments to one table over the example's tokens.
 import { z } from "zod";
-import { PROTEIN_LETTERS } from "../../analysis/scoring.js";
 import { type Encoding, encodingOf } from "../../chemistry/encodings.js";
-import { AMINO_ACIDS, RIBONUCLEOTIDES, UNKNOWN_RESIDUE } from "../../chemistry/residue-names.js";
+import { AMINO_ACIDS, AMINO_LETTERS, RIBONUCLEOTIDES, UNKNOWN_RESIDUE } from "../../chemistry/residue-names.js";
 import { TransformError } from "../../core/errors.js";
 import { Tensor } from "../../core/tensor.js";
 import { GAP } from "../../formats/msa/records.js";
@@ -46,6 +45,15 @@ function letterClasses(
   return classes;
 }
 
+export function msaEncodingOf(encoding: Encoding, gap: number, query: Tensor): MsaEncoding {
+  return {
+    protein: letterClasses(encoding, AMINO_LETTERS, AMINO_ACIDS, UNKNOWN_RESIDUE.protein, gap),
+    rna: letterClasses(encoding, "ACGUT", [...RIBONUCLEOTIDES, "U"], UNKNOWN_RESIDUE.rna, gap),
+    gap,
+    query: Uint8Array.from(query.data as Uint8Array, Number),
+  };
+}
+
 const queryField = (encoding: string): string => (encoding === "af3" ? "feats.restype" : "encoded.seq");
 
 export const EncodeMSA = defineTransform({
@@ -68,15 +76,7 @@ export const EncodeMSA = defineTransform({
   apply: (example, { encoding: name, token_to_use_for_gap }) => {
     const encoding = encodingOf(name);
     const gap = token_to_use_for_gap ?? Math.max(...["<G>", "UNK"].map((token) => encoding.tokens.indexOf(token)), 0);
-    const { data } = tensorOf(example, queryField(name));
-    return {
-      msaEncoding: {
-        protein: letterClasses(encoding, PROTEIN_LETTERS, AMINO_ACIDS, UNKNOWN_RESIDUE.protein, gap),
-        rna: letterClasses(encoding, "ACGUT", [...RIBONUCLEOTIDES, "U"], UNKNOWN_RESIDUE.rna, gap),
-        gap,
-        query: Uint8Array.from(data as Uint8Array, Number),
-      },
-    };
+    return { msaEncoding: msaEncodingOf(encoding, gap, tensorOf(example, queryField(name))) };
   },
 });
 

@@ -3,7 +3,7 @@
 import { neighborsIn } from "../../chemistry/component.js";
 import { groupBy } from "../../core/collections.js";
 import { Tensor } from "../../core/tensor.js";
-import { dihedral } from "../../geometry/points.js";
+import { dihedral } from "../../geometry/frames.js";
 import { Bonds, BondType, isAromaticBond } from "../../structure/bonds.js";
 import { bondedTokens } from "../featurize/bonds.js";
 import { IDEAL_DIHEDRAL } from "../featurize/chirality.js";

@@ -12,9 +12,9 @@ export interface Batch {
 
 /** Each mask, and where to find its length: the first of these tensors that an example has, and the axis. */
 const MASKS: Readonly<Record<string, Readonly<Record<string, number>>>> = {
-  token_mask: { "feats.restype": 0, "feats.idx_pdb": 0, "encoded.seq": 0 },
+  token_mask: { "feats.restype": 0, "feats.idx_pdb": 0, "encoded.seq": 0, "feats.aatype": 0, "feats.sequence": 0 },
   atom_mask: { "feats.atom_to_token_map": 0, "ground_truth.mask_atom_lvl": 0 },
-  msa_mask: { "msa.rows": 0, "feats.msa_stack": 1, "feats.msa": 1 },
+  msa_mask: { "msa.rows": 0, "feats.deletion_matrix": 0, "feats.msa_stack": 1, "feats.msa": 1 },
 };
 
 function lengthOf({ tensors }: TensorRecord, mask: string): number | undefined {

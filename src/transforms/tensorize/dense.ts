@@ -1,5 +1,5 @@
 // From class indices and pair lists to one-hots and square tables.
-import { Tensor } from "../../core/tensor.js";
+import { Tensor, type TensorRecord } from "../../core/tensor.js";
 
 /** An int64 tensor's low words lie at even indices. Writing them directly avoids a BigInt for each value. */
 function lowWords({ data }: Tensor<"I64">): Int32Array {
@@ -14,6 +14,10 @@ export function toInt64({ shape, data }: Tensor): Tensor<"I64"> {
     if (data[at] < 0) words[2 * at + 1] = -1;
   }
   return wide;
+}
+
+export function toFloat32({ shape, data }: Tensor): Tensor<"F32"> {
+  return new Tensor("F32", shape, new Float32Array(data as Uint8Array));
 }
 
 export function oneHotInt64({ shape, data }: Tensor, classes: number): Tensor {
@@ -57,4 +61,15 @@ export function pairTable({ data: pairs }: Tensor, size: number): Tensor {
     table.data[a * size + b] = table.data[b * size + a] = 1;
   }
   return table;
+}
+
+/** Those of `feats.NAME` that there are, in another dtype, under the bare names. */
+export function converted(
+  tensors: TensorRecord["tensors"],
+  convert: (own: Tensor) => Tensor,
+  ...names: string[]
+): Record<string, Tensor> {
+  return Object.fromEntries(
+    names.flatMap((name) => (tensors[`feats.${name}`] ? [[name, convert(tensors[`feats.${name}`])]] : [])),
+  );
 }

@@ -8,6 +8,8 @@ import type { Example } from "../example.js";
 import { NAME_CLASSES } from "../featurize/conformers.js";
 import { pairFeatures } from "../featurize/pairs.js";
 import { msaFeatures } from "../msa/af3.js";
+import { af2Features } from "../residues/af2.js";
+import { mpnnFeatures } from "../residues/mpnn.js";
 import { rf2aaFeatures } from "../rf2aa/expand.js";
 import { templateFeatures } from "../templates/af3.js";
 import { chiralFeats, toInt64 } from "./dense.js";
@@ -44,7 +46,7 @@ const INT64 = [
   "confidence_feats.pae_frame_idx_token_lvl_from_atom_lvl",
 ];
 /** What only the compact layout has. */
-const COMPACT_ONLY = /^(diffusion|automorphisms|msa|template|rf2aa|neighbors)\./;
+const COMPACT_ONLY = /^(diffusion|automorphisms|msa|template|rf2aa|neighbors|mpnn)\./;
 
 function splitAutomorphisms(shapes: Tensor, rows: Tensor): Tensors {
   const { data }: Tensor<"I64"> = toInt64(rows);
@@ -115,6 +117,11 @@ export function expand(record: TensorRecord, { pass = 0, device = "wasm" }: Expa
   if (restype)
     Object.assign(tensors, msaFeatures(record, pass, kernels), templateFeatures(record, restype.data.length, kernels));
   if (compact["rf2aa.seq"]) Object.assign(tensors, rf2aaFeatures(record, pass));
+  const byResidue = {
+    ...(metadata.rigid_groups && compact["feats.aatype"] && af2Features(record)),
+    ...(compact["mpnn.key"] && mpnnFeatures(record, pass, kernels)),
+  };
+  for (const [name, tensor] of Object.entries(byResidue)) tensors[`feats.${name}`] = tensor;
   if (restype && bonds)
     tensors["feats.token_bonds"] = kernels.token_bonds({
       pairs: bonds,

@@ -168,7 +168,7 @@ const relativePositions = defineGraph({
 
 const neighbors = defineGraph({
   summary:
-    "From N, CA, C and O: each residue's k nearest by CA, itself first, and ProteinMPNN's radial bases. k is at most the count. Masked places are 0.",
+    "From N, CA, C and O: each residue's k nearest by CA, itself first, and ProteinMPNN's radial bases. k is at most the count. Masked places are 0, and so are pairs with an atom that is NaN.",
   inputs: { backbone: ["F32", "residues", 4, 3], mask: ["BOOL", "residues"], k: ["I32"] },
   outputs: {
     neighbor_indices: ["I64", "residues", "k"],
@@ -209,7 +209,7 @@ const neighbors = defineGraph({
     return {
       neighbor_indices: g.op("Where", isReal, found, g.int(0)),
       neighbor_mask: isReal,
-      rbf: g.op("Mul", bases, g.widen(g.cast(isReal, "F32"), -1)),
+      rbf: g.op("Mul", g.op("Where", g.op("IsNaN", bases), g.float(0), bases), g.widen(g.cast(isReal, "F32"), -1)),
     };
   },
 });

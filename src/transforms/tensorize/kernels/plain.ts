@@ -1,8 +1,12 @@
 // The dense layout's kernels over typed arrays. graphs.ts says what each takes and gives.
+
+import { sequence } from "../../../core/column.js";
 import { Tensor } from "../../../core/tensor.js";
+import { frameOf } from "../../../geometry/frames.js";
 import { MOTION_DRAWS, movePoints, randomMotion } from "../../../geometry/motion.js";
 import { nearestNeighbors } from "../../../geometry/neighbor-grid.js";
-import { cross, frameOf, plus, pointAt, squaredDistance } from "../../../geometry/points.js";
+import { gatherPoints, squaredDistance } from "../../../geometry/points.js";
+import { radialBases } from "../../../kernels/bases.js";
 import { denseInsertions, oneHotInt64, pairTable, squeezed, toInt64 } from "../dense.js";
 import {
   ATOM_PAIRS,
@@ -76,30 +80,23 @@ function directionRow(points: Float32Array, chains: Int32Array, i: number, row: 
 const offsetClass = (offset: number, applies: boolean, most: number): number =>
   applies ? Math.max(0, Math.min(2 * most, offset + most)) : 2 * most + 1;
 
-/** [residues, 5, 3]: with the virtual CB. */
-function withBeta(backbone: Float32Array): Float32Array {
+/** [residues, 5, 3]: N, CA, C and O with the virtual CB. */
+export function withBeta(backbone: Float32Array): Float32Array {
   const points = new Float32Array((backbone.length / 4) * 5);
-  for (let residue = 0; residue < backbone.length / 12; residue++) {
-    const [n, ca, c] = [0, 1, 2].map((atom) => pointAt(backbone, 4 * residue + atom));
-    const [b, toC] = [plus(ca, n, -1), plus(c, ca, -1)];
-    points.set(backbone.subarray(12 * residue, 12 * residue + 12), 15 * residue);
-    points.set(
-      [cross(b, toC), b, toC].reduce((sum, own, at) => plus(sum, own, VIRTUAL_CB[at]), ca),
-      15 * residue + 12,
-    );
+  const [b, c] = [new Float64Array(3), new Float64Array(3)];
+  for (let from = 0, to = 0; from < backbone.length; from += 12, to += 15) {
+    for (let at = 0; at < 12; at++) points[to + at] = backbone[from + at];
+    for (let axis = 0; axis < 3; axis++) {
+      b[axis] = backbone[from + 3 + axis] - backbone[from + axis];
+      c[axis] = backbone[from + 6 + axis] - backbone[from + 3 + axis];
+    }
+    for (let axis = 0; axis < 3; axis++) {
+      const normal = b[(axis + 1) % 3] * c[(axis + 2) % 3] - b[(axis + 2) % 3] * c[(axis + 1) % 3];
+      points[to + 12 + axis] =
+        backbone[from + 3 + axis] + VIRTUAL_CB[0] * normal + VIRTUAL_CB[1] * b[axis] + VIRTUAL_CB[2] * c[axis];
+    }
   }
   return points;
-}
-
-function writeBases(points: Float32Array, i: number, j: number, target: Float32Array, from: number): void {
-  const { centres, width, epsilon } = BASES;
-  for (let pair = 0, at = from; pair < ATOM_PAIRS.length; pair++) {
-    const distance = Math.sqrt(
-      squaredDistance(points, 5 * i + ATOM_PAIRS[pair][0], points, 5 * j + ATOM_PAIRS[pair][1]) + epsilon,
-    );
-    for (let basis = 0; basis < centres.length; basis++)
-      target[at++] = Math.exp(-(((distance - centres[basis]) / width) ** 2));
-  }
 }
 
 export const PLAIN: Kernels = {
@@ -177,23 +174,23 @@ export const PLAIN: Kernels = {
       inputs.mask.data,
       withBeta(inputs.backbone.data as Float32Array),
     ];
-    const centres = Float32Array.from({ length: 3 * count }, (_, at) =>
-      mask[Math.floor(at / 3)] ? points[15 * Math.floor(at / 3) + 3 + (at % 3)] : Number.NaN,
+    const centres = gatherPoints(
+      points,
+      sequence(count).map((residue) => (mask[residue] ? 5 * residue + 1 : -1)),
     );
-    const others = nearestNeighbors(centres, k - 1);
+    const [others, basesOf] = [nearestNeighbors(centres, k - 1), radialBases(points, ATOM_PAIRS, BASES, k)];
     const [indices, neighbor_mask, rbf] = [
       Tensor.zeros("I32", [count, k]),
       Tensor.zeros("BOOL", [count, k]),
       Tensor.zeros("F32", [count, k, RBF_SIZE]),
     ];
     for (let i = 0; i < count; i++) {
-      for (let place = 0, at = i * k; mask[i] && place < k; place++, at++) {
-        const j = place === 0 ? i : others[i * (k - 1) + place - 1];
-        if (j < 0) break;
-        indices.data[at] = j;
-        neighbor_mask.data[at] = 1;
-        writeBases(points, i, j, rbf.data, at * RBF_SIZE);
-      }
+      if (!mask[i]) continue;
+      let end = i * k;
+      indices.data[end++] = i;
+      for (let at = i * (k - 1); end < (i + 1) * k && others[at] >= 0; at++) indices.data[end++] = others[at];
+      neighbor_mask.data.fill(1, i * k, end);
+      rbf.data.set(basesOf(i, indices.data.subarray(i * k, end)), i * k * RBF_SIZE);
     }
     return { neighbor_indices: toInt64(indices), neighbor_mask, rbf };
   },

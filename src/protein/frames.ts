@@ -1,0 +1,136 @@
+// The frames of a residue's eight rigid groups. A frame is a 4 × 4 matrix from local to global coordinates.
+import { Tensor } from "../core/tensor.js";
+import { writeFrame } from "../geometry/frames.js";
+import { composeMotions, movePoints } from "../geometry/motion.js";
+import { type Aatype, codesIn } from "./aatype.js";
+import { type DenseAtoms, denseValues, floatsOf, leadOf } from "./shapes.js";
+import { Group, residueTables, rowsByType, Slot } from "./tables.js";
+
+function blankFrames(lead: readonly number[]): Tensor<"F32"> {
+  const frames = Tensor.zeros("F32", [...lead, 4, 4]);
+  for (let at = 15; at < frames.data.length; at += 16) frames.data[at] = 1;
+  return frames;
+}
+
+/** For points [..., 3]: the origin is b, c lies on +x, and a in the xy plane at positive y. */
+export function framesFromPoints(a: Tensor, b: Tensor, c: Tensor): Tensor<"F32"> {
+  const lead = a.shape.slice(0, -1);
+  const all = [a, b, c].map((own) => floatsOf("each set of points", own, [...lead, 3]));
+  const [frames, three] = [blankFrames(lead), new Float32Array(9)];
+  for (let frame = 0; 16 * frame < frames.data.length; frame++) {
+    for (let at = 0; at < 9; at++) three[at] = all[Math.floor(at / 3)][3 * frame + (at % 3)];
+    writeFrame(three, 1, 2, 1, 0, frames.data, 16 * frame);
+  }
+  return frames;
+}
+
+/** One frame, from a residue's atoms in the slots that `writeFrame` takes. If one is missing, it is a zero matrix at N. */
+function writeGroup(
+  points: Float32Array,
+  mask: Float32Array,
+  first: number,
+  slots: ArrayLike<number> | null,
+  out: Float32Array,
+  at: number,
+): number {
+  const exists = slots ? mask[first + slots[0]] * mask[first + slots[1]] * mask[first + slots[3]] : 0;
+  if (slots && exists !== 0)
+    writeFrame(points, first + slots[0], first + slots[1], first + slots[2], first + slots[3], out, at);
+  else for (let axis = 0; mask[first] !== 0 && axis < 3; axis++) out[at + 4 * axis + 3] = points[3 * first + axis];
+  return exists;
+}
+
+const BACKBONE_SLOTS = [Slot.CA, Slot.C, Slot.CA, Slot.N];
+const PSI_SLOTS = [Slot.CA, Slot.C, Slot.C, Slot.O];
+
+/** From atom37. The mask is set where N, CA and C are. */
+export function backboneFrames(atoms: DenseAtoms): { frames: Tensor<"F32">; mask: Tensor<"F32"> } {
+  const lead = leadOf(atoms);
+  const [[points, given], frames, mask] = [denseValues(atoms, lead, 37), blankFrames(lead), Tensor.zeros("F32", lead)];
+  for (let residue = 0; residue < mask.data.length; residue++)
+    mask.data[residue] = writeGroup(points, given, 37 * residue, BACKBONE_SLOTS, frames.data, 16 * residue);
+  return { frames, mask };
+}
+
+/** Under OpenFold's names, less their prefix `rigidgroups_`. Frames are [..., 8, 4, 4], and the others [..., 8]. */
+export type RigidGroups = Readonly<
+  Record<"gt_frames" | "gt_exists" | "group_exists" | "group_is_ambiguous" | "alt_gt_frames", Tensor<"F32">>
+>;
+
+export function atom37ToFrames(aatype: Aatype<"alphafold">, atoms: DenseAtoms): RigidGroups {
+  const [types, [points, mask], tables] = [
+    codesIn("alphafold", aatype),
+    denseValues(atoms, aatype.shape, 37),
+    residueTables(),
+  ];
+  const [group_exists, group_is_ambiguous] = [tables.groupExists, tables.groupIsAmbiguous].map((table) =>
+    rowsByType(table, aatype),
+  );
+  const [gt_frames, gt_exists] = [blankFrames([...aatype.shape, 8]), Tensor.zeros("F32", [...aatype.shape, 8])];
+  const slots = Array.from(tables.groupExists.data, (exists, at) => {
+    if (!exists || at % 8 < Group.CHI) return exists ? (at % 8 === Group.PSI ? PSI_SLOTS : BACKBONE_SLOTS) : null;
+    const [, p, q, r] = tables.chiAtomIndices.data.subarray(16 * (at >> 3) + 4 * ((at % 8) - Group.CHI));
+    return [p, q, q, r];
+  });
+  for (let at = 0; at < gt_exists.data.length; at++)
+    gt_exists.data[at] = writeGroup(
+      points,
+      mask,
+      37 * (at >> 3),
+      slots[8 * types[at >> 3] + (at % 8)],
+      gt_frames.data,
+      16 * at,
+    );
+  const turned = gt_frames.data.slice();
+  for (let at = 0; at < gt_exists.data.length; at++) {
+    for (let row = 16 * at; group_is_ambiguous.data[at] !== 0 && row < 16 * at + 12; row += 4) {
+      turned[row + 1] *= -1;
+      turned[row + 2] *= -1;
+    }
+  }
+  return {
+    gt_frames,
+    gt_exists,
+    group_exists,
+    group_is_ambiguous,
+    alt_gt_frames: new Tensor("F32", gt_frames.shape, turned),
+  };
+}
+
+/** [..., 8, 4, 4], from backbone frames and [..., 7, 2]: the sine and cosine of each torsion, which are not normalized. */
+export function torsionsToFrames(aatype: Aatype<"alphafold">, backbone: Tensor, torsions: Tensor): Tensor<"F32"> {
+  const [types, defaults] = [codesIn("alphafold", aatype), residueTables().defaultFrames.data];
+  const [bases, pairs] = [
+    floatsOf("backbone", backbone, [...aatype.shape, 4, 4]),
+    floatsOf("torsions", torsions, [...aatype.shape, 7, 2]),
+  ];
+  const frames = blankFrames([...aatype.shape, 8]);
+  const [base, local, turn, last] = [0, 1, 2, 3].map(() => new Float64Array(12));
+  turn[0] = 1;
+  for (let residue = 0; residue < types.length; residue++) {
+    for (let at = 0; at < 12; at++) base[at] = bases[16 * residue + at];
+    for (let group = 0; group < 8; group++) {
+      turn[9] = group === 0 ? 0 : pairs[14 * residue + 2 * group - 2];
+      turn[5] = turn[10] = group === 0 ? 1 : pairs[14 * residue + 2 * group - 1];
+      turn[6] = -turn[9];
+      for (let at = 0; at < 12; at++) local[at] = defaults[128 * types[residue] + 16 * group + at];
+      composeMotions(turn, local, local);
+      frames.data.set(composeMotions(local, group > Group.CHI ? last : base, last), 128 * residue + 16 * group);
+    }
+  }
+  return frames;
+}
+
+/** [..., 14, 3]: each type's ideal atoms, moved by the frames of their groups. Unused slots are 0. */
+export function framesToAtom14(aatype: Aatype<"alphafold">, frames: Tensor): Tensor<"F32"> {
+  const [types, all] = [codesIn("alphafold", aatype), floatsOf("frames", frames, [...aatype.shape, 8, 4, 4])];
+  const { atom14Groups, atom14Mask, atom14Positions } = residueTables();
+  const [positions, motion] = [Tensor.zeros("F32", [...aatype.shape, 14, 3]), new Float64Array(12)];
+  for (let residue = 0; residue < types.length; residue++) {
+    for (let slot = 0, ideal = 14 * types[residue]; slot < 14 && atom14Mask.data[ideal] !== 0; slot++, ideal++) {
+      for (let at = 0; at < 12; at++) motion[at] = all[128 * residue + 16 * atom14Groups.data[ideal] + at];
+      movePoints(motion, atom14Positions.data, ideal, ideal + 1, positions.data, 14 * residue + slot);
+    }
+  }
+  return positions;
+}

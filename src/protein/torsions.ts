@@ -1,0 +1,86 @@
+import { Tensor } from "../core/tensor.js";
+import { dihedral } from "../geometry/frames.js";
+import { type Aatype, codesIn } from "./aatype.js";
+import { type DenseAtoms, denseValues, floatsOf } from "./shapes.js";
+import { Group, residueTables, Slot } from "./tables.js";
+
+/** The atoms of pre-omega, phi and psi, counted from the residue's N. Psi ends in O, so it needs no next residue. */
+const BACKBONE_TORSIONS = Int32Array.of(
+  ...[Slot.CA - 37, Slot.C - 37, Slot.N, Slot.CA],
+  ...[Slot.C - 37, Slot.N, Slot.CA, Slot.C],
+  ...[Slot.N, Slot.CA, Slot.C, Slot.O],
+);
+
+/** [residues, 7], in radians; NaN where masked. */
+function measure(aatype: Aatype, atoms: DenseAtoms, follows: (residue: number) => boolean): Float64Array {
+  const [types, [points, mask]] = [codesIn("alphafold", aatype), denseValues(atoms, aatype.shape, 37)];
+  const { chiAtomIndices, groupExists } = residueTables();
+  const angles = new Float64Array(7 * types.length).fill(Number.NaN);
+  for (let residue = 0; residue < types.length; residue++) {
+    for (let torsion = follows(residue) ? 0 : 2; torsion < 7; torsion++) {
+      if (torsion >= 3 && groupExists.data[8 * types[residue] + torsion + 1] === 0) break;
+      const slots = torsion < 3 ? BACKBONE_TORSIONS : chiAtomIndices.data;
+      const at = torsion < 3 ? 4 * torsion : 16 * types[residue] + 4 * (torsion - 3);
+      const a = 37 * residue + slots[at];
+      const b = 37 * residue + slots[at + 1];
+      const c = 37 * residue + slots[at + 2];
+      const d = 37 * residue + slots[at + 3];
+      if (mask[a] * mask[b] * mask[c] * mask[d] !== 0)
+        angles[7 * residue + torsion] = dihedral(points, a, b, c, d) + (torsion + 1 === Group.PSI ? Math.PI : 0);
+    }
+  }
+  return angles;
+}
+
+/** [..., 4] each, from atom37. Angles are in radians from −π to π, and 0 where masked. */
+export function chiAngles(
+  aatype: Aatype<"alphafold">,
+  atoms: DenseAtoms,
+): { angles: Tensor<"F32">; mask: Tensor<"F32"> } {
+  const all = measure(aatype, atoms, () => false);
+  const [angles, mask] = [0, 1].map(() => Tensor.zeros("F32", [...aatype.shape, 4]));
+  for (let at = 0; at < mask.data.length; at++) {
+    const angle = all[7 * (at >> 2) + 3 + (at % 4)];
+    mask.data[at] = Number(!Number.isNaN(angle));
+    angles.data[at] = angle || 0;
+  }
+  return { angles, mask };
+}
+
+export interface Torsions {
+  /** [..., 7, 2]: the sine and cosine of pre-omega, phi, psi and chi 1 to 4. Both are 0 where masked. */
+  readonly sinCos: Tensor<"F32">;
+  /** The same, with π added where a group looks the same after half a turn. */
+  readonly altSinCos: Tensor<"F32">;
+  readonly mask: Tensor<"F32">;
+}
+
+/** Pre-omega and phi use the row before. With `residueIndex` or `chainIndex`, they are masked where that is not the residue before. */
+export function atom37ToTorsions(
+  aatype: Aatype<"alphafold">,
+  atoms: DenseAtoms,
+  { residueIndex, chainIndex }: { residueIndex?: Tensor; chainIndex?: Tensor } = {},
+): Torsions {
+  const types = codesIn("alphafold", aatype);
+  const [numbers, chains] = [residueIndex, chainIndex].map((own) => own && floatsOf("each index", own, aatype.shape));
+  const length = aatype.shape.at(-1) ?? 1;
+  const angles = measure(
+    aatype,
+    atoms,
+    (at) => at % length > 0 && (!numbers || numbers[at] === numbers[at - 1] + 1) && chains?.[at] === chains?.[at - 1],
+  );
+  const [sinCos, altSinCos, mask] = [[7, 2], [7, 2], [7]].map((tail) =>
+    Tensor.zeros("F32", [...aatype.shape, ...tail]),
+  );
+  const isAmbiguous = residueTables().groupIsAmbiguous.data;
+  for (let at = 0; at < angles.length; at++) {
+    if (Number.isNaN(angles[at])) continue;
+    const sign = 1 - 2 * isAmbiguous[8 * types[Math.floor(at / 7)] + (at % 7) + 1];
+    mask.data[at] = 1;
+    sinCos.data[2 * at] = Math.sin(angles[at]);
+    sinCos.data[2 * at + 1] = Math.cos(angles[at]);
+    altSinCos.data[2 * at] = sign * sinCos.data[2 * at];
+    altSinCos.data[2 * at + 1] = sign * sinCos.data[2 * at + 1];
+  }
+  return { sinCos, altSinCos, mask };
+}
