@@ -1,4 +1,4 @@
-import { exampleFromEntry, mpnnPipeline, openTrajectory, parse, Rng, toRecord } from "../dist/index.js";
+import { exampleFromEntry, mpnnPipeline, openTrajectory, parse, Rng, recycle, toRecord } from "../dist/index.js";
 import { serve } from "./jobs.mjs";
 
 /** @typedef {{path: string, files: string[], isDense: boolean}} Plan */
@@ -8,7 +8,9 @@ serve({
     (/** @type {Plan} */ { path }) =>
     () => {
       let total = 0;
-      for (const { coord } of openTrajectory(path)) total += coord[coord.length - 1];
+      const trajectory = openTrajectory(path);
+      const coord = new Float32Array(3 * trajectory.atomCount);
+      for (const index of trajectory.indices()) total += trajectory.frame(index, coord).coord[coord.length - 1];
       return total;
     },
   mpnn: (/** @type {Plan} */ { files, isDense }) => {
@@ -20,11 +22,10 @@ serve({
           pipeline.apply(exampleFromEntry(entry), Rng.forExample(0, 0, position)),
           isDense ? "atomworks" : "compact",
         );
-        return (
-          total +
-          tensors["feats.mask"].data.length +
-          /** @type {Uint8Array} */ (tensors["feats.mask"].data).reduce((sum, own) => sum + own, 0)
-        );
+        const mask = /** @type {Uint8Array} */ (tensors["feats.mask"].data);
+        const count = mask.reduce((sum, own) => sum + own, mask.length);
+        recycle({ tensors });
+        return total + count;
       }, 0);
   },
 });

@@ -10,14 +10,14 @@ import { sideBySide } from "./side-by-side.mjs";
 export function compareTrajectories(python, corpus) {
   const source = join(corpus, "trajectories/cobrotoxin_gromacs/cobrotoxin.xtc");
   const rows = Object.entries({ xtc: 1100, dcd: 300 }).flatMap(([format, repeats]) =>
-    [1, 4].map((times) => {
+    [1, 3].map((times) => {
       const path = join(scratch, `${times}.${format}`);
       run(python, [packagePath("bench/proteins-jobs.py"), "write", source, path, `${times * repeats}`]);
       return {
         title: `${format.toUpperCase()}, ${Math.round(statSync(path).size / 1e6)} MB`,
         peer: "mdtraj",
         work: "frames",
-        plan: { path, samples: 3 },
+        plan: { path, samples: 3, warmUpSeconds: 0 },
       };
     }),
   );

@@ -13,7 +13,7 @@ export {
 } from "./core/column.js";
 export { AtomloomError, ConfigError, type Fault, ParseError, TransformError, UsageError } from "./core/errors.js";
 export { Rng } from "./core/random.js";
-export { type Dtype, Tensor, type TensorRecord } from "./core/tensor.js";
+export { type Dtype, recycle, Tensor, type TensorRecord } from "./core/tensor.js";
 export type { Dataset, Item } from "./datasets/dataset.js";
 export { readTable, type TableOptions } from "./datasets/open-table.js";
 export { type Split, type SplitOptions, splitEntries } from "./datasets/split/split.js";

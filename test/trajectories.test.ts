@@ -66,7 +66,7 @@ describe.each(Object.entries(FILES))("%s", (name, bytes) => {
         atoms.length,
         null,
       ]);
-      const read = [...trajectory, trajectory.frame(0), trajectory.frame(-2)];
+      const read = [...trajectory, trajectory.frame(0), trajectory.frame(-2, new Float32Array(3 * atoms.length))];
       expect(read.map(({ index }) => index)).toEqual([1, 3, 0, 2]);
       for (const { index, coord, box } of read) {
         expect(farthest(coord, frames[index])).toBeLessThan(0.0051);

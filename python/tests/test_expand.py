@@ -29,7 +29,9 @@ def assert_close(name, found, expected):
     assert wrong.sum() <= (4 if "distogram" in name else 0), name
 
 
-@pytest.mark.parametrize("case", ["plain", "full", "supplement", "bare", "rf2aa", "rf2aa-shallow", "af2", "mpnn", "mpnn-small"])
+@pytest.mark.parametrize(
+    "case", ["plain", "full", "supplement", "bare", "rf2aa", "rf2aa-shallow", "af2", "mpnn", "mpnn-small"]
+)
 @pytest.mark.parametrize("draw_pass", [0, 2])
 def test_expand_equals_the_atomworks_layout(cases, case, draw_pass):
     compact = decode((cases / f"{case}.safetensors").read_bytes(), draw_pass)

@@ -1,5 +1,6 @@
 import { TransformError } from "./errors.js";
 import { LIMITS } from "./limits.js";
+import { takeBack, zeroedBytes } from "./recycling.js";
 
 /** The storage of each dtype, under its safetensors name. */
 export interface TensorData {
@@ -50,7 +51,11 @@ export class Tensor<D extends Dtype = Dtype> {
   static zeros<D extends Dtype>(dtype: D, shape: readonly number[]): Tensor<D> {
     const count = elementCount(shape);
     checkExampleSize(count * STORAGE[dtype].BYTES_PER_ELEMENT, `a tensor of shape [${shape.join(", ")}]`);
-    return new Tensor(dtype, shape, new STORAGE[dtype](count));
+    return new Tensor(
+      dtype,
+      shape,
+      new STORAGE[dtype](zeroedBytes(count * STORAGE[dtype].BYTES_PER_ELEMENT), 0, count),
+    );
   }
 
   static vector<D extends Dtype>(dtype: D, data: TensorData[D]): Tensor<D> {
@@ -71,4 +76,9 @@ export function checkExampleSize(bytes: number, what: string): void {
 export interface TensorRecord {
   readonly tensors: Readonly<Record<string, Tensor>>;
   readonly metadata: Readonly<Record<string, string>>;
+}
+
+/** Lets later examples use this one's memory, which makes large ones faster. Its tensors must not be read again. */
+export function recycle({ tensors }: Pick<TensorRecord, "tensors">): void {
+  for (const { data } of Object.values(tensors)) takeBack(data.buffer);
 }

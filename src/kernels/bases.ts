@@ -1,3 +1,6 @@
+// Gaussians whose centres are evenly spaced. Moving a distance by one spacing shifts their values by one place, so a small
+// table of the fractions of a spacing holds them all. Between its rows they are interpolated, to within 3·10⁻⁶.
+import { memoize } from "../core/collections.js";
 import { once } from "../core/lazy.js";
 import { Kernel } from "./wasm.js";
 
@@ -10,6 +13,18 @@ export interface Bases {
   readonly epsilon: number;
 }
 
+/** Rows in a spacing; the spacings that the table covers; and how many of those lie before the first centre. */
+const [ROWS, REACH, BEFORE] = [512, 28, 2];
+
+const tableOf = memoize(({ centres, width }: Bases) =>
+  Float32Array.from({ length: (ROWS + 1) * (REACH + 16) }, (_, at) => {
+    const spacings = Math.floor(at / (REACH + 16)) / ROWS + REACH - BEFORE - (at % (REACH + 16));
+    const value = Math.exp(-(((spacings * (centres[1] - centres[0])) / width) ** 2));
+    // Arithmetic on the smallest floats is slow.
+    return value < 1e-25 ? 0 : value;
+  }),
+);
+
 /**
  * A function that gives [neighbours, pairs, 16] for one residue, in memory that the next call uses again. A pair with an
  * atom that has no position gets zeros.
@@ -18,22 +33,22 @@ export interface Bases {
 export function radialBases(
   points: Float32Array,
   pairs: readonly (readonly number[])[],
-  { centres, width, epsilon }: Bases,
+  bases: Bases,
   most: number,
 ): (residue: number, neighbors: Int32Array) => Float32Array {
-  const { exports } = kernel();
-  const [out, centresAt, pairsAt, neighborsAt, pointsAt, end] = kernel().lay(
+  const [{ exports }, table, scale] = [kernel(), tableOf(bases), ROWS / (bases.centres[1] - bases.centres[0])];
+  const [out, tableAt, pairsAt, neighborsAt, pointsAt, end] = kernel().lay(
     64 * pairs.length * most,
-    64,
+    table.byteLength,
     8 * pairs.length,
     4 * most,
     points.byteLength,
   );
   const memory = kernel().reserve(end);
-  new Float32Array(memory, centresAt).set(centres);
+  new Float32Array(memory, tableAt).set(table);
   new Int32Array(memory, pairsAt).set(pairs.flat());
   new Float32Array(memory, pointsAt).set(points);
-  const list = new Int32Array(memory, neighborsAt, most);
+  const [list, shift] = [new Int32Array(memory, neighborsAt, most), BEFORE * ROWS - bases.centres[0] * scale];
   return (residue, neighbors) => {
     list.set(neighbors);
     exports.fillBases(
@@ -43,9 +58,12 @@ export function radialBases(
       neighbors.length,
       pairsAt,
       pairs.length,
-      centresAt,
-      width,
-      epsilon,
+      tableAt,
+      ROWS,
+      REACH,
+      scale,
+      shift,
+      bases.epsilon,
       out,
     );
     return new Float32Array(memory, out, 16 * pairs.length * neighbors.length);

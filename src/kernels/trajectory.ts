@@ -10,28 +10,26 @@ const kernel = once(() => new Kernel<Exports>("trajectory"));
 /** The kernels may read and write this far past their data. */
 const SLACK = 256;
 
-/** Runs `fill` on a copy of the bytes at HEAP_START. It writes `count` points at `out`, or returns 0. */
-function points(
-  bytes: Uint8Array,
-  count: number,
-  fill: (exports: Exports, out: number) => unknown,
-): Float32Array | null {
-  const out = HEAP_START + 16 * Math.ceil(bytes.length / 16) + SLACK;
-  const memory = kernel().reserve(out + 12 * count + SLACK);
-  new Uint8Array(memory).set(bytes, HEAP_START);
-  return fill(kernel().exports, out) === 0 ? null : new Float32Array(memory, out, 3 * count).slice();
+/** Room in the kernel's memory for a frame of `count` atoms. The two functions below take its end, or all of it, and answer in the same memory. */
+export function frameBytes(size: number, count: number): Uint8Array {
+  return new Uint8Array(kernel().reserve(HEAP_START + size + 12 * count + 3 * SLACK), HEAP_START, size);
 }
+
+const placeAfter = ({ byteOffset, length }: Uint8Array): number => SLACK * Math.ceil((byteOffset + length) / SLACK + 1);
+
+const pointsAfter = (bytes: Uint8Array, count: number): Float32Array =>
+  new Float32Array(bytes.buffer, placeAfter(bytes), 3 * count);
 
 /** [count, 3] in Å, or null if the data is damaged. The bytes open with the precision, and the packed bits begin at `start`. */
 export function unpackXtc(bytes: Uint8Array, start: number, count: number): Float32Array | null {
-  return points(bytes, count, (own, out) =>
-    own.unpackXtc(HEAP_START, HEAP_START + start, HEAP_START + bytes.length, count, out),
-  );
+  const from = bytes.byteOffset;
+  return kernel().exports.unpackXtc(from, from + start, from + bytes.length, count, placeAfter(bytes))
+    ? pointsAfter(bytes, count)
+    : null;
 }
 
 /** [count, 3], from all x, all y and all z as floats, `stride` bytes apart. */
 export function interleave(bytes: Uint8Array, stride: number, count: number, isBigEndian: boolean): Float32Array {
-  return points(bytes, count, (own, out) =>
-    own.interleave(HEAP_START, stride, count, isBigEndian, out),
-  ) as Float32Array;
+  kernel().exports.interleave(bytes.byteOffset, stride, count, isBigEndian, placeAfter(bytes));
+  return pointsAfter(bytes, count);
 }

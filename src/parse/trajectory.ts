@@ -86,10 +86,23 @@ export class Trajectory {
       });
   }
 
-  /** Any frame of the file, as it is stored. A negative index counts from the end. */
-  frame(index: number): Frame {
+  /**
+   * Any frame of the file, as it is stored. A negative index counts from the end.
+   * @param into takes the coordinates, which is faster than a new array for each frame
+   */
+  frame(index: number, into?: Float32Array): Frame {
+    if (into && into.length !== 3 * this.atomCount)
+      throw new UsageError({
+        code: "tensor/shape",
+        problem: `the array has ${into.length} values for ${this.atomCount} atoms`,
+        fix: "Give three an atom.",
+      });
     const own = index < 0 ? index + this.frameCount : index;
-    if (Number.isInteger(own) && own >= 0 && own < this.frameCount) return { index: own, ...this.#frames.read(own) };
+    if (Number.isInteger(own) && own >= 0 && own < this.frameCount) {
+      const { coord, box, time } = this.#frames.read(own);
+      into?.set(coord);
+      return { index: own, coord: into ?? coord.slice(), box, time };
+    }
     if (this.cut && own === this.frameCount) throw new ParseError(this.cut);
     throw new UsageError({
       code: "trajectory/no-frame",

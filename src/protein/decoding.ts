@@ -58,12 +58,16 @@ export interface MaskRules {
 /** [N, N]: whether position i may see position j, whose step is no later. */
 export function maskFromSteps(steps: Integers, { strict = false, chainIndex }: MaskRules = {}): Tensor<"BOOL"> {
   checkLength("chainIndex", chainIndex, steps.length);
-  const [mask, own] = [Tensor.zeros("BOOL", [steps.length, steps.length]), Int32Array.from(steps)];
-  const { data } = mask;
-  for (let i = 0, row = 0; i < own.length; i++, row += own.length) {
-    const next = own[i] + (strict ? 0 : 1);
-    for (let j = 0; j < own.length; j++) data[row + j] = (own[j] - next) >>> 31;
-    for (let j = 0; chainIndex && j < own.length; j++) if (chainIndex[j] !== chainIndex[i]) data[row + j] = 0;
+  const { length } = steps;
+  const [mask, seen] = [Tensor.zeros("BOOL", [length, length]), new Uint8Array(length)];
+  const order = sequence(length).sort((a, b) => steps[a] - steps[b]);
+  // In the order of the steps, each row is the one before with more ones.
+  let next = 0;
+  for (const i of order) {
+    while (next < length && (strict ? steps[order[next]] < steps[i] : steps[order[next]] <= steps[i]))
+      seen[order[next++]] = 1;
+    mask.data.set(seen, i * length);
+    for (let j = 0; chainIndex && j < length; j++) if (chainIndex[j] !== chainIndex[i]) mask.data[i * length + j] = 0;
   }
   return mask;
 }

@@ -1,6 +1,7 @@
 import type { ExampleConfig } from "../config/build-config.js";
 import { type Fault, faultOf, ParseError } from "../core/errors.js";
 import { Rng } from "../core/random.js";
+import { recycle, Tensor } from "../core/tensor.js";
 import type { Item } from "../datasets/dataset.js";
 import { writeSafetensors } from "../formats/safetensors.js";
 import { type Coverage, coverageOf } from "./coverage.js";
@@ -67,6 +68,13 @@ export const job: Job<{ configs: readonly ExampleConfig[]; epoch: number }, Exam
         const read = performance.now();
         const { record, example, warnings, marks } = featurizers[task.treatment](origin, rng, item);
         const bytes = writeSafetensors(record);
+        // A user's step may keep a tensor that it has given, so only what `expand` made is taken back.
+        const kept = new Set(
+          Object.values(example).map((value) => (value instanceof Tensor ? value.data.buffer : null)),
+        );
+        recycle({
+          tensors: Object.fromEntries(Object.entries(record.tensors).filter(([, { data }]) => !kept.has(data.buffer))),
+        });
         const times = [start, read, ...marks, performance.now()];
         const seconds = Object.fromEntries(STAGES.map((stage, at) => [stage, (times[at + 1] - times[at]) / 1000]));
         return { sha256: hash, bytes, warnings, inputs: example.inputs, coverage: coverageOf(record), seconds };

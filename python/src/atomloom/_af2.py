@@ -105,7 +105,12 @@ def af2_features(stored: Tensors) -> Tensors:
     made |= {name: stored[name].float() for name in ("seq_mask", "all_atom_mask")}
     if "msa" in stored:
         made |= {"msa": stored["msa"].long(), "deletion_matrix": stored["deletion_matrix"].float()}
-    points, mask, numbers, chains = stored["all_atom_positions"], made["all_atom_mask"], made["residue_index"], made["asym_id"]
+    points, mask, numbers, chains = (
+        stored["all_atom_positions"],
+        made["all_atom_mask"],
+        made["residue_index"],
+        made["asym_id"],
+    )
     own = {name: table[made["aatype"]] for name, table in _tables(points.device).items()}
     mask14 = _gather(mask, own["to37"]) * own["has14"]
     points14 = _gather(points, own["to37"]) * mask14[..., None]

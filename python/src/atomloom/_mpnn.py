@@ -25,5 +25,7 @@ def mpnn_features(stored: Tensors, key: Tensor, metadata: Metadata, draw_pass: i
     if (eps := float(metadata["augment_eps"])) > 0:
         backbone = backbone + eps * normals(key, [0], draw_pass, 12 * count).view(count, 4, 3)
     # Masked rows make up the number, if there are fewer residues than neighbours.
-    backbone, mask = (torch.cat([own, own.new_zeros((max(0, k - count), *own.shape[1:]))]) for own in (backbone, stored["mask"]))
+    backbone, mask = (
+        torch.cat([own, own.new_zeros((max(0, k - count), *own.shape[1:]))]) for own in (backbone, stored["mask"])
+    )
     return made | {name: own[:count] for name, own in neighbors(backbone, mask, k).items()}

@@ -1,5 +1,5 @@
 // The trajectories of CHARMM, NAMD and OpenMM: Fortran records, each between two marks of its length.
-import { interleave } from "../../kernels/trajectory.js";
+import { frameBytes, interleave } from "../../kernels/trajectory.js";
 import { type Box, boxOf, boxOfVectors, DEGREES, type FrameSource, type RawFrame } from "./frames.js";
 import type { FileWindow } from "./window.js";
 
@@ -72,11 +72,9 @@ export function readDcd(file: FileWindow): FrameSource {
 
   const read = (index: number): RawFrame => {
     const count = index === 0 ? atomCount : atomCount - fixedCount;
-    if (free && index > 0) fixed ??= read(0).coord;
-    const bytes = file.bytes(
-      index === 0 ? start : start + firstSize + (index - 1) * laterSize,
-      index === 0 ? firstSize : laterSize,
-    );
+    if (free && index > 0) fixed ??= read(0).coord.slice();
+    const bytes = frameBytes(index === 0 ? firstSize : laterSize, count);
+    file.readInto(bytes, index === 0 ? start : start + firstSize + (index - 1) * laterSize);
     const [view, stride] = [new DataView(bytes.buffer, bytes.byteOffset, bytes.length), records.size(4 * count)];
     for (let axis = 0; axis < 3; axis++) records.check(view, boxSize + axis * stride, 4 * count, "an axis of a frame");
     const cell =

@@ -19,6 +19,7 @@ export interface FrameSource {
   readonly frameCount: number;
   /** A part of one more frame follows them. */
   readonly isCut: boolean;
+  /** Its coordinates hold until the next read of any file. */
   read(index: number): RawFrame;
 }
 

@@ -33,13 +33,13 @@ export class FileWindow {
     }
   }
 
-  #fill(offset: number, length: number): void {
-    if (this.#buffer.length < length) this.#buffer = new Uint8Array(Math.ceil(1.25 * length));
-    const file = openSync(this.name, "r");
+  #read(target: Uint8Array, offset: number): void {
+    const file = this.#attempt(() => openSync(this.name, "r"));
     try {
-      this.#from = this.#to = offset;
-      for (let read = 1; read > 0 && this.#to < offset + length; this.#to += read)
-        read = readSync(file, this.#buffer, this.#to - offset, offset + length - this.#to, this.#to);
+      for (let at = 0, read = 0; at < target.length; at += read) {
+        read = this.#attempt(() => readSync(file, target, at, target.length - at, offset + at));
+        if (read === 0) throw this.fail("changed", "the file has become shorter", "Open it again.");
+      }
     } finally {
       closeSync(file);
     }
@@ -49,10 +49,21 @@ export class FileWindow {
   bytes(offset: number, length: number): Uint8Array {
     if (!(offset >= 0 && length >= 0 && offset + length <= this.size))
       throw this.fail("damaged", `the file ends at byte ${this.size}, inside a header or record`);
-    if (offset < this.#from || offset + length > this.#to)
-      this.#attempt(() => this.#fill(offset, Math.min(this.size - offset, Math.max(length, LEAST_READ))));
-    if (offset + length > this.#to) throw this.fail("changed", "the file has become shorter", "Open it again.");
+    if (offset < this.#from || offset + length > this.#to) {
+      const size = Math.min(this.size - offset, Math.max(length, LEAST_READ));
+      if (this.#buffer.length < size) this.#buffer = new Uint8Array(Math.ceil(1.25 * size));
+      this.#from = this.#to = offset;
+      this.#read(this.#buffer.subarray(0, size), offset);
+      this.#to += size;
+    }
     return this.#buffer.subarray(offset - this.#from, offset - this.#from + length);
+  }
+
+  /** Fills `target`, and if that is large, does not copy twice. */
+  readInto(target: Uint8Array, offset: number): void {
+    if (target.length < LEAST_READ || this.#to - this.#from === this.size)
+      target.set(this.bytes(offset, target.length));
+    else this.#read(target, offset);
   }
 
   view(offset: number, length: number): DataView {

@@ -1,5 +1,5 @@
 // GROMACS' compressed coordinates. Numbers are big-endian, and lengths in nanometres.
-import { unpackXtc } from "../../kernels/trajectory.js";
+import { frameBytes, unpackXtc } from "../../kernels/trajectory.js";
 import {
   bigEndianReals,
   boxOfVectors,
@@ -38,11 +38,13 @@ function headerAt(file: FileWindow, offset: number): Header | null {
 }
 
 function decode(file: FileWindow, offset: number, { atomCount, dataStart, size }: Header): RawFrame {
-  const view = file.view(offset, size);
+  const bytes = frameBytes(size, atomCount);
+  file.readInto(bytes, offset);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, size);
   const coord =
     atomCount <= MOST_PLAIN
       ? bigEndianReals(view, HEADER, 3 * atomCount, 4, 10)
-      : unpackXtc(file.bytes(offset + HEADER, size - HEADER), dataStart - HEADER, atomCount);
+      : unpackXtc(bytes.subarray(HEADER), dataStart - HEADER, atomCount);
   if (!coord) throw file.fail("damaged", `the coordinates of the frame at byte ${offset} cannot be unpacked`);
   return { coord, box: boxOfVectors(bigEndianReals(view, 16, 9, 4, 10)), time: view.getFloat32(12) };
 }

@@ -1,25 +1,8 @@
-// AssemblyScript. Radial bases, by a polynomial of plain IEEE operations, so every machine gives the same bits.
-
-function horner(sum: v128, x: v128, coefficient: f32): v128 {
-  return f32x4.add(f32x4.mul(sum, x), f32x4.splat(coefficient));
-}
-
-/** 2^(−x²). It is 0 below 2⁻¹²⁰, where floats would turn slow, and for NaN. */
-function bell(x: v128): v128 {
-  const squared = f32x4.mul(x, x);
-  const isWithin = f32x4.lt(squared, f32x4.splat(120));
-  const power = v128.and(squared, isWithin);
-  // Adding 1.5·2²³ rounds to a whole number, which is then the sum's low bits.
-  const rounded = f32x4.add(power, f32x4.splat(12582912));
-  const rest = f32x4.sub(f32x4.sub(rounded, f32x4.splat(12582912)), power);
-  const high = horner(horner(f32x4.splat(0.00133908634), rest, 0.00967603192), rest, 0.0555035711);
-  const fraction = horner(horner(horner(high, rest, 0.240221075), rest, 0.693147188), rest, 1.00000008);
-  return v128.and(i32x4.sub(fraction, i32x4.shl(rounded, 23)), isWithin);
-}
+// AssemblyScript. Radial bases from a table; `kernels/bases` describes it.
 
 /**
- * For each of `count` neighbours of residue `own`, and each of `pairCount` pairs of atoms: 16 values of
- * exp(−((d − centre) / width)²). `points` is [residues, 5, 3]; `pairs` holds two atoms each.
+ * For each of `count` neighbours of residue `own`, and each of `pairCount` pairs of atoms: 16 values. `points` is
+ * [residues, 5, 3], and `pairs` holds two atoms each. A distance d lies at row d·scale + shift of an endless table.
  */
 export function fillBases(
   points: usize,
@@ -28,12 +11,17 @@ export function fillBases(
   count: i32,
   pairs: usize,
   pairCount: i32,
-  centres: usize,
-  width: f32,
+  table: usize,
+  rows: u32,
+  reach: u32,
+  scale: f32,
+  shift: f32,
   epsilon: f32,
   out: usize,
 ): void {
-  const scale = f32x4.splat(Mathf.sqrt(Mathf.LOG2E) / width);
+  const rowBytes = 4 * (reach + 16);
+  const last = <f32>(reach * rows);
+  const rowBits = ctz(rows);
   let to = out;
   for (let neighbor = 0; neighbor < count; neighbor++) {
     const other = load<i32>(neighbors + 4 * neighbor);
@@ -41,13 +29,17 @@ export function fillBases(
       const a = v128.load(points + 60 * own + 12 * load<i32>(pairs + 8 * pair));
       const apart = f32x4.sub(a, v128.load(points + 60 * other + 12 * load<i32>(pairs + 8 * pair, 4)));
       const squares = f32x4.mul(apart, apart);
-      const distance = f32x4.splat(
-        Mathf.sqrt(
-          f32x4.extract_lane(squares, 0) + f32x4.extract_lane(squares, 1) + f32x4.extract_lane(squares, 2) + epsilon,
-        ),
-      );
-      for (let at: usize = 0; at < 64; at += 16)
-        v128.store(to + at, bell(f32x4.mul(f32x4.sub(distance, v128.load(centres + at)), scale)));
+      const sum = f32x4.extract_lane(squares, 0) + f32x4.extract_lane(squares, 1) + f32x4.extract_lane(squares, 2);
+      const far = Mathf.sqrt(sum + epsilon) * scale + shift;
+      // NaN too goes to the far end, where every basis is 0.
+      const place = select<f32>(far, last, far < last);
+      const whole = <u32>(<i32>place);
+      const share = f32x4.splat(place - <f32>(<i32>whole));
+      const from = table + (whole & (rows - 1)) * rowBytes + 4 * (reach - (whole >> rowBits));
+      for (let at: usize = 0; at < 64; at += 16) {
+        const low = v128.load(from + at);
+        v128.store(to + at, f32x4.add(low, f32x4.mul(share, f32x4.sub(v128.load(from + rowBytes + at), low))));
+      }
     }
   }
 }

@@ -71,6 +71,8 @@ export const AddAtomLevelBondAdjacencyMatrix = defineTransform({
   gives: ["bonds.atom_adjacency", "#featurized"],
   apply: ({ atoms }) => {
     const { shape, data } = pairTable(Tensor.vector("I32", atoms.bonds.pairs), atoms.length);
-    return { "bonds.atom_adjacency": new Tensor("I8", shape, new Int8Array(data.buffer)) };
+    return {
+      "bonds.atom_adjacency": new Tensor("I8", shape, new Int8Array(data.buffer, data.byteOffset, data.length)),
+    };
   },
 });
