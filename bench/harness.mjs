@@ -7,8 +7,8 @@ import { packagePath } from "../dist/core/files.js";
 
 const PEERS = [
   ["torch==2.13.0"],
-  ["atomworks[ml]==3.0.4", "gemmi==0.7.5", "safetensors", "mdtraj==1.11.1", "synth-pdb==1.39.0", "parallelbar"],
-  ["--no-deps", "pinder==0.6.0", "DockQ==2.1.3"],
+  ["atomworks[ml]==3.0.4", "gemmi==0.7.5", "safetensors", "mdtraj==1.11.1.*", "synth-pdb==1.39.0"],
+  ["--no-deps", "pinder==0.6.0"],
 ];
 
 export const scratch = mkdtempSync(join(tmpdir(), "atomloom-bench-"));
@@ -26,13 +26,13 @@ export function run(program, args) {
 }
 
 /** @param {string} venv */
-export function installPeers(venv) {
+export function installPeers(venv, peers = PEERS) {
   const [python, stamp] = [join(venv, "bin/python"), join(venv, "peers.json")];
-  if (existsSync(stamp) && readFileSync(stamp, "utf8") === JSON.stringify(PEERS)) return python;
-  console.error(`installing ${PEERS.flat().join(", ")}`);
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === JSON.stringify(peers)) return python;
+  console.error(`installing ${peers.flat().join(", ")}`);
   run("python3", ["-m", "venv", venv]);
-  for (const packages of PEERS) run(python, ["-m", "pip", "install", "--quiet", ...packages]);
-  writeFileSync(stamp, JSON.stringify(PEERS));
+  for (const packages of peers) run(python, ["-m", "pip", "install", "--quiet", ...packages]);
+  writeFileSync(stamp, JSON.stringify(peers));
   return python;
 }
 

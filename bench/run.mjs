@@ -9,6 +9,7 @@ import { listStructures } from "../dist/datasets/folder.js";
 import { parse } from "../dist/index.js";
 import { measureDeepExample, writeAlignments } from "./alignments.mjs";
 import { compareCache, scaleIndex } from "./cache.mjs";
+import { compareComplexes } from "./complexes.mjs";
 import { compareFilters, compareIndex, scaleClustering } from "./datasets.mjs";
 import { cores, installPeers, median, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
 import { compareMpnn, compareTrajectories } from "./proteins.mjs";
@@ -25,6 +26,9 @@ const SECTIONS = {
   cache: () => compareCache(folder, repeated),
   growth: () => scaleIndex(folder),
   trajectories: () => compareTrajectories(peers(), dirname(folder)),
+  // DockQ needs an older NumPy than the others.
+  complexes: () =>
+    compareComplexes(peers(), installPeers(join(flags.venv, "dockq"), [["DockQ==2.1.3"]]), dirname(folder)),
   mpnn: () => compareMpnn(peers(), chooseFiles()),
 };
 const ALL = ["read", "parse", "example", ...Object.keys(SECTIONS)];

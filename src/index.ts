@@ -3,6 +3,69 @@ export { type Ccd, openCcd } from "./chemistry/ccd/dictionary.js";
 export { AtomFlag, type Component } from "./chemistry/component.js";
 export { ATOM37 } from "./chemistry/encodings.js";
 export {
+  type AlignmentOptions,
+  alignSequences,
+  pairedResidues,
+  type SequenceAlignment,
+} from "./complexes/alignment.js";
+export {
+  assignReceptorLigand,
+  type ChainConfig,
+  type ChainNames,
+  canonicalChainOrder,
+  chainConfig,
+  normalizeOrientation,
+  PINDER_NAMES,
+  renameChains,
+} from "./complexes/chains.js";
+export {
+  allChainContacts,
+  atomNeighbors,
+  atomsWithin,
+  type Clashes,
+  type ClashOptions,
+  type ContactOptions,
+  type Contacts,
+  chainClashes,
+  chainContacts,
+  neighborMask,
+  poseContacts,
+} from "./complexes/contacts.js";
+export { cifToPdb, renameChainsInFile } from "./complexes/files.js";
+export { sequenceFromNames } from "./complexes/letters.js";
+export { applyMask, type Models, moveAtoms } from "./complexes/models.js";
+export {
+  fixAnnotationMismatch,
+  fixMismatchedAtoms,
+  removeAnnotations,
+  removeDuplicateCalpha,
+  renumberResidues,
+  stackCommonAtoms,
+  standardizeAtoms,
+} from "./complexes/repair.js";
+export { invertResidueMaps, type ResidueMaps, residueMaps, sequenceAligned } from "./complexes/residue-maps.js";
+export type { InterfaceScore } from "./complexes/score/dockq.js";
+export { lddt } from "./complexes/score/lddt.js";
+export { type ModelScore, type ScoreOptions, scoreModel } from "./complexes/score/score.js";
+export {
+  type AtomFilters,
+  type BackboneDefinition,
+  backboneMask,
+  backboneMasks,
+  filterAtoms,
+  numberingGaps,
+  type ResidueLabel,
+  residueNumberMask,
+  resolvedResidues,
+} from "./complexes/select.js";
+export {
+  type SuperimposeOptions,
+  type Superposition,
+  superimpose,
+  superimposePoints,
+} from "./complexes/superimpose.js";
+export { atomSasa, buriedSasa, residueSasa, type SurfaceOptions, vdwRadius } from "./complexes/surface.js";
+export {
   type Column,
   type Mask,
   type Rows,
@@ -21,6 +84,7 @@ export type { Table } from "./datasets/table.js";
 export type { Source } from "./formats/bytes.js";
 export { readSafetensors, writeSafetensors } from "./formats/safetensors.js";
 export type { LigandInfo, Metadata } from "./formats/structure-file.js";
+export type { Motion } from "./geometry/motion.js";
 export { fromComponents } from "./parse/build/from-input.js";
 export type { ComponentSpec, Recipe } from "./parse/build/spec.js";
 export type { ChainInfo } from "./parse/chain-info.js";
@@ -96,6 +160,7 @@ export type { Assembly } from "./structure/assembly.js";
 export { AtomArray } from "./structure/atom-array.js";
 export { Bonds, BondType } from "./structure/bonds.js";
 export { ChainType } from "./structure/chain-type.js";
+export { type Chains, chainIds, chainMask } from "./structure/chains.js";
 export { pathMask } from "./structure/paths.js";
 export { AtomArrayStack } from "./structure/stack.js";
 export * from "./transforms/catalogue.js";

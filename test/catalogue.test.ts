@@ -67,6 +67,7 @@ function pipelines() {
     [`${hashOf(sequence)}.a3m`]: [0, 1, 2]
       .map((at) => `>r OX=${at}\n${"-".repeat(at)}${sequence.slice(at)}\n`)
       .join(""),
+    [`${hashOf(sequence)}.cif.gz`]: readFileSync(sample("1a8o")),
     "hits.m8": "1a8o_A 1a8o_A\n",
     "A/ALA/ALA.json": JSON.stringify({ atom_names: ["CA"], descriptors: [[[1]], [[2]]] }),
   });
@@ -95,6 +96,10 @@ function pipelines() {
     ["4cup", leaves(t.rf2aaPipeline({ crop_size: 120 }))],
     ["1a8o", leaves(t.af2Pipeline({ crop_size: 30, protein_msa_dirs: [folder] }))],
     ["4cup", leaves(t.mpnnPipeline({ ligand_atoms: 3 }))],
+    [
+      "1a8o",
+      [t.ExpandAssembly(), t.SwapChainsForUnbound({ dir: folder }), t.AtomizeByCCDName(), t.AddInterfaceMasks()],
+    ],
     [
       "4cup",
       [

@@ -47,11 +47,25 @@ const BLOSUM62 = `4
 0 -1 0 -1 -1 -1 -1 -2 -2 -1 -1 -1 -1 -2 -1 1 5
 -3 -3 -4 -4 -2 -2 -3 -2 -2 -3 -2 -3 -1 1 -4 -3 -2 11
 -2 -2 -2 -3 -2 -1 -2 -3 2 -1 -1 -2 -1 3 -3 -2 -2 2 7
-0 -3 -3 -3 -1 -2 -2 -3 -3 3 1 -2 1 -1 -2 -2 0 -3 -1 4`
+0 -3 -3 -3 -1 -2 -2 -3 -3 3 1 -2 1 -1 -2 -2 0 -3 -1 4
+-2 -1 3 4 -3 0 1 -1 0 -3 -4 0 -3 -3 -2 0 -1 -4 -3 -3 4
+-1 0 0 1 -3 3 4 -2 0 -3 -3 1 -1 -3 -1 0 -1 -3 -2 -2 1 4
+0 -1 -1 -1 -2 -1 -1 -1 -1 -1 -1 -1 -1 -1 -2 0 0 -2 -1 -1 -1 -1 -1
+${"-4 ".repeat(23)}1`
   .split("\n")
   .map((row) => row.split(" ").map(Number));
 
 export const PROTEIN_SCORING = scoring(AMINO_LETTERS, (a, b) => BLOSUM62[a][b], 11, 1);
+
+/** With the ambiguous letters and the stop, which the search takes as one unknown letter. */
+export const PROTEIN_ALPHABET = `${AMINO_LETTERS}BZX*`;
+export const WHOLE_PROTEIN_SCORING = scoring(PROTEIN_ALPHABET, (a, b) => BLOSUM62[a][b], 10, 1);
+
+/** Scores by letter and letter, in either order. BLOSUM62 has the rest. */
+export function matrixScoring(matrix: Readonly<Record<string, Readonly<Record<string, number>>>>): Scoring {
+  const stated = (a: number, b: number): number | undefined => matrix[PROTEIN_ALPHABET[a]]?.[PROTEIN_ALPHABET[b]];
+  return scoring(PROTEIN_ALPHABET, (a, b) => stated(a, b) ?? stated(b, a) ?? BLOSUM62[a][b], 10, 1);
+}
 
 const nucleic = scoring("ACGT", (a, b) => (a === b ? 2 : -3), 5, 2);
 /** U counts as T. */

@@ -1,12 +1,10 @@
 // Solvent-accessible surface, after Shrake and Rupley (1973).
 import type { Ccd } from "../chemistry/ccd/dictionary.js";
 import { neighborsIn, topologyOf } from "../chemistry/component.js";
-import { Element } from "../chemistry/elements.js";
-import { getOrCreate } from "../core/collections.js";
-import { textAt } from "../core/column.js";
+import { maskToRows, textAt } from "../core/column.js";
 import type { Coordinates } from "../geometry/motion.js";
-import { NeighborGrid } from "../geometry/neighbor-grid.js";
-import { hasPosition, squaredDistance } from "../geometry/points.js";
+import { NeighborGrid, placedPoints } from "../geometry/neighbor-grid.js";
+import { SphereKernel } from "../kernels/sphere.js";
 import type { AtomArray } from "../structure/atom-array.js";
 
 const OTHER_RADIUS = 1.8;
@@ -58,87 +56,143 @@ const PROTOR_RADII: Readonly<Record<string, number>> = {
 };
 const SOLVENTS = ["HOH", "SOL"];
 
-/** `ProtOr` folds hydrogens into their heavy atoms. `Single` goes by element, and `auto` does so where ProtOr has no radius. */
-export type RadiusSet = "auto" | "ProtOr" | "Single";
+/**
+ * `ProtOr` folds hydrogens into their heavy atoms. `Single` goes by element, and `auto` does so where ProtOr has no radius.
+ * `strict` is ProtOr, with 0 for an atom that the CCD lacks.
+ */
+export type RadiusSet = "auto" | "ProtOr" | "Single" | "strict";
 
-function protorRadius(ccd: Ccd, resName: string, atomName: string): number | undefined {
+export const elementRadius = (element: string): number => ELEMENT_RADII[element] ?? OTHER_RADIUS;
+
+/** 0 if the CCD lacks the atom, and undefined if ProtOr lacks its group. */
+export function protorRadius(ccd: Ccd, resName: string, atomName: string): number | undefined {
   const component = ccd.get(resName);
-  if (!component) return undefined;
-  const { byName, adjacency, hydrogenCounts } = topologyOf(component);
-  const slot = byName.get(atomName);
-  return slot === undefined
-    ? undefined
-    : PROTOR_RADII[`${component.elements[slot]}${neighborsIn(adjacency, slot).length}${hydrogenCounts[slot]}`];
+  const slot = component ? topologyOf(component).byName.get(atomName) : undefined;
+  if (!component || slot === undefined) return 0;
+  const { adjacency, hydrogenCounts } = topologyOf(component);
+  return PROTOR_RADII[`${component.elements[slot]}${neighborsIn(adjacency, slot).length}${hydrogenCounts[slot]}`];
 }
 
-/** NaN for atoms that neither count nor bury: water, and with ProtOr's radii hydrogens. */
-export function surfaceRadii(atoms: AtomArray, set: RadiusSet, ccd: Ccd): Float32Array {
-  const [resNames, names, elements, numbers] = [
-    atoms.get("res_name"),
-    atoms.get("atom_name"),
-    atoms.get("element"),
-    atoms.get("atomic_number"),
-  ];
-  const known = new Map<number, number | undefined>();
-  return Float32Array.from(numbers, (number, atom) => {
-    if (SOLVENTS.includes(textAt(resNames, atom)) || (set !== "Single" && number === Element.H)) return Number.NaN;
-    const key = resNames.codes[atom] * names.values.length + names.codes[atom];
-    const grouped =
-      set === "Single"
-        ? undefined
-        : getOrCreate(known, key, () => protorRadius(ccd, textAt(resNames, atom), textAt(names, atom)));
-    return grouped ?? (set === "ProtOr" ? undefined : ELEMENT_RADII[textAt(elements, atom)]) ?? OTHER_RADIUS;
-  });
+function radiusOf(resName: string, atomName: string, element: string, set: RadiusSet, ccd: Ccd): number {
+  if (SOLVENTS.includes(resName) || (set !== "Single" && (element === "H" || element === "D"))) return Number.NaN;
+  const grouped = set === "Single" ? undefined : protorRadius(ccd, resName, atomName);
+  return set === "strict"
+    ? (grouped ?? OTHER_RADIUS)
+    : grouped || (set === "ProtOr" ? OTHER_RADIUS : elementRadius(element));
 }
 
-/** A Fibonacci lattice on the unit sphere. */
-function spherePoints(count: number): Float32Array {
-  const points = new Float32Array(3 * count);
-  for (let at = 0; at < count; at++) {
-    const [z, azimuth] = [1 - (2 * at + 1) / count, at * Math.PI * (3 - Math.sqrt(5))];
-    points.set([Math.sqrt(1 - z * z) * Math.cos(azimuth), Math.sqrt(1 - z * z) * Math.sin(azimuth), z], 3 * at);
-  }
-  return points;
-}
-
-/** @param caps [count, 4]: a direction d is buried by a cap if d · (x, y, z) is above its fourth number */
-function countFree(sphere: Float32Array, caps: readonly number[]): number {
-  let free = 0;
-  // Points that follow each other are often buried by the same neighbour, so each search starts at the last hit.
-  for (let at = 0, cap = 0; at < sphere.length; at += 3) {
-    let left = caps.length;
-    for (; left > 0; left -= 4) {
-      if (sphere[at] * caps[cap] + sphere[at + 1] * caps[cap + 1] + sphere[at + 2] * caps[cap + 2] > caps[cap + 3])
-        break;
-      cap = cap + 4 === caps.length ? 0 : cap + 4;
+/** NaN for atoms that neither count nor bury: water, with ProtOr's radii hydrogens, and if asked, ions. */
+export function surfaceRadii(atoms: AtomArray, set: RadiusSet, ccd: Ccd, ignoreIons = false): Float32Array {
+  const [resNames, names, elements] = [atoms.get("res_name"), atoms.get("atom_name"), atoms.get("element")];
+  const [radii, known] = [new Float32Array(atoms.length), new Map<number, number>()];
+  for (let atom = 0; atom < radii.length; atom++) {
+    const key =
+      (resNames.codes[atom] * names.values.length + names.codes[atom]) * elements.values.length + elements.codes[atom];
+    let radius = known.get(key);
+    if (radius === undefined) {
+      const [resName, element] = [textAt(resNames, atom), textAt(elements, atom)];
+      const isIon =
+        ignoreIons && resName === element && element !== "" && (ccd.get(resName)?.atomNames.length ?? 1) === 1;
+      radius = isIon ? Number.NaN : radiusOf(resName, textAt(names, atom), element, set, ccd);
+      known.set(key, radius);
     }
-    if (left === 0) free++;
+    radii[atom] = radius;
   }
-  return free;
+  return radii;
 }
 
-/** In Å², for each atom; NaN where it has no position or radius. Atoms at the very same place do not bury each other. */
+/** The points of one sphere that its neighbours leave free. Atoms at the very same place do not bury each other. */
+class Spheres {
+  readonly points: Float32Array;
+  readonly reach: number;
+  readonly #grid: NeighborGrid;
+  readonly #sphere: SphereKernel;
+
+  constructor(
+    coord: Coordinates,
+    private readonly radii: Readonly<Float32Array>,
+    private readonly probe: number,
+    private readonly pointCount: number,
+  ) {
+    this.points = coord.slice();
+    let most = 0;
+    for (let atom = 0; atom < radii.length; atom++) {
+      if (Number.isNaN(radii[atom])) this.points.fill(Number.NaN, 3 * atom, 3 * atom + 3);
+      else if (radii[atom] > most) most = radii[atom];
+    }
+    this.reach = 2 * (probe + most);
+    this.#grid = new NeighborGrid(this.points, this.reach);
+    this.#sphere = new SphereKernel(pointCount);
+  }
+
+  /** In Å²: an atom's free area among the atoms from `from` up to `to`, and among all. */
+  areas(atom: number, from: number, to: number, out: Float64Array): void {
+    const { points, radii, probe } = this;
+    const count = this.#grid.find(points, atom);
+    const { found, squared } = this.#grid;
+    const caps = this.#sphere.caps(2 * count);
+    const radius = radii[atom] + probe;
+    // Those of the range fill the list from its start, and the others from its middle.
+    let inside = 0;
+    let outside = count;
+    for (let at = 0; at < count; at++) {
+      const other = found[at];
+      const reach = radii[other] + probe;
+      if (squared[at] === 0 || squared[at] >= (radius + reach) * (radius + reach)) continue;
+      const cap = 4 * (other >= from && other < to ? inside++ : outside++);
+      caps[cap] = points[3 * other] - points[3 * atom];
+      caps[cap + 1] = points[3 * other + 1] - points[3 * atom + 1];
+      caps[cap + 2] = points[3 * other + 2] - points[3 * atom + 2];
+      caps[cap + 3] = (radius * radius + squared[at] - reach * reach) / (2 * radius);
+    }
+    const area = (4 * Math.PI * radius * radius) / this.pointCount;
+    out[0] = area * this.#sphere.bury(0, inside, true);
+    out[1] = outside > count ? area * this.#sphere.bury(count, outside, false) : out[0];
+  }
+}
+
+/** In Å², for each atom; NaN where it has no position or radius. */
 export function accessibleAreas(
   coord: Coordinates,
   radii: Readonly<Float32Array>,
   probe: number,
   pointCount: number,
 ): Float32Array {
-  const points = coord.map((value, at) => (Number.isNaN(radii[Math.floor(at / 3)]) ? Number.NaN : value));
-  const grid = new NeighborGrid(points, 2 * (probe + radii.reduce((most, radius) => Math.max(radius, most), 0)));
-  const sphere = spherePoints(pointCount);
-  const caps: number[] = [];
-  return radii.map((own, atom) => {
-    if (!hasPosition(points, atom)) return Number.NaN;
-    const radius = own + probe;
-    caps.length = 0;
-    grid.forEach(points, atom, (other) => {
-      const squared = squaredDistance(points, atom, points, other);
-      const reach = radii[other] + probe;
-      if (squared === 0 || squared >= (radius + reach) ** 2) return;
-      for (let axis = 0; axis < 3; axis++) caps.push(points[3 * other + axis] - points[3 * atom + axis]);
-      caps.push((radius * radius + squared - reach * reach) / (2 * radius));
-    });
-    return (4 * Math.PI * radius * radius * countFree(sphere, caps)) / pointCount;
-  });
+  const [spheres, out, areas] = [
+    new Spheres(coord, radii, probe, pointCount),
+    new Float64Array(2),
+    new Float32Array(radii.length).fill(Number.NaN),
+  ];
+  for (const atom of placedPoints(spheres.points)) {
+    spheres.areas(atom, 0, radii.length, out);
+    areas[atom] = out[0];
+  }
+  return areas;
+}
+
+/** The area that each atom loses when those before `split` meet the rest. Only atoms near the other side are measured. */
+export function buriedAreas(
+  coord: Coordinates,
+  radii: Readonly<Float32Array>,
+  split: number,
+  probe: number,
+  pointCount: number,
+): Float64Array {
+  const [spheres, out, areas] = [
+    new Spheres(coord, radii, probe, pointCount),
+    new Float64Array(2),
+    new Float64Array(radii.length),
+  ];
+  const [other, isNear] = [
+    new NeighborGrid(spheres.points.subarray(3 * split), spheres.reach),
+    new Uint8Array(radii.length),
+  ];
+  for (let atom = 0; atom < split; atom++)
+    for (let at = 0, count = other.find(spheres.points, atom); at < count; at++)
+      isNear[atom] = isNear[split + other.found[at]] = 1;
+  for (const atom of maskToRows(isNear)) {
+    spheres.areas(atom, atom < split ? 0 : split, atom < split ? split : radii.length, out);
+    areas[atom] = out[0] - out[1];
+  }
+  return areas;
 }

@@ -1,4 +1,4 @@
-// What `parse` and `featurize` share: inputs to tasks, and results to lines and an exit code.
+// What `parse`, `featurize` and `score` share: inputs to tasks, and results to lines and an exit code.
 import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { groupBy } from "../core/collections.js";
@@ -59,13 +59,14 @@ export function planTasks(
   return inputs.map((input) => ({ input, output: join(out, stemOf(input) + ending) }));
 }
 
-export async function runTasks<Context, Summary>(
+/** Tells of each failure and warning as it comes, and sets the exit code. With `onResult`, results are not kept. */
+export async function collectResults<Context, Summary>(
   job: Job<Context, FileTask, FileResult<Summary>>,
   context: Context,
   tasks: readonly FileTask[],
-  { workers, json }: { workers?: number; json?: boolean },
-  describe: (summary: Summary, task: FileTask) => string,
-): Promise<void> {
+  workers: number | undefined,
+  onResult?: (summary: Summary, task: FileTask) => void,
+): Promise<{ results: readonly object[]; failures: readonly object[] }> {
   const results: object[] = [];
   const failures: object[] = [];
   for await (const result of runInOrder(job, context, tasks, { workers, lead: 64 })) {
@@ -87,10 +88,27 @@ export async function runTasks<Context, Summary>(
       continue;
     }
     for (const warning of result.warnings) tell(`warning: ${input}: ${warning}`);
-    if (json) results.push({ input, output, ...result.summary, warnings: result.warnings });
-    else print(describe(result.summary, result));
+    if (onResult) onResult(result.summary, result);
+    else results.push({ input, output, ...result.summary, warnings: result.warnings });
   }
-  if (json) printJson({ results, failures });
   if (failures.length > 0 && tasks.length > 1) tell(`${failures.length} of ${tasks.length} inputs failed`);
   process.exitCode = failures.length > 0 ? EXIT.failed : EXIT.done;
+  return { results, failures };
+}
+
+export async function runTasks<Context, Summary>(
+  job: Job<Context, FileTask, FileResult<Summary>>,
+  context: Context,
+  tasks: readonly FileTask[],
+  { workers, json }: { workers?: number; json?: boolean },
+  describe: (summary: Summary, task: FileTask) => string,
+): Promise<void> {
+  const outcome = await collectResults(
+    job,
+    context,
+    tasks,
+    workers,
+    json ? undefined : (summary, task) => print(describe(summary, task)),
+  );
+  if (json) printJson(outcome);
 }

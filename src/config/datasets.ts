@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { groupBy } from "../core/collections.js";
 import { listStructures } from "../datasets/folder.js";
-import { TABLE_COLUMNS, type TableName } from "../datasets/index/columns.js";
+import { columnsOf, type TableName } from "../datasets/index/columns.js";
 import { openTable } from "../datasets/open-table.js";
 import { pathReader } from "../datasets/row-readers.js";
 import { stemOf } from "../formats/names.js";
@@ -21,7 +21,7 @@ export interface DatasetContext {
   /** The config's `source`. */
   readonly source: Section;
   /** The path of a table of a folder's structures. Without it, no structure may be read. */
-  readonly index?: (folder: string, table: TableName, parse: ParseSettings) => Promise<string>;
+  readonly index?: (folder: string, table: TableName, parse: ParseSettings, withAreas: boolean) => Promise<string>;
 }
 
 /** What the wrappers around a dataset say of it. The outermost comes first. */
@@ -77,6 +77,7 @@ const SCHEMAS = {
   IndexedFolder: z.strictObject({
     directory: path.optional().describe("a folder of structures; the config's source unless given"),
     table: z.enum(["pn_units", "interfaces"]).default("pn_units").describe("pn_units or interfaces"),
+    interface_areas: z.boolean().default(false).describe("true to have each interface's buried area and residues"),
     name: z.string().optional(),
     ...TABLE,
     ...COMMON,
@@ -185,8 +186,8 @@ async function openIndexed(
   const mayIndex = index && plan.parse && section.origin.faults.length === 0;
   if (!mayIndex) where.attempt(() => listStructures(folder));
   const source = mayIndex
-    ? await openTable(await index(folder, args.table, plan.parse as ParseSettings))
-    : sourceOfCells(folder, TABLE_COLUMNS[args.table], []);
+    ? await openTable(await index(folder, args.table, plan.parse as ParseSettings, args.interface_areas))
+    : sourceOfCells(folder, columnsOf(args.table, args.interface_areas), []);
   const queries = args.table === "pn_units" ? ["q_pn_unit_iid"] : ["pn_unit_1_iid", "pn_unit_2_iid"];
   const reader = pathReader(
     { ...plainColumns, path: "relative_path", assembly: "assembly_id", queries },

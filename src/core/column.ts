@@ -194,3 +194,13 @@ export function sequence(length: number): Int32Array {
   for (let row = 0; row < length; row++) rows[row] = row;
   return rows;
 }
+
+/** The array if it is long enough, and else a longer copy. */
+export function grown<Storage extends Uint8Array | Int32Array | Float64Array>(array: Storage, least: number): Storage {
+  if (least <= array.length) return array;
+  const larger = new (array.constructor as new (length: number) => Storage)(
+    Math.max(least, Math.ceil(1.5 * array.length)),
+  );
+  larger.set(array);
+  return larger;
+}

@@ -6,6 +6,8 @@ export const LIMITS = {
   operatorProducts: 1_000_000,
   /** Atoms of an expanded assembly. */
   assemblyAtoms: 100_000_000,
+  /** The product of the lengths of two sequences that are aligned whole. */
+  alignmentCells: 2 ** 31 - 1,
   /** One dense tensor, or one example file. */
   exampleBytes: 2 ** 31 - 1,
 } as const;

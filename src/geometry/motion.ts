@@ -65,12 +65,7 @@ export const MOTION_DRAWS = 7;
  * A uniform rotation and a normal shift, from the draws at `draws[at]`: four make a quaternion (w, x, y, z), which is
  * uniform on the sphere once normalized, and three times `shiftScale` are the shift. Fills and returns `motion`.
  */
-export function randomMotion(
-  draws: Readonly<Float32Array>,
-  at: number,
-  shiftScale: number,
-  motion: Float64Array,
-): Motion {
+export function randomMotion(draws: ArrayLike<number>, at: number, shiftScale: number, motion: Float64Array): Motion {
   const w = draws[at];
   const x = draws[at + 1];
   const y = draws[at + 2];

@@ -34,6 +34,7 @@ export const indexSchema = clusterSchema.extend({
     .min(1)
     .default(1000)
     .describe("an assembly of more polymers is listed as skipped, and has no rows"),
+  interface_areas: z.boolean().default(false).describe("adds each interface's buried area and residues"),
   parse: z.record(z.string(), z.unknown()).default({}).describe("options of parse"),
 });
 
@@ -92,12 +93,18 @@ class Index {
     private readonly options: IndexOptions,
   ) {
     const { workers, onEvent, overwrite, ...stated } = options;
-    const { parse, max_polymer_units, ...cluster } = checkOptions(indexSchema, stated, "index option");
+    const { parse, max_polymer_units, interface_areas, ...cluster } = checkOptions(indexSchema, stated, "index option");
     const settings = trainingParse(parse);
     const { cache_dir, save_to_cache, load_from_cache, ...deciding } = settings;
     const ccd = openCcd(settings.ccd_mirror_path).hash;
-    this.#identity = JSON.stringify({ version: JOURNAL_VERSION, ccd, parse: deciding, max_polymer_units });
-    this.#settings = { parse: readingCache(settings, cacheFolder(environment())), max_polymer_units };
+    this.#identity = JSON.stringify({
+      version: JOURNAL_VERSION,
+      ccd,
+      parse: deciding,
+      max_polymer_units,
+      interface_areas: interface_areas || undefined,
+    });
+    this.#settings = { parse: readingCache(settings, cacheFolder(environment())), max_polymer_units, interface_areas };
     this.#clustering = chooseClustering(cluster);
     this.listing = listStructures(source);
     this.state = join(out, INDEX_STATE);
@@ -195,7 +202,7 @@ class Index {
         this.out,
         JSON.stringify([this.#identity, folder, this.#clustering, hashes]),
         [method, identity, coverage].some((value) => value !== undefined),
-        () => writeTables(main, folder, names, this.out, this.#settings.max_polymer_units, this.#clustering, workers),
+        () => writeTables(main, folder, names, this.out, this.#settings, this.#clustering, workers),
       );
       main.compact(names);
       for (const place of [this.out, this.state]) removeTemporaries(place, "all");

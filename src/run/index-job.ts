@@ -9,6 +9,7 @@ import type { Job } from "./pool.js";
 export interface IndexSettings {
   readonly parse: ParseSettings;
   readonly max_polymer_units: number;
+  readonly interface_areas: boolean;
 }
 
 export type Outcome = { readonly record: EntryRecord } | { readonly fault: Fault };
@@ -23,7 +24,7 @@ export interface IndexResult {
 export const job: Job<IndexSettings, { path: string; known?: string | null }, IndexResult> = {
   module: "index-job",
   start:
-    async ({ parse, max_polymer_units }) =>
+    async ({ parse, max_polymer_units, interface_areas }) =>
     ({ path, known }) => {
       let hash: string | null = null;
       try {
@@ -32,7 +33,7 @@ export const job: Job<IndexSettings, { path: string; known?: string | null }, In
         if (hash === known) return { sha256: hash };
         return {
           sha256: hash,
-          outcome: JSON.stringify({ record: recordOf(parseWith(file, parse), max_polymer_units) }),
+          outcome: JSON.stringify({ record: recordOf(parseWith(file, parse), max_polymer_units, interface_areas) }),
         };
       } catch (error) {
         return { sha256: hash, outcome: JSON.stringify({ fault: { ...faultOf(error), file: undefined } }) };

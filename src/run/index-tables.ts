@@ -10,7 +10,7 @@ import type { EntryRecord } from "../datasets/index/entry.js";
 import { TableWriter } from "../datasets/index/write.js";
 import { openParquet } from "../formats/table/parquet.js";
 import { FAILURES_FILE, type FileFailure, failureOf, stoppedBy, writeFailures } from "./failure.js";
-import type { Outcome } from "./index-job.js";
+import type { IndexSettings, Outcome } from "./index-job.js";
 
 export const INDEX_STATE = ".index";
 
@@ -46,7 +46,7 @@ export async function writeTables(
   folder: string,
   names: readonly string[],
   out: string,
-  limit: number,
+  { max_polymer_units: limit, interface_areas }: IndexSettings,
   clustering: Clustering,
   workers?: number,
 ): Promise<Written> {
@@ -69,7 +69,7 @@ export async function writeTables(
     throw new AtomloomError(stoppedBy("index/no-rows", "no file could be indexed", failures, join(out, FAILURES_FILE)));
   const recordOf = (name: string): EntryRecord => (outcomeOf(name) as { record: EntryRecord }).record;
   const pn_units = await writer.write("pn_units", out, recordOf);
-  const interfaces = await writer.write("interfaces", out, recordOf);
+  const interfaces = await writer.write("interfaces", out, recordOf, interface_areas);
   return { files: names.length, pn_units, interfaces, clustering, failures, skipped };
 }
 

@@ -46,14 +46,20 @@ export async function openConfig(
   let cache = "";
   const indexWith = (variables: Environment): DatasetContext["index"] => {
     cache = cacheFolder(variables);
-    return async (folder, table, parse) => {
+    return async (folder, table, parse, interface_areas) => {
       const { ccd, ...identity } = parseIdentity(parse);
       const name = sha256(
-        JSON.stringify([realpathSync(folder), identity, parse.build_assembly, parse.ccd_mirror_path]),
+        JSON.stringify([
+          realpathSync(folder),
+          identity,
+          parse.build_assembly,
+          parse.ccd_mirror_path,
+          ...(interface_areas ? ["areas"] : []),
+        ]),
       );
       const out = join(cache, "tables", name.slice(0, 16));
       // These tables are the cache's own, so a new CCD makes them again unasked.
-      const options = { parse: readingCache(parse, cache), overwrite: true, workers, onEvent };
+      const options = { parse: readingCache(parse, cache), interface_areas, overwrite: true, workers, onEvent };
       await getOrCreate(made, out, async () => ({ folder, ...(await indexFolder(folder, out, options)) }));
       return join(out, TABLE_FILES[table]);
     };

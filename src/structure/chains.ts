@@ -1,6 +1,6 @@
 // Chains by their `chain_id`.
 import { listSome } from "../core/collections.js";
-import { codesWhere, gather, type Mask, textToStrings } from "../core/column.js";
+import { codesWhere, gather, textToStrings } from "../core/column.js";
 import { UsageError } from "../core/errors.js";
 import type { AtomArray } from "./atom-array.js";
 
@@ -27,7 +27,7 @@ export function checkChains(atoms: AtomArray, chains: Chains): string[] {
 }
 
 /** The atoms of some chains. An unknown chain is an error. */
-export function chainMask(atoms: AtomArray, chains: Chains): Mask {
+export function chainMask(atoms: AtomArray, chains: Chains): Uint8Array {
   const [wanted, ids] = [checkChains(atoms, chains), atoms.get("chain_id")];
   return gather(
     codesWhere(ids, (id) => wanted.includes(id)),

@@ -20,6 +20,7 @@ export { RandomlyMirrorInputs } from "./clean/mirror.js";
 export { PadDNA } from "./clean/pad-dna.js";
 export { RealizeExpandableSegments } from "./clean/segments.js";
 export { SortLikeRF2AA, SortPolyThenNonPoly } from "./clean/sort.js";
+export { SwapChainsForUnbound } from "./clean/unbound.js";
 export { HandleUndesiredResTokens } from "./clean/undesired.js";
 export {
   FilterToProteins,
@@ -76,6 +77,7 @@ export {
 } from "./featurize/residue-cache.js";
 export { EncodeAF3TokenLevelFeatures } from "./featurize/token-features.js";
 export { ApplyDesignTask, SampleDesignTask, SampledMaskTask } from "./mask/design.js";
+export { AddInterfaceMasks } from "./mask/interface.js";
 export { AddSpatialKNNMask } from "./mask/neighbors.js";
 export {
   MaskPolymerResiduesWithUnresolvedFrameAtoms,

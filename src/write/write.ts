@@ -1,5 +1,6 @@
+import { dirname } from "node:path";
 import { UsageError } from "../core/errors.js";
-import { writeAtomically } from "../core/files.js";
+import { makeFolder, writeAtomically } from "../core/files.js";
 import { checkOptions } from "../core/schema.js";
 import { compressedFor } from "../formats/bytes.js";
 import { writeTextCif } from "../formats/cif/write.js";
@@ -68,6 +69,7 @@ export function encodeStructure(structure: Structure, format: WriteFormat, optio
 export function writeStructure(structure: Structure, path: string, options: WriteOptions = {}): void {
   const ending = withoutCompression(path).replace(/^.*\./s, "").toLowerCase();
   const format = ({ mmcif: "cif", ent: "pdb", mol: "sdf", fa: "fasta" }[ending] ?? ending) as WriteFormat;
+  makeFolder(dirname(path));
   if (withoutCompression(path) === path) {
     writeAtomically(path, structureChunks(structure, format, checkOptions(writeSchema, options, "write option")));
     return;

@@ -82,6 +82,20 @@ export const TABLE_COLUMNS: Readonly<Record<TableName, ReadonlyMap<string, Colum
   ]),
 };
 
+/** What `interface_areas` adds to the interfaces. */
+export const AREA_COLUMNS: ReadonlyMap<string, ColumnKind> = new Map([
+  ...of("integer", "buried_sasa", "num_interface_residues"),
+  ...["pn_unit_1_", "pn_unit_2_"].flatMap((prefix) =>
+    prefixed(prefix, [...of("integer", "num_interface_residues"), ...of("text", "interface_residues")]),
+  ),
+]);
+
+export function columnsOf(table: TableName, withAreas: boolean): ReadonlyMap<string, ColumnKind> {
+  return withAreas && table === "interfaces"
+    ? new Map([...TABLE_COLUMNS[table], ...AREA_COLUMNS])
+    : TABLE_COLUMNS[table];
+}
+
 /** AtomWorks' spelling, whose lists are Python's. */
 export function exampleId(entry: string, assemblyId: string, iids: readonly string[]): string {
   return `{['pdb', '${iids.length === 1 ? "pn_units" : "interfaces"}']}{${entry}}{${assemblyId}}{[${iids.map((iid) => `'${iid}'`).join(", ")}]}`;

@@ -3,6 +3,7 @@ import { compareText } from "../../core/collections.js";
 import type { Metadata } from "../../formats/structure-file.js";
 import type { Entry } from "../../parse/entry.js";
 import { type Assembly, copiesByUnit, placeCopies } from "../../structure/assembly.js";
+import { type InterfaceArea, interfaceAreas } from "./interface-areas.js";
 import { closePairs, type Neighbors } from "./neighbors.js";
 import { bondsBetweenChains, type UnitBond, type UnitFacts, type UnitShape, unitShapes } from "./units.js";
 
@@ -17,6 +18,8 @@ export interface UnitRecord {
   /** Other units are named by their places in the assembly's list. Most contacts first, then nearest. */
   readonly contacts: [unit: number, count: number, least: number][];
   readonly close: number[];
+  /** With `interface_areas`, for each later unit that it touches. */
+  areas?: Record<number, InterfaceArea>;
   /** The polymers that this non-polymer is bonded to. */
   readonly bonded: readonly number[];
 }
@@ -148,7 +151,7 @@ function unitRecords(
   return { units, severity };
 }
 
-export function recordOf(entry: Entry, mostPolymers: number): EntryRecord {
+export function recordOf(entry: Entry, mostPolymers: number, withAreas = false): EntryRecord {
   const { atoms } = entry.asymUnit;
   const facts: UnitFacts[] = [];
   const shapeOf = unitShapes(entry, facts);
@@ -181,6 +184,13 @@ export function recordOf(entry: Entry, mostPolymers: number): EntryRecord {
       continue;
     }
     const { units, severity } = unitRecords(copies, bonds, polymers);
+    if (withAreas) {
+      const areaOf = interfaceAreas(entry, assembly);
+      for (const [at, unit] of units.entries())
+        unit.areas = Object.fromEntries(
+          unit.contacts.flatMap(([other]) => (other > at ? [[other, areaOf(unit.iid, units[other].iid)]] : [])),
+        );
+    }
     assemblies.push({
       assembly_id: assembly.id,
       clash_severity: severity,

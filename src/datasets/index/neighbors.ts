@@ -5,7 +5,7 @@ import { composeMotions, invertMotion, type Motion, moved } from "../../geometry
 import { squaredDistance } from "../../geometry/points.js";
 import type { UnitShape } from "./units.js";
 
-const CONTACT = 5;
+export const CONTACT = 5;
 const CLOSE = 30;
 /** Above this many atoms, pairs that lie alike share one measurement. Rounding then moves a count by a pair or so. */
 const SHARED_ABOVE = 200_000;

@@ -4,8 +4,9 @@ import { sequenceHash } from "../../formats/fasta.js";
 import type { Cell } from "../../formats/table/column.js";
 import { isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import type { Labeller } from "../clusters/labels.js";
-import { exampleId, pairCluster, type TableName } from "./columns.js";
+import { AREA_COLUMNS, exampleId, pairCluster, type TableName } from "./columns.js";
 import type { AssemblyRecord, EntryRecord } from "./entry.js";
+import type { InterfaceArea } from "./interface-areas.js";
 import type { UnitFacts } from "./units.js";
 
 const LONGEST_PEPTIDE = 20;
@@ -35,7 +36,7 @@ export function pdbIdOf({ metadata: { id, deposition_date } }: EntryRecord): str
 /** A function from a row to one of its cells. */
 export function cellReader(name: string): (row: SplitRow) => Cell {
   const [, side = "1", key] = /^(?:q_pn_unit|pn_unit_([12]))_(.+)$/.exec(name) ?? [];
-  if (key === undefined) return ({ own, shared }) => own[name] ?? shared[name] ?? null;
+  if (key === undefined || AREA_COLUMNS.has(name)) return ({ own, shared }) => own[name] ?? shared[name] ?? null;
   const unit = Number(side) - 1;
   return ({ units }) => units[unit][0][key] ?? units[unit][1][key] ?? null;
 }
@@ -86,6 +87,17 @@ function copyCells(assembly: AssemblyRecord, facts: readonly UnitFacts[], hasLis
       close_pn_unit_iids: hasLists ? listOf(Int32Array.from(close).sort()) : null,
     };
   });
+}
+
+function areaCells([buried_sasa, first, second]: InterfaceArea): Cells {
+  return {
+    buried_sasa,
+    num_interface_residues: first.length + second.length,
+    pn_unit_1_num_interface_residues: first.length,
+    pn_unit_2_num_interface_residues: second.length,
+    pn_unit_1_interface_residues: JSON.stringify(first),
+    pn_unit_2_interface_residues: JSON.stringify(second),
+  };
 }
 
 export function* rowsOf(table: TableName, record: EntryRecord, origin: Origin, label: Labeller): Generator<SplitRow> {
@@ -141,6 +153,7 @@ export function* rowsOf(table: TableName, record: EntryRecord, origin: Origin, l
           is_inter_molecule: first.molecule_iid !== second.molecule_iid,
           involves_loi: either("is_loi"),
           involves_metal: either("is_metal"),
+          ...(first.areas && areaCells(first.areas[b])),
         });
       }
     }

@@ -5,7 +5,7 @@ import { stemOf } from "../../formats/names.js";
 import { columnFromCells } from "../../formats/table/column.js";
 import { type ArrowColumns, arrowColumns, writeParquet } from "../../formats/table/parquet.js";
 import { CLUSTERING_KEY, type Clustering, Clusters } from "../clusters/labels.js";
-import { TABLE_COLUMNS, TABLE_FILES, type TableName } from "./columns.js";
+import { columnsOf, TABLE_FILES, type TableName } from "./columns.js";
 import type { EntryRecord } from "./entry.js";
 import { cellReader, pdbIdOf, rowsOf, type SplitRow } from "./rows.js";
 
@@ -37,8 +37,13 @@ export class TableWriter {
   }
 
   /** Returns the number of rows. */
-  async write(table: TableName, out: string, recordOf: (name: string) => EntryRecord): Promise<number> {
-    const columns = [...TABLE_COLUMNS[table]].map(([name, kind]) => ({ name, kind, read: cellReader(name) }));
+  async write(
+    table: TableName,
+    out: string,
+    recordOf: (name: string) => EntryRecord,
+    withAreas = false,
+  ): Promise<number> {
+    const columns = [...columnsOf(table, withAreas)].map(([name, kind]) => ({ name, kind, read: cellReader(name) }));
     const batchOf = (rows: readonly SplitRow[]): ArrowColumns =>
       arrowColumns(columns.map(({ name, kind, read }) => [name, columnFromCells(kind, rows.map(read))] as const));
     const [ids, folder, { label }] = [this.#entryIds(), this.folder, this.#clusters];

@@ -1,8 +1,8 @@
 // Columns of metadata tables, whose cells may be null.
-import { gather, type Rows } from "../../core/column.js";
+import { gather, grown, type Rows } from "../../core/column.js";
 import type { Vector } from "../../core/expression/compare.js";
 import { once } from "../../core/lazy.js";
-import { grown, StringPool, type Strings, stringAt } from "./string-pool.js";
+import { StringPool, type Strings, stringAt } from "./string-pool.js";
 
 export type Cell = string | number | boolean | null;
 export type ColumnKind = "text" | "integer" | "number" | "boolean" | "date";

@@ -1,9 +1,10 @@
 // CSV, with commas, semicolons or tabs. In a column of text only an empty cell is null: NA is sodium.
+import { grown } from "../../core/column.js";
 import { ParseError } from "../../core/errors.js";
 import { lineAt } from "../cif/text-category.js";
 import { decimal } from "../lines.js";
 import { type Cell, type ColumnKind, type TableColumn, type TableSource, takeCells } from "./column.js";
-import { grown, StringPool, stringAt } from "./string-pool.js";
+import { StringPool, stringAt } from "./string-pool.js";
 
 const QUOTE = 34;
 /** Ids such as 1e10 and 0012 look like numbers. */
@@ -133,8 +134,18 @@ export function readCsv(file: string, bytes: Uint8Array): TableSource {
   };
 }
 
-/** Booleans are spelt as pandas reads them. */
+/** A spreadsheet would run text that starts so, unless it is a number or a lone sign. */
+const FORMULA = /^(?![+-]?[\d.]*(e[+-]?\d+)?$|-\d+[A-Za-z]$)[=+\-@\t\r]/;
+
+/** Booleans are spelt as pandas reads them. Text that looks like a formula gets a leading apostrophe. */
 export function csvLine(cells: readonly Cell[]): string {
-  const spell = (cell: Cell): string => (typeof cell === "boolean" ? (cell ? "True" : "False") : String(cell ?? ""));
+  const spell = (cell: Cell): string =>
+    typeof cell === "boolean"
+      ? cell
+        ? "True"
+        : "False"
+      : typeof cell === "string" && FORMULA.test(cell)
+        ? `'${cell}`
+        : String(cell ?? "");
   return `${cells.map((cell) => (/[",\r\n]/.test(spell(cell)) ? `"${spell(cell).replaceAll('"', '""')}"` : spell(cell))).join() || '""'}\n`;
 }

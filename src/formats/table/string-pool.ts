@@ -1,3 +1,4 @@
+import { grown } from "../../core/column.js";
 /** Strings as UTF-8, end to end: string `i` is `bytes[offsets[i]]` up to `bytes[offsets[i + 1]]`. */
 export interface Strings {
   readonly bytes: Readonly<Uint8Array>;
@@ -12,15 +13,6 @@ function hashOf(bytes: Readonly<Uint8Array>, from: number, to: number): number {
   let hash = 0x811c9dc5 | 0;
   for (let at = from; at < to; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
   return hash ^ (hash >>> 15);
-}
-
-export function grown<Storage extends Uint8Array | Int32Array | Float64Array>(array: Storage, least: number): Storage {
-  if (least <= array.length) return array;
-  const larger = new (array.constructor as new (length: number) => Storage)(
-    Math.max(least, Math.ceil(1.5 * array.length)),
-  );
-  larger.set(array);
-  return larger;
 }
 
 /** Hands out a code for each distinct run of bytes, and never makes a string of one. */
