@@ -3,7 +3,7 @@ import { concatenate, sequence } from "../dist/core/column.js";
 import * as loom from "../dist/index.js";
 import { serve } from "./jobs.mjs";
 
-/** @typedef {{path: string, copies?: number, paths: string[], cases: string[][], lddt: boolean}} Plan */
+/** @typedef {{path: string, copies?: number, paths: string[], cases: string[][], lddt: boolean, isRead: boolean}} Plan */
 
 /** The amino acids, as so many copies side by side. @param {string} path */
 function read(path, copies = 1) {
@@ -41,10 +41,13 @@ serve({
     const [fixed, mobile] = paths.map((path) => part(read(path), "A"));
     return () => loom.superimpose(fixed, mobile).fixedAnchors.length;
   },
-  score:
-    (/** @type {Plan} */ { cases, lddt }) =>
-    () =>
-      cases
-        .flatMap(([model, native]) => loom.scoreModel(model, native, { lddt }).interfaces)
-        .reduce((sum, { DockQ }) => sum + DockQ, 0),
+  score: (/** @type {Plan} */ { cases, lddt, isRead }) => {
+    const load = () => cases.map((paths) => paths.map((path) => loom.loadStructure(path)));
+    const loaded = isRead ? null : load();
+    // A new object, because what is found of a reference is remembered.
+    return () =>
+      (loaded ?? load())
+        .flatMap(([model, native]) => loom.scoreModel(model, native.with({}), { lddt }).interfaces)
+        .reduce((sum, { DockQ }) => sum + DockQ, 0);
+  },
 });

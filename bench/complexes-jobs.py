@@ -52,12 +52,20 @@ def superimpose(plan: dict) -> Callable[[], float]:
 def score(plan: dict) -> Callable[[], float]:
     from DockQ import DockQ
 
-    def one(model: str, native: str, mapping: dict) -> float:
+    def best(model, native) -> float:
+        """As its command does: every mapping among chains of one sequence, with its caches."""
         for function in vars(DockQ).values():
             getattr(function, "cache_clear", lambda: None)()
-        return DockQ.run_on_all_native_interfaces(DockQ.load_PDB(model), DockQ.load_PDB(native), mapping)[1]
+        ids = [[chain.id for chain in own] for own in (model, native)]
+        clusters, is_reversed = DockQ.group_chains(model, native, *ids, allowed_mismatches=1)
+        mappings = DockQ.get_all_chain_maps(clusters, {}, is_reversed, *ids)
+        return max(DockQ.run_on_all_native_interfaces(model, native, mapping)[1] for mapping in mappings)
 
-    return lambda: sum(one(*case) for case in plan["cases"])
+    def load() -> list:
+        return [[DockQ.load_PDB(path) for path in case] for case in plan["cases"]]
+
+    loaded = None if plan["isRead"] else load()
+    return lambda: sum(best(*case) for case in loaded or load())
 
 
 serve({"contacts": contacts, "buried": buried, "superimpose": superimpose, "score": score})

@@ -1,12 +1,11 @@
 // Contacts, surface and superposition beside pinder, and scoring beside the DockQ package.
 import { join } from "node:path";
-import { scoreModel } from "../dist/index.js";
 import { median } from "./harness.mjs";
 import { milliseconds, sideBySide, timeJob } from "./side-by-side.mjs";
 
 const MODELS = {
-  dockq_1a2k: "model",
   dockq_1exb: "model",
+  dockq_1a2k: "model",
   dockq_dimer_dimer: "model",
   dockq_example: "model",
   pinder_2e31_geodock: "holo_decoys/model_1",
@@ -25,19 +24,23 @@ export function compareComplexes(python, dockqPython, corpus) {
     { title: "Their buried area", peer: "pinder", work: "buried", plan, tolerance: 0.002 },
     { title: "Superposing 522 residues on 500", peer: "pinder", work: "superimpose", plan },
   ]);
-  // The package is given each mapping, which atomloom has to find.
-  const cases = Object.entries(MODELS).map(([name, model]) => {
-    const paths = [model, "native"].map((own) => file(`${name}/${own}.pdb.gz`));
-    return [...paths, scoreModel(paths[0], paths[1]).mapping];
-  });
+  const [octamer, ...small] = Object.entries(MODELS).map(([name, model]) =>
+    [model, "native"].map((own) => file(`${name}/${own}.pdb.gz`)),
+  );
+  const scorings = {
+    "Scoring five models of 2 to 4 chains": { cases: small, isRead: false, lddt: false },
+    "The same from their files": { cases: small, isRead: true, lddt: false },
+    "The same with lDDT, which the peer lacks": { cases: small, isRead: true, lddt: true },
+    "Scoring 8 chains, of 576 mappings, from their files": { cases: [octamer], isRead: true, lddt: false },
+  };
   sideBySide(
     dockqPython,
     "complexes",
-    [false, true].map((lddt) => ({
-      title: `Reading and scoring six models${lddt ? ", with lDDT too" : ""}`,
+    Object.entries(scorings).map(([title, own]) => ({
+      title,
       peer: "DockQ",
       work: "score",
-      plan: { cases, lddt, samples: 3, warmUpSeconds: 3 },
+      plan: { ...own, samples: 3, warmUpSeconds: 2 },
       tolerance: 0.001,
     })),
   );

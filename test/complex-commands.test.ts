@@ -107,7 +107,7 @@ test("index adds buried areas and interface residues when asked, and a config fi
 test("a chain takes its unbound form's coordinates, and the interface stays the bound one", () => {
   const entry = loom.parse(FILE, TRAINING);
   const isTip = (atoms) => loom.queryMask(atoms, "res_name == 'TRP' and atom_name == 'CH2'");
-  const own = loom.query(part("U"), "res_id != 17");
+  const own = loom.query(part("U"), "res_id != 28");
   const tips = isTip(own);
   const bytes = loom.encodeStructure(
     turned(own.with({}, { coord: own.coord.map((value, at) => value + 2 * tips[Math.floor(at / 3)]) })),
@@ -137,7 +137,7 @@ test("a chain takes its unbound form's coordinates, and the interface stays the 
   expect(moved).toEqual(
     Array.from(isTip(bound.atoms), (tip, atom) =>
       bound.atoms.at("occupancy", atom) === 0 ||
-      (bound.atoms.at("auth_seq_id", atom) === "17" && bound.atoms.at("chain_id", atom) === "A")
+      (bound.atoms.at("auth_seq_id", atom) === "28" && bound.atoms.at("chain_id", atom) === "A")
         ? Number.NaN
         : 2 * tip,
     ),

@@ -100,6 +100,28 @@ describe("alignment", () => {
     );
   });
 
+  test("the kernel gives the score of a plain table", () => {
+    const letters = fc.stringMatching(/^[AC]{1,40}$/, { size: "max" });
+    fc.assert(
+      fc.property(letters, letters, (a, b) => {
+        let row = range(b.length + 1).map((j) => (j === 0 ? [0, -Infinity, -Infinity] : [-Infinity, 0, -Infinity]));
+        for (const [i, letter] of [...a].entries()) {
+          const next = [[-Infinity, -Infinity, 0]];
+          for (const [j, other] of [...b].entries()) {
+            const gap = (cell, state, isEnd) => Math.max(cell[0] - (isEnd ? 0 : 3), cell[state] - (isEnd ? 0 : 1));
+            next.push([
+              Math.max(...row[j]) + (letter === other ? { A: 4, C: 9 }[letter] : 0),
+              gap(next[j], 1, i === a.length - 1),
+              gap(row[j + 1], 2, j === b.length - 1),
+            ]);
+          }
+          row = next;
+        }
+        expect(loom.alignSequences(a, b, { gapPenalty: [-3, -1] }).score).toBe(Math.max(...row.at(-1)));
+      }),
+    );
+  });
+
   test("W5: chains pair by id in any order, and else in order", () => {
     const reversed = loom.canonicalChainOrder(complex, { native_receptor: ["P"], native_ligand: ["U"] }, "native");
     const counted = loom.renumberResidues(complex);

@@ -14,9 +14,10 @@ export interface Cloud extends Sphere {
   readonly radii: Readonly<Float32Array>;
 }
 
-function encloseRun(points: Coordinates, run: number, centres: Float32Array): number {
-  const from = 3 * run * RUN;
-  const to = Math.min(points.length, from + 3 * RUN);
+/** Writes the centroid of the points from `first` up to `end` as `centres[run]`, and returns a radius that holds them. */
+export function enclose(points: Coordinates, first: number, end: number, centres: Float32Array, run: number): number {
+  const from = 3 * first;
+  const to = Math.min(points.length, 3 * end);
   let x = 0;
   let y = 0;
   let z = 0;
@@ -37,7 +38,7 @@ function encloseRun(points: Coordinates, run: number, centres: Float32Array): nu
 export function cloudOf(points: Coordinates): Cloud {
   const radii = new Float32Array(Math.ceil(points.length / 3 / RUN));
   const centres = new Float32Array(3 * radii.length);
-  for (let run = 0; run < radii.length; run++) radii[run] = encloseRun(points, run, centres);
+  for (let run = 0; run < radii.length; run++) radii[run] = enclose(points, run * RUN, (run + 1) * RUN, centres, run);
   return { points, centres, radii, ...boundingSphere(points) };
 }
 

@@ -22,7 +22,7 @@ const checkRadius = (radius: number): number =>
   checkOptions(z.object({ radius: radiusSchema }), { radius }, "argument").radius;
 
 /** A point of `first` and one of `second` for each pair that is near, by rising first point. */
-export function nearPairs(first: Coordinates, second: Coordinates, radius: number): Int32Array {
+function nearPairs(first: Coordinates, second: Coordinates, radius: number): Int32Array {
   const grid = new NeighborGrid(second, radius);
   let pairs = new Int32Array(1024);
   let size = 0;
@@ -38,7 +38,7 @@ export function nearPairs(first: Coordinates, second: Coordinates, radius: numbe
 }
 
 /** The distinct pairs of groups, such as residues, that pairs of points belong to. They come by rising first group, if the groups rise. */
-export function groupPairs(pairs: Rows, firstGroups: Rows, secondGroups: Rows, groupCount: number): number[] {
+function groupPairs(pairs: Rows, firstGroups: Rows, secondGroups: Rows, groupCount: number): number[] {
   const [lastSeenBy, found] = [new Int32Array(groupCount).fill(-1), [] as number[]];
   for (let at = 0; at < pairs.length; at += 2) {
     const own = firstGroups[pairs[at]];

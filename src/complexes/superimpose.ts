@@ -66,7 +66,9 @@ function fitWithoutOutliers(
     const sorted = squared.slice().sort();
     const limit =
       quantile(sorted, 0.75) + settings.outlierThreshold * (quantile(sorted, 0.75) - quantile(sorted, 0.25));
-    const kept = sequence(squared.length).filter((at) => squared[at] <= limit);
+    const isKept = new Uint8Array(squared.length);
+    for (let at = 0; at < squared.length; at++) isKept[at] = +(squared[at] <= limit);
+    const kept = maskToRows(isKept);
     if (kept.length === squared.length || kept.length < settings.minAnchors || round === settings.maxIterations)
       return { motion, rmsd, fixedAnchors, mobileAnchors };
     [fixedAnchors, mobileAnchors] = [gather(fixedAnchors, kept), gather(mobileAnchors, kept)];

@@ -1,8 +1,10 @@
 // DockQ for one interface (Basu and Wallner, 2016), with the conventions of its version 2.
-import { concatenate, sequence } from "../../core/column.js";
+
+import { memoize } from "../../core/collections.js";
+import { concatenate, gather, maskToRows } from "../../core/column.js";
 import { fitPoints, rmsdAfter } from "../../geometry/fit.js";
 import { gatherPoints } from "../../geometry/points.js";
-import type { ChainMatch } from "./polymers.js";
+import type { ChainMatch, PairedAtoms } from "./polymers.js";
 
 /** Å, between the heavy atoms of two residues. */
 export const RADII = { clash: 2, contact: 5, interface: 10 } as const;
@@ -37,6 +39,8 @@ export function pairedCount(pairs: Pairs, a: ChainMatch, b: ChainMatch): number 
   return count;
 }
 
+const fitOf = memoize(({ inModel, inReference }: PairedAtoms) => fitPoints(inModel, inReference).motion);
+
 /** undefined if the model has too little of the interface to fit. Only residues that pair up count, except in `nat_total`. */
 export function scoreInterface(
   native: NativeInterface,
@@ -57,17 +61,14 @@ export function scoreInterface(
     if (a.partners[native.near[at]] >= 0 && b.partners[native.near[at + 1]] >= 0)
       isNear[0][native.near[at]] = isNear[1][native.near[at + 1]] = 1;
   const sides = [a.paired("backbone"), b.paired("backbone")];
-  const rows = sides.map(({ residues }, side) => sequence(residues.length).filter((at) => isNear[side][residues[at]]));
+  const rows = sides.map(({ residues }, side) => maskToRows(gather(isNear[side], residues)));
   if (rows.some(({ length }) => length === 0)) return undefined;
   const [from, to] = (["inModel", "inReference"] as const).map((key) =>
     concatenate(sides.map((own, side) => gatherPoints(own[key], rows[side]))),
   );
   // The longer chain is the receptor, and on a tie the second.
   const [receptor, ligand] = a.partners.length > b.partners.length ? sides : sides.toReversed();
-  const [iRMSD, LRMSD] = [
-    fitPoints(from, to).rmsd,
-    rmsdAfter(fitPoints(receptor.inModel, receptor.inReference).motion, ligand.inModel, ligand.inReference),
-  ];
+  const [iRMSD, LRMSD] = [fitPoints(from, to).rmsd, rmsdAfter(fitOf(receptor), ligand.inModel, ligand.inReference)];
   const [nat_total, model_total] = [native.contacts.length / 2, pairedCount(modelContacts, a, b)];
   const fnat = correct / nat_total;
   return {

@@ -7,13 +7,12 @@ import { applyMask } from "../../complexes/models.js";
 import { matchAtoms } from "../../complexes/repair.js";
 import { chainSequence } from "../../complexes/residue-maps.js";
 import { superimpose } from "../../complexes/superimpose.js";
-import { sequence } from "../../core/column.js";
+import { sequence, textToStrings } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import { hashOf, type NamedBytes, readSource } from "../../formats/bytes.js";
 import { sequenceHash } from "../../formats/fasta.js";
-import { gatherPoints } from "../../geometry/points.js";
-import { loadStructure } from "../../parse/observed.js";
-import { withMethionines } from "../../parse/selenomethionine.js";
+import { gatherPoints, hasPosition } from "../../geometry/points.js";
+import { parse } from "../../parse/parse.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { isProteinChain } from "../../structure/chain-type.js";
 import { chainIds, chainMask } from "../../structure/chains.js";
@@ -22,9 +21,10 @@ import { defineTransform } from "../transform.js";
 
 /** [atoms, 3]: where the most alike chain of the file has each atom of the bound one, once it is laid on that. NaN where it has none. */
 function unboundPoints(bound: AtomArray, file: NamedBytes, least: number): Float32Array {
-  const loaded = loadStructure(file);
+  // With its unresolved residues, which tell the alignment where the gaps are.
+  const convert_mse_to_met = !textToStrings(bound.perResidue("res_name")).includes("MSE");
   const [all, own] = [
-    bound.perResidue("res_name").values.includes("MSE") ? loaded : withMethionines(loaded),
+    parse(file, { model: 1, build_assembly: null, convert_mse_to_met }).asymUnit.atoms,
     chainSequence(bound),
   ];
   const [best] = chainIds(all)
@@ -118,7 +118,7 @@ export const SwapChainsForUnbound = defineTransform({
         ),
         3 * from,
       );
-      for (let atom = from; atom < to; atom++) occupancy[atom] = +!Number.isNaN(coord[3 * atom]);
+      for (let atom = from; atom < to; atom++) occupancy[atom] = +hasPosition(coord, atom);
       is_swapped.fill(1, from, to);
       inputs[path] = hashOf(file);
       swapped.push(units[at]);
