@@ -8,6 +8,8 @@ export const LIMITS = {
   assemblyAtoms: 100_000_000,
   /** The product of the lengths of two sequences that are aligned whole. */
   alignmentCells: 2 ** 31 - 1,
+  /** Voxels of a density map. Blurring one takes 8 bytes for each. */
+  mapVoxels: 2 ** 28,
   /** One dense tensor, or one example file. */
   exampleBytes: 2 ** 31 - 1,
 } as const;
