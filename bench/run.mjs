@@ -13,6 +13,7 @@ import { compareComplexes } from "./complexes.mjs";
 import { compareFilters, compareIndex, scaleClustering } from "./datasets.mjs";
 import { cores, installPeers, median, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
 import { compareMpnn, compareTrajectories } from "./proteins.mjs";
+import { compareSynthetic } from "./synthetic.mjs";
 import { compareTraining } from "./training.mjs";
 
 /** What can be measured besides `COMPARISONS`. @type {Record<string, () => void>} */
@@ -29,6 +30,7 @@ const SECTIONS = {
   // DockQ needs an older NumPy than the others.
   complexes: () =>
     compareComplexes(peers(), installPeers(join(flags.venv, "dockq"), [["DockQ==2.1.3"]]), dirname(folder)),
+  synthetic: () => compareSynthetic(peers(), dirname(folder)),
   mpnn: () => compareMpnn(peers(), chooseFiles()),
 };
 const ALL = ["read", "parse", "example", ...Object.keys(SECTIONS)];

@@ -101,6 +101,10 @@ function pipelines() {
       [t.ExpandAssembly(), t.SwapChainsForUnbound({ dir: folder }), t.AtomizeByCCDName(), t.AddInterfaceMasks()],
     ],
     [
+      "3jqh",
+      [t.af2Pipeline({ crop_size: 12 }), t.AddOrientations(), t.AddDensityMap(), t.AddRelaxationRates({ noise: 0.1 })],
+    ],
+    [
       "4cup",
       [
         ...[

@@ -35,7 +35,11 @@ export function compactCases(folder) {
     loom.FillFullMSAFromEncoded(),
     loom.FeaturizeMSALikeAF3({ n_recycles: 1 }),
   ];
-  const pairs = [loom.AddRelativePositionEncoding(), loom.AddNeighborRadialBases({ k_neighbors: 200 })];
+  const pairs = [
+    loom.AddRelativePositionEncoding(),
+    loom.AddNeighborRadialBases({ k_neighbors: 200 }),
+    loom.AddOrientations(),
+  ];
   const rf2aa = { crop_size: null, n_recycles: 2, pick_top_templates: true, n_template: 2 };
   const cases = {
     plain: ["4cup", [loom.af3Pipeline(small), ...pairs]],

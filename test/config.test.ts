@@ -261,6 +261,7 @@ test("every config in configs/ builds", async () => {
     "mix.yaml": [`tables=${tables}`, `predictions=${predictions}`],
     "mpnn.yaml": [`source=${predictions}`],
     "pdb.yaml": [`tables=${tables}`],
+    "synthetic.yaml": [`source=${predictions}`],
     "trajectory.yaml": [`trajectory=${predictions}/1as5.cif.gz`],
     "validation.yaml": [`tables=${tables}`, "cutoff=2010-01-01"],
   };

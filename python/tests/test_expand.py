@@ -61,7 +61,7 @@ def test_compact_shards_are_fifty_times_smaller(tmp_path):
 
 def test_each_graph_is_valid_and_gives_the_plain_kernels_values(cases, tmp_path):
     exported = json.loads(atomloom("kernels", "export", tmp_path, "--json"))
-    assert len(exported) == 8
+    assert len(exported) == 9
     for path in tmp_path.glob("*.onnx"):
         onnx.checker.check_model(path, full_check=True)
         session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])

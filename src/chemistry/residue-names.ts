@@ -8,6 +8,10 @@ export function words(text: string): string[] {
 export const AMINO_ACIDS: readonly string[] = words(
   "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL",
 );
+/** Their mirror images. */
+export const D_AMINO_ACIDS: readonly string[] = words(
+  "DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA",
+);
 export const AMINO_LETTERS = "ARNDCQEGHILKMFPSTWYV";
 export const RIBONUCLEOTIDES: readonly string[] = ["A", "C", "G", "U"];
 export const DEOXYRIBONUCLEOTIDES: readonly string[] = ["DA", "DC", "DG", "DT"];

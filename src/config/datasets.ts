@@ -13,6 +13,7 @@ import { keysOf } from "./document.js";
 import { openPart, type PartPlan, type TablePart } from "./parts.js";
 import { readRowReader } from "./row-readers.js";
 import { type Section, targetName } from "./section.js";
+import { syntheticArguments, syntheticRows } from "./synthetic.js";
 import { trajectoryArguments, trajectoryRows } from "./trajectories.js";
 import type { Treatments } from "./treatments.js";
 
@@ -86,6 +87,12 @@ const SCHEMAS = {
   TrajectoryDataset: z.strictObject({
     ...trajectoryArguments.shape,
     name: z.string().default("frames"),
+    ...TABLE,
+    ...COMMON,
+  }),
+  SyntheticDataset: z.strictObject({
+    ...syntheticArguments.shape,
+    name: z.string().default("peptides"),
     ...TABLE,
     ...COMMON,
   }),
@@ -259,7 +266,19 @@ async function openFrames(
   return rows && openPart({ ...plan, ...rows, idColumn: "example_id", name: args.name, probing: "known" });
 }
 
+async function openPeptides(
+  given: Section,
+  inherited: Inherited,
+  context: DatasetContext,
+): Promise<TablePart | undefined> {
+  const [args, section] = given.read(SCHEMAS.SyntheticDataset, "SyntheticDataset argument");
+  const plan = await planOf(section, inherited, context);
+  const rows = args && syntheticRows(section, args);
+  return rows && openPart({ ...plan, ...rows, idColumn: "example_id", name: args.name, probing: "known" });
+}
+
 const LEAVES = {
+  SyntheticDataset: openPeptides,
   PandasDataset: openPandas,
   IndexedFolder: openIndexed,
   FileDataset: openFiles,

@@ -1,6 +1,7 @@
 // Rows that can become examples, and the order in which an epoch takes them.
 import { UsageError } from "../core/errors.js";
 import { Rng } from "../core/random.js";
+import type { PeptideOptions } from "../synthesis/generate.js";
 import { mixing, type Sampler } from "./samplers.js";
 import type { FilterReport, Row, Table } from "./table.js";
 
@@ -23,6 +24,8 @@ export interface Item {
     readonly sha256: string;
     readonly inputs: Readonly<Record<string, string>>;
   };
+  /** If the structure is generated. There is then no file, and `path` and `file` are the dataset's name. */
+  readonly peptide?: PeptideOptions & { readonly sequence: string };
   readonly extraInfo: Row;
   readonly metadata: Readonly<Record<string, string>>;
 }

@@ -6,7 +6,7 @@ import { squaredDistance } from "./points.js";
 const LONGEST_BOND = 3.5;
 
 /** Rows a, b and c, with a on x and b in the xy plane. Angles are in degrees. */
-function boxVectors([a, b, c]: readonly number[], angles: readonly number[]): number[][] {
+export function boxVectors([a, b, c]: readonly number[], angles: readonly number[]): number[][] {
   const [alpha, beta, gamma] = angles.map((angle) => Math.cos((angle * Math.PI) / 180));
   const sine = Math.sqrt(1 - gamma * gamma);
   const y = (alpha - beta * gamma) / sine;

@@ -49,7 +49,7 @@ export function exampleInput(
     position: String(position),
     attempt: String(attempt),
     source: item.file,
-    source_sha256: origin.sha256,
+    ...(origin.sha256 && { source_sha256: origin.sha256 }),
   };
   return { origin, rng: Rng.forExample(seed, epoch, position).fork(attempt), item: { ...item, metadata } };
 }

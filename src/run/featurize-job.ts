@@ -25,7 +25,7 @@ export const job: Job<ExampleConfig, FileTask, FileResult<ExampleSummary>> = {
       const origin = originOf({ path: input });
       // Keyed by name, so a file's example does not depend on which others are given with it.
       const rng = Rng.fromSeed(config.seed).fork(stemOf(input));
-      const metadata = { source: basename(input), source_sha256: origin.sha256 };
+      const metadata = { source: basename(input), source_sha256: origin.sha256 as string };
       const {
         record,
         example: { atoms },

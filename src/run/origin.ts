@@ -1,4 +1,4 @@
-// Where an example's entry comes from: a structure file, or a frame of a trajectory.
+// Where an example's entry comes from: a structure file, a frame of a trajectory, or the peptide generator.
 import { BoundedCache } from "../core/collections.js";
 import type { Item } from "../datasets/dataset.js";
 import { hashOf, readSource } from "../formats/bytes.js";
@@ -6,10 +6,12 @@ import type { Entry } from "../parse/entry.js";
 import type { ParseSettings } from "../parse/options.js";
 import { parseWith } from "../parse/parse.js";
 import { openTrajectory, type Trajectory } from "../parse/trajectory.js";
+import { generatePeptides } from "../synthesis/generate.js";
 
 export interface Origin {
   readonly path: string;
-  readonly sha256: string;
+  /** Absent if there is no file. */
+  readonly sha256?: string;
   /** The SHA-256 of each other file that it takes, by its path. */
   readonly inputs?: Readonly<Record<string, string>>;
   entry(settings: ParseSettings): Entry;
@@ -18,7 +20,11 @@ export interface Origin {
 /** Each keeps its parsed topology. */
 const trajectories = new BoundedCache<string, Trajectory>(16);
 
-export function originOf({ path, frame }: Pick<Item, "path" | "frame">): Origin {
+export function originOf({ path, frame, peptide }: Pick<Item, "path" | "frame" | "peptide">): Origin {
+  if (peptide) {
+    const { sequence, ...options } = peptide;
+    return { path, entry: (settings) => generatePeptides(sequence, options).entryWith(0, path, settings) };
+  }
   if (!frame) {
     const file = readSource(path);
     return { path, sha256: hashOf(file), entry: (settings) => parseWith(file, settings) };

@@ -72,9 +72,9 @@ async function tasksOf(
     const place = kinds.indexOf(kinds[part.treatment]);
     for (let row = 0; row < part.table.length; row++) {
       try {
-        const { path, frame } = part.item(row);
-        // A frame is read faster than a record would be.
-        if (!frame) getOrCreate(tasks, `${place} ${path}`, () => ({ path, settings: place }));
+        const { path, frame, peptide } = part.item(row);
+        // These are made faster than a record would be read.
+        if (!frame && !peptide) getOrCreate(tasks, `${place} ${path}`, () => ({ path, settings: place }));
       } catch (error) {
         // A row that names no file has nothing to keep. A build reports it.
         if (!(error instanceof AtomloomError)) throw error;

@@ -127,7 +127,7 @@ export async function replay(
     found.file = resolve(task.item.path);
     let start = performance.now();
     const { origin, rng, item } = exampleInput(task, own.seed, config.epoch);
-    read[found.file] = origin.sha256;
+    if (origin.sha256) read[found.file] = origin.sha256;
     const { record } = featurize(origin, rng, item, (name, example) => {
       const milliseconds = performance.now() - start;
       const before = steps.at(-1)?.example;

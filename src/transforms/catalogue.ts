@@ -75,6 +75,7 @@ export {
   LoadCachedResidueLevelData,
   RandomSubsampleCachedConformers,
 } from "./featurize/residue-cache.js";
+export { AddDensityMap, AddOrientations, AddRelaxationRates } from "./featurize/synthetic.js";
 export { EncodeAF3TokenLevelFeatures } from "./featurize/token-features.js";
 export { ApplyDesignTask, SampleDesignTask, SampledMaskTask } from "./mask/design.js";
 export { AddInterfaceMasks } from "./mask/interface.js";

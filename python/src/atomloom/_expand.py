@@ -9,7 +9,7 @@ from ._dense import one_hot, symmetric
 from ._errors import AtomloomError
 from ._example import Example, Metadata, Tensors, check_version, flatten, nest
 from ._mpnn import mpnn_features
-from ._pairs import neighbors, relative_positions
+from ._pairs import neighbors, orientations, relative_positions
 from ._rf2aa import rf2aa_features
 
 _COMPACT_ONLY = ("diffusion.", "automorphisms.", "msa.", "template.", "rf2aa.", "neighbors.", "mpnn.")
@@ -42,6 +42,8 @@ def _dense_tensors(tensors: Tensors, metadata: Metadata, draw_pass: int) -> Tens
     if "mpnn.key" in tensors:
         more |= mpnn_features(feats, tensors["mpnn.key"], metadata, draw_pass)
     made |= {f"feats.{name}": own for name, own in more.items()}
+    if "orientations" in metadata and "orientations.mask" in tensors:
+        made |= orientations(tensors["orientations.points"], tensors["orientations.mask"])
     if "diffusion.coord" in tensors:
         made |= diffusion_batch(tensors, metadata, draw_pass)
     if "rf2aa.seq" in tensors:

@@ -1,8 +1,9 @@
-"""The relative position encoding, and nearest neighbours with radial bases. docs/features.md defines both."""
+"""Features of pairs of tokens: relative positions, nearest neighbours with radial bases, and 6D orientations."""
 
 import torch
 from torch import Tensor
 from torch.linalg import cross
+from torch.nn.functional import normalize
 
 from ._dense import one_hot
 from ._example import Tensors
@@ -46,3 +47,17 @@ def neighbors(backbone: Tensor, mask: Tensor, k: int) -> Tensors:
         "neighbor_mask": is_real,
         "rbf": bases.nan_to_num_(0) * is_real[..., None],
     }
+
+
+def orientations(points: Tensor, mask: Tensor) -> Tensors:
+    n, ca, cb = points.unbind(1)
+    outward = normalize(cb - ca, dim=-1)
+    normal = normalize(cross(outward, n - ca), dim=-1)
+    apart, own, other = cb - cb[:, None], outward[:, None], outward[None]
+    x, y, z = ((axis[:, None] * apart).sum(-1) for axis in (outward, cross(normal, outward), normal))
+    dist = apart.norm(dim=-1)
+    omega = torch.atan2(dist * (apart * cross(own, other)).sum(-1), (cross(own, apart) * cross(other, apart)).sum(-1))
+    angles = {"omega": omega, "theta": torch.atan2(z, y), "phi": torch.atan2(torch.hypot(y, z), -x)}
+    made = {"dist": dist} | {name: angle.rad2deg() for name, angle in angles.items()}
+    is_pair = mask[:, None] & mask & (dist > 0)
+    return {f"orientations.{name}": torch.where(is_pair, value, 0) for name, value in made.items()}

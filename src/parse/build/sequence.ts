@@ -1,14 +1,13 @@
 // A written sequence, as CCD components.
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
 import { type Component, classOfType } from "../../chemistry/component.js";
-import { AMINO_ACIDS, AMINO_LETTERS } from "../../chemistry/residue-names.js";
+import { AMINO_ACIDS, AMINO_LETTERS, D_AMINO_ACIDS } from "../../chemistry/residue-names.js";
 import { suggest } from "../../core/schema.js";
 import { ChainType, isNucleicChain, isPolymerChain, isProteinChain } from "../../structure/chain-type.js";
 import { STATED_TYPES } from "../chains.js";
 
 type Fail = (problem: string, fix: string) => Error;
 
-const D_AMINO_ACIDS = "DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA".split(" ");
 const TYPE_NAMES = new Map<string, number>([
   ["protein", ChainType.POLYPEPTIDE_L],
   ["peptide", ChainType.POLYPEPTIDE_L],

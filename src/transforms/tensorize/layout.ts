@@ -122,6 +122,10 @@ export function expand(record: TensorRecord, { pass = 0, device = "wasm" }: Expa
     ...(compact["mpnn.key"] && mpnnFeatures(record, pass, kernels)),
   };
   for (const [name, tensor] of Object.entries(byResidue)) tensors[`feats.${name}`] = tensor;
+  if (metadata.orientations && compact["orientations.mask"]) {
+    const made = kernels.orientations({ points: compact["orientations.points"], mask: compact["orientations.mask"] });
+    for (const [name, tensor] of Object.entries(made)) tensors[`orientations.${name}`] = tensor;
+  }
   if (restype && bonds)
     tensors["feats.token_bonds"] = kernels.token_bonds({
       pairs: bonds,

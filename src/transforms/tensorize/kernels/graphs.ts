@@ -214,6 +214,44 @@ const neighbors = defineGraph({
   },
 });
 
+/** In degrees. ONNX has no atan2. */
+function angleOf(g: Graph, y: Value, x: Value): Value {
+  const slope = g.op("Div", g.op("Abs", y), g.op("Max", g.op("Abs", x), g.float(1e-30)));
+  const acute = g.op("Mul", g.op("Atan", slope), g.float(180 / Math.PI));
+  const size = g.op("Where", g.op("Less", x, g.float(0)), g.op("Sub", g.float(180), acute), acute);
+  return g.op("Where", g.op("Less", y, g.float(0)), g.op("Neg", size), size);
+}
+
+const orientations = defineGraph({
+  summary:
+    "From N, CA and CB: trRosetta's distance and angles, in Å and degrees. They are 0 on the diagonal and for a masked residue.",
+  inputs: { points: ["F32", "residues", 3, 3], mask: ["BOOL", "residues"] },
+  outputs: {
+    dist: ["F32", "residues", "residues"],
+    omega: ["F32", "residues", "residues"],
+    theta: ["F32", "residues", "residues"],
+    phi: ["F32", "residues", "residues"],
+  },
+  build: (g, { points, mask }) => {
+    const [n, ca, cb] = [0, 1, 2].map((atom) => axesOf(g, g.take(points, atom, 1)));
+    const asRows = (vector: Vector): Vector => vector.map((own) => g.widen(own, -1));
+    const outward = unit(g, each(g, "Sub", cb, ca));
+    const normal = unit(g, cross(g, outward, each(g, "Sub", n, ca)));
+    const d = each(g, "Sub", cb, asRows(cb));
+    const [x, y, z] = [outward, cross(g, normal, outward), normal].map((axis) => dot(g, asRows(axis), d));
+    const dist = length(g, d);
+    const sine = g.op("Mul", dist, dot(g, d, cross(g, asRows(outward), outward)));
+    const isPair = g.op("And", outer(g, "And", mask), g.op("Greater", dist, g.float(0)));
+    const masked = (value: Value): Value => g.op("Where", isPair, value, g.float(0));
+    return {
+      dist: masked(dist),
+      omega: masked(angleOf(g, sine, dot(g, cross(g, asRows(outward), d), cross(g, outward, d)))),
+      theta: masked(angleOf(g, z, y)),
+      phi: masked(angleOf(g, length(g, [y, z]), g.op("Neg", x))),
+    };
+  },
+});
+
 const augment = defineGraph({
   summary:
     "A moved copy of the points for each row of standard normal draws: a quaternion (w, x, y, z), and the shift over scale.",
@@ -241,5 +279,6 @@ export const GRAPHS = {
   template_pairs: templatePairs,
   relative_positions: relativePositions,
   neighbors,
+  orientations,
   augment,
 };

@@ -7,6 +7,7 @@ import { MOTION_DRAWS, movePoints, randomMotion } from "../../../geometry/motion
 import { nearestNeighbors } from "../../../geometry/neighbor-grid.js";
 import { gatherPoints, squaredDistance } from "../../../geometry/points.js";
 import { radialBases } from "../../../kernels/bases.js";
+import { orientRows } from "../../../synthesis/orientations.js";
 import { denseInsertions, oneHotInt64, pairTable, squeezed, toInt64 } from "../dense.js";
 import {
   ATOM_PAIRS,
@@ -194,6 +195,9 @@ export const PLAIN: Kernels = {
     }
     return { neighbor_indices: toInt64(indices), neighbor_mask, rbf };
   },
+
+  orientations: ({ points, mask }) =>
+    orientRows((points.data as Float32Array).map((value, at) => (mask.data[Math.floor(at / 9)] ? value : Number.NaN))),
 
   augment: ({ coord, draws, scale }) => {
     const [[count], [copies], motion] = [coord.shape, draws.shape, new Float64Array(12)];

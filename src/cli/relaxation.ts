@@ -1,0 +1,74 @@
+import { basename, dirname } from "node:path";
+import type { Command } from "commander";
+import { groupBy } from "../core/collections.js";
+import { AtomloomError, UsageError } from "../core/errors.js";
+import { makeFolder, writeAtomically } from "../core/files.js";
+import { linePanels } from "../report/lines.js";
+import { type RelaxationOptions, type ResidueRates, relaxationRates } from "../synthesis/relaxation.js";
+import { type AnalysisFlags, analysisCommand, anyNumber, readInput, report, rounded } from "./analysis.js";
+
+interface Flags extends AnalysisFlags {
+  field: number;
+  tauM: number;
+  tauF?: number;
+  noise?: number;
+  seed?: number;
+  plot?: string;
+}
+
+const LABELS = { S2: "S²", R1: "R1 (1/s)", R2: "R2 (1/s)", NOE: "NOE" } as const;
+const MEASURES = Object.keys(LABELS) as (keyof typeof LABELS)[];
+
+function writePlot(path: string, title: string, rates: readonly ResidueRates[]): void {
+  const chains = [...groupBy(rates, ({ chain }) => chain)];
+  const panels = MEASURES.map((key) => ({
+    label: LABELS[key],
+    lines: chains.map(([chain, own]) => ({
+      name: `chain ${chain}`,
+      points: own.map((row) => [row.res_id, row[key]] as const),
+    })),
+  }));
+  makeFolder(dirname(path));
+  writeAtomically(path, [linePanels(title, "Residue", panels).source]);
+}
+
+function run(input: string, flags: Flags): void {
+  const { field, tauM, tauF, noise, seed, plot } = flags;
+  if (plot !== undefined && !/\.svg$/i.test(plot))
+    throw new UsageError({
+      code: "usage/out",
+      file: plot,
+      problem: "the plot is an SVG",
+      fix: "End its name in .svg.",
+    });
+  const options: RelaxationOptions = { fieldMhz: field, tauMNs: tauM, tauFPs: tauF, noise, seed };
+  const rates = relaxationRates(readInput(input, flags), options);
+  if (rates.length === 0)
+    throw new AtomloomError({
+      code: "relaxation/no-residues",
+      file: input,
+      problem: "no residue has a peptide N–H",
+      fix: "Give a protein with its backbone atoms.",
+    });
+  const conditions = `${field} MHz, with a tumbling time of ${tauM} ns`;
+  if (plot !== undefined) writePlot(plot, `${basename(input)} at ${conditions}`, rates);
+  const residues = rates.map((row) => ({
+    ...row,
+    ...Object.fromEntries(MEASURES.map((key) => [key, rounded(row[key], 4)])),
+  }));
+  const rows = [Object.keys(residues[0]), ...residues.map(Object.values)];
+  report(flags, { field_mhz: field, tau_m_ns: tauM, residues }, rows, `At ${conditions}`);
+}
+
+export function register(program: Command): void {
+  analysisCommand(program, "relaxation")
+    .summary("predict backbone ¹⁵N R1, R2 and NOE")
+    .description("Lipari–Szabo rates, from order parameters that are a heuristic. The file needs no hydrogens.")
+    .argument("<file>", "a structure, or a PDB id under PDB_MIRROR_PATH")
+    .option("--field <mhz>", "the ¹H frequency", anyNumber, 600)
+    .option("--tau-m <ns>", "the tumbling time", anyNumber, 10)
+    .option("--tau-f <ps>", "the internal time (default: 50 + 500·(1 − S²))", anyNumber)
+    .option("--noise <sd>", "of normal noise on S² (default: 0)", anyNumber)
+    .option("--plot <file>", "draw the rates along the sequence, as an SVG")
+    .action(run);
+}

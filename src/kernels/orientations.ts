@@ -1,0 +1,36 @@
+// trRosetta's distance and three angles for pairs of residues.
+import { once } from "../core/lazy.js";
+import { Kernel } from "./wasm.js";
+
+const kernel = once(() => new Kernel<{ orient(...args: number[]): void }>("orientations"));
+
+/** So many pairs stay in the processor's cache until they are copied out. */
+const PAIRS_AT_ONCE = 2 ** 13;
+
+/**
+ * Writes rows `from` up to `to` of dist, omega, theta and phi at `out[k][at]`. The diagonal is 0, and so is a pair with a CB that is NaN.
+ * @param frames [residues, 12]: for each the rows of [R | t], with t at CB, x leading away from CA, and N at positive y
+ */
+export function fillOrientations(
+  frames: Float32Array,
+  from: number,
+  to: number,
+  out: readonly Float32Array[],
+  at: number,
+): void {
+  const count = frames.length / 12;
+  const [stride, rows] = [4 * Math.ceil(count / 4), Math.ceil(PAIRS_AT_ONCE / count)];
+  const gap = rows * count + 4;
+  const [tableAt, outAt, end] = kernel().lay(48 * stride, 16 * gap);
+  const memory = kernel().reserve(end);
+  const [table, made] = [new Float32Array(memory, tableAt, 12 * stride), new Float32Array(memory, outAt, 4 * gap)];
+  for (let residue = 0; residue < count; residue++)
+    for (let place = 0; place < 12; place++)
+      table[(3 * ((place + 1) & 3) + (place >> 2)) * stride + residue] = frames[12 * residue + place];
+  for (let row = from; row < to; row += rows) {
+    const last = Math.min(to, row + rows);
+    kernel().exports.orient(tableAt, 4 * stride, count, row, last, outAt, 4 * gap);
+    for (let key = 0; key < 4; key++)
+      out[key].set(made.subarray(key * gap, key * gap + (last - row) * count), at + (row - from) * count);
+  }
+}
