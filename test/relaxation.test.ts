@@ -139,12 +139,10 @@ test("a crop's labels are those of the whole structure, in the frame of the true
   const { density, origin } = loom.densityMap(new loom.AtomArray(coord, {}));
   expect([valuesOf(crop, "density.map"), valuesOf(crop, "density.origin")]).toEqual([[...density.data], origin]);
   const { tensors } = loom.toRecord(whole, "atomworks");
-  const [{ theta, residues }, count] = [loom.orientations(whole.atoms), whole["orientations.mask"].shape[0]];
-  expect(
-    valuesOf(tensors, "orientations.theta")
-      .slice(5 * count)
-      .slice(0, residues.length),
-  ).toEqual([...theta.data.subarray(5 * residues.length, 6 * residues.length)]);
+  const isAmino = valuesOf(whole, "orientations.mask");
+  const row = rowsIn(tensors, "orientations.theta")[5].filter((_, token) => isAmino[token]);
+  const found = loom.orientations(whole.atoms);
+  expect(row).toEqual(rowsIn(found, "theta")[5].filter((_, at) => !Number.isNaN(found.cb.data[3 * at])));
 });
 
 test("generated peptides mix with files, and give the same shards on any number of workers", async () => {
