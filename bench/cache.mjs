@@ -3,16 +3,14 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync }
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { packagePath } from "../dist/core/files.js";
-import { listStructures } from "../dist/datasets/folder.js";
-import { measureCommand, median, printRow, scratch, spread, sum, timePass } from "./harness.mjs";
+import { ourPass, pathsIn, writePlan } from "./entries.mjs";
+import { measureCommand, median, printRow, scratch, spread, sum } from "./harness.mjs";
 
 /** @typedef {<T>(measure: () => T) => T[]} Repeated */
 
 /** The one option in which `preprocess` and ours.mjs differ. */
 const SAME_OPTIONS = "parse.solvent_only_policy=keep";
 
-/** @param {string} folder */
-const pathsIn = (folder) => listStructures(folder).names.map((name) => join(folder, name));
 /** @param {string[]} paths */
 const megabytes = (paths) => sum(paths.map((path) => statSync(path).size)) / 1e6;
 
@@ -23,17 +21,13 @@ export function compareCache(folder, repeated) {
   const records = join(cache, "structures-1");
   const size = megabytes(readdirSync(records).map((name) => join(records, name)));
   measureCommand(["preprocess", samples, "--out", cache, SAME_OPTIONS]);
-  writeFileSync(join(scratch, "plan.json"), JSON.stringify({ files, warmUp: pathsIn(samples), cache }));
+  writePlan(files);
   const headings = ["Work", "Entries", "Parsed, CPU s", "From the cache, CPU s", "Times faster"];
   for (const [work, title] of [
     ["entry", "File to entry"],
     ["columns", "The same, and every column made"],
   ]) {
-    const pairs = repeated(() =>
-      [work, `cached-${work}`].map((own) =>
-        sum(timePass([process.execPath, packagePath("bench/ours.mjs"), own]).seconds.flat()),
-      ),
-    );
+    const pairs = repeated(() => [work, `cached-${work}`].map((own) => sum(ourPass(own).seconds.flat())));
     const [parsed, cached] = [0, 1].map((side) => pairs.map((pair) => pair[side]));
     printRow(headings, [
       title,

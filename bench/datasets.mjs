@@ -3,7 +3,7 @@ import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { packagePath } from "../dist/core/files.js";
 import { AF3_EXCLUDED_LIGANDS_REGEX } from "../dist/datasets/table.js";
-import { cores, median, printRow, run, scratch, spread, sum, timeCommand, timePass } from "./harness.mjs";
+import { cores, measureCommand, median, printRow, run, scratch, spread, sum, timePass } from "./harness.mjs";
 import { families } from "./sequences.mjs";
 
 /** @typedef {<T>(measure: () => T) => T[]} Repeated */
@@ -21,7 +21,7 @@ export function compareIndex(python, files, repeated) {
   for (const file of shared) symlinkSync(file, join(folder, basename(file)));
   const ours = repeated(() => {
     rmSync(out, { recursive: true, force: true });
-    return timeCommand(["index", folder, "--out", out]);
+    return measureCommand(["index", folder, "--out", out]).seconds;
   });
   const total = sum(theirs.seconds.flat());
   printRow(
@@ -44,7 +44,7 @@ const FILTERS = [
 /** @param {string} python @param {string} folder @param {Repeated} repeated */
 export function compareFilters(python, folder, repeated) {
   const [tables, table] = [join(scratch, "tables"), join(scratch, "large.parquet")];
-  timeCommand(["index", folder, "--out", tables], cores.length);
+  measureCommand(["index", folder, "--out", tables], cores.length);
   const plan = {
     seed: join(tables, "pn_units_df.parquet"),
     table,
@@ -92,7 +92,7 @@ export function scaleClustering(repeated) {
         .map((text, at) => `>${at}\n${text}\n`)
         .join(""),
     );
-    return repeated(() => timeCommand(["cluster", file, "--out", join(scratch, "clusters.csv")]));
+    return repeated(() => measureCommand(["cluster", file, "--out", join(scratch, "clusters.csv")]).seconds);
   });
   printRow(
     ["Work", "10,000, s", "100,000, s", "Ratio"],

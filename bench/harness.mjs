@@ -11,6 +11,7 @@ const PEERS = [
   ["--no-deps", "pinder==0.6.0"],
 ];
 
+export const CLI = packagePath("dist/cli/main.js");
 export const scratch = mkdtempSync(join(tmpdir(), "atomloom-bench-"));
 process.env.ATOMLOOM_CACHE = join(scratch, "cache");
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
@@ -40,9 +41,13 @@ export function installPeers(venv, peers = PEERS) {
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 /** @param {number[]} values */
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-/** @param {number[]} values */
+/** @param {number} value */
+const figure = (value) => value.toLocaleString("en-US", { minimumSignificantDigits: 3, maximumSignificantDigits: 3 });
+/** The median and range. @param {number[]} values */
 export const spread = (values) =>
-  `${median(values).toFixed(2)} (${Math.min(...values).toFixed(2)}–${Math.max(...values).toFixed(2)})`;
+  values.length === 1
+    ? figure(values[0])
+    : `${figure(median(values))} (${figure(Math.min(...values))}–${figure(Math.max(...values))})`;
 
 /** The cores that this process may use, of which the measurements take the first one or two. */
 function allowedCores() {
@@ -72,28 +77,16 @@ export function measureCommand(args, workers = 1) {
     `const fs = require("fs"); process.on("exit", () => fs.writeFileSync(${JSON.stringify(peak)}, ${status}));`,
   );
   const start = performance.now();
-  const command = [
-    process.execPath,
-    "--require",
-    probe,
-    packagePath("dist/cli/main.js"),
-    ...args,
-    "--workers",
-    `${workers}`,
-  ];
+  const command = [process.execPath, "--require", probe, CLI, ...args, "--workers", `${workers}`];
   run("taskset", ["-c", cores.slice(0, workers).join(), ...command]);
   const seconds = (performance.now() - start) / 1000;
   return { seconds, peakMegabytes: (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(peak, "utf8"))?.[1]) * 1024) / 1e6 };
 }
 
-/** @param {string[]} args */
-export const timeCommand = (args, workers = 1) => measureCommand(args, workers).seconds;
+/** @param {string[]} headings @param {unknown[][]} rows */
+export function printTable(headings, rows) {
+  console.log(`\n${[headings, headings.map(() => "---"), ...rows].map((row) => `| ${row.join(" | ")} |`).join("\n")}`);
+}
 
 /** @param {string[]} headings @param {unknown[]} cells */
-export function printRow(headings, cells) {
-  console.log(
-    ["", headings, headings.map(() => "---"), cells]
-      .map((row) => (Array.isArray(row) ? `| ${row.join(" | ")} |` : ""))
-      .join("\n"),
-  );
-}
+export const printRow = (headings, cells) => printTable(headings, [cells]);

@@ -1,16 +1,17 @@
 // Times atomloom on a list of files: ours.mjs WORK PLAN.json RESULT.json. Run by bench/run.mjs.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { readSource } from "../dist/formats/bytes.js";
-import { af3Pipeline, exampleFromEntry, parse, Rng, toRecord } from "../dist/index.js";
+import { af3Pipeline, exampleFromEntry, parse, Rng, recycle, toRecord } from "../dist/index.js";
 import { readInput } from "../dist/parse/input.js";
+import { plan, timeEach } from "./pass.mjs";
 
+const name = process.argv[2];
 /** @type {import("../dist/index.js").ParseOptions} */
 const OPTIONS = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };
-const [name, planPath, resultPath] = process.argv.slice(2);
-/** @type {{warmUp: string[], files: string[], msas: {dir: string}[], cache: string}} */
-const { warmUp, files, msas, cache } = JSON.parse(readFileSync(planPath, "utf8"));
-if (name.startsWith("cached")) Object.assign(OPTIONS, { cache_dir: cache, save_to_cache: false });
-const pipeline = af3Pipeline({ crop_size: 384, protein_msa_dirs: name.startsWith("msa") ? msas : [] });
+if (/^(cached|saved)-/.test(name))
+  Object.assign(OPTIONS, { cache_dir: plan.cache, save_to_cache: name.startsWith("saved") });
+const pipeline = af3Pipeline({ crop_size: 384, protein_msa_dirs: name.startsWith("msa") ? plan.msas : [] });
 
 /**
  * Columns are made when first read. The peers make all of theirs, so equal work means reading each.
@@ -23,11 +24,12 @@ function readEveryColumn(atoms) {
 /** @param {import("../dist/index.js").Layout} layout @returns {(path: string, position: number) => unknown} */
 function example(layout) {
   return (path, position) =>
-    toRecord(pipeline.apply(exampleFromEntry(parse(path, OPTIONS)), Rng.forExample(0, 0, position)), layout);
+    recycle(toRecord(pipeline.apply(exampleFromEntry(parse(path, OPTIONS)), Rng.forExample(0, 0, position)), layout));
 }
 
 /** @type {Record<string, (path: string, position: number) => unknown>} */
 const WORKS = {
+  gunzip: (path) => gunzipSync(readFileSync(path), { chunkSize: 2 ** 20 }),
   read: (path) => {
     const input = readInput(readSource(path));
     if (!("file" in input)) throw new Error(`${path} has no coordinates`);
@@ -47,21 +49,4 @@ const WORKS = {
   "msa-dense": example("atomworks"),
 };
 
-/**
- * CPU seconds of all threads, the compiler's and collector's too, as a list of one stage; empty if the file is refused.
- * @param {string} path @param {number} position
- */
-function timeOne(path, position) {
-  const start = process.cpuUsage();
-  try {
-    WORKS[name.replace("cached-", "")](path, position);
-  } catch {
-    return [];
-  }
-  const { user, system } = process.cpuUsage(start);
-  return [(user + system) / 1e6];
-}
-
-warmUp.forEach(timeOne);
-const seconds = files.map(timeOne);
-writeFileSync(resultPath, JSON.stringify({ seconds, peakBytes: 1024 * process.resourceUsage().maxRSS }));
+await timeEach(WORKS[name.replace(/^(cached|saved)-/, "")]);

@@ -11,6 +11,11 @@ from pathlib import Path
 
 Stage = Callable[..., object]
 
+#: Of each example so far.
+conformer_seconds: list[float] = []
+#: Filling AtomWorks' cache takes a second parse, so only one entry in so many is read from there.
+CACHED_EVERY = 5
+
 
 def live_descendants(pid: int) -> float:
     """CPU seconds of the child processes that have not been waited for, such as a pool's."""
@@ -37,11 +42,11 @@ def gemmi_read() -> Stage:
     return gemmi.read_structure
 
 
-def atomworks_parse() -> Stage:
+def atomworks_parse(**cache: object) -> Stage:
     from atomworks.io import parse
     from atomworks.io.config import ParseConfig
 
-    config = ParseConfig.from_preset("rcsb", hydrogen_policy="remove", model=1, build_assembly="first")
+    config = ParseConfig.from_preset("rcsb", hydrogen_policy="remove", model=1, build_assembly="first", **cache)
     return lambda path: parse(path, config=config)
 
 
@@ -53,6 +58,16 @@ def atomworks_pipeline(msas: Sequence[dict] = ()) -> Stage:
     numpy.random.seed(0)
     torch.manual_seed(0)
     pipeline = build_af3_transform_pipeline(is_inference=False, protein_msa_dirs=list(msas), rna_msa_dirs=[])
+    [step] = (own for own in pipeline.transforms if type(own).__name__ == "GetAF3ReferenceMoleculeFeatures")
+    embed = step.forward
+
+    def timed_embed(data: dict) -> object:
+        start = cpu_seconds()
+        result = embed(data)
+        conformer_seconds.append(cpu_seconds() - start)
+        return result
+
+    step.forward = timed_embed
 
     def featurize(entry: dict) -> object:
         atoms = next(iter(entry["assemblies"].values()))[0]
@@ -95,6 +110,16 @@ def time_one(stages: list[Stage], path: str) -> list[float]:
     return seconds
 
 
+def time_example(stages: list[Stage], path: str, cached_parse: Stage | None) -> list[float]:
+    """After the two stages' times: the example less its conformers, and the example with a parse from the cache."""
+    seconds = time_one(stages, path)
+    if len(seconds) < 2:
+        return seconds
+    parsed, whole = seconds
+    hits = [time_one([cached_parse], path) for _ in range(2)][1] if cached_parse else []
+    return [parsed, whole, whole - conformer_seconds[-1], *(hit + whole - parsed for hit in hits)]
+
+
 def main(name: str, plan_path: str, result_path: str) -> None:
     # Writing warnings is not the work being measured.
     warnings.simplefilter("ignore")
@@ -103,7 +128,13 @@ def main(name: str, plan_path: str, result_path: str) -> None:
     stages = [create() for create in WORKS[name]]
     for path in plan["warmUp"]:
         time_one(stages, path)
-    seconds = [time_one(stages, path) for path in plan["files"]]
+    if name == "atomworks-example":
+        cached = atomworks_parse(cache_dir=plan["cache"] + "-peer", save_to_cache=True, load_from_cache=True)
+        seconds = [
+            time_example(stages, path, None if at % CACHED_EVERY else cached) for at, path in enumerate(plan["files"])
+        ]
+    else:
+        seconds = [time_one(stages, path) for path in plan["files"]]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     Path(result_path).write_text(json.dumps({"seconds": seconds, "peakBytes": peak}))
 

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../dist/core/files.js";
-import { median, scratch, timePass } from "./harness.mjs";
+import { median, scratch, spread, timePass } from "./harness.mjs";
 
 /** @param {string} program @param {string} script @param {string} work @param {object} plan */
 export function timeJob(program, script, work, plan) {
@@ -14,12 +14,7 @@ export function timeJob(program, script, work, plan) {
 }
 
 /** @param {number[]} seconds */
-export function milliseconds(seconds) {
-  const [middle, least, most] = [median(seconds), Math.min(...seconds), Math.max(...seconds)].map((own) =>
-    Number((1000 * own).toPrecision(3)).toLocaleString("en-US"),
-  );
-  return `${middle} (${least}–${most})`;
-}
+export const milliseconds = (seconds) => spread(seconds.map((own) => 1000 * own));
 
 /**
  * Prints a table, and throws if the two sides' results differ by more than `tolerance` of the peer's.

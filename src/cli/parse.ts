@@ -13,7 +13,7 @@ import { ChainType } from "../structure/chain-type.js";
 import { WRITE_FORMATS, type WriteFormat, writeSchema } from "../write/options.js";
 import { describeWords, jsonOption, seedOption, splitArguments, workersOption } from "./arguments.js";
 import { planTasks, runTasks } from "./each-file.js";
-import { counted, table } from "./output.js";
+import { counted, grouped, table } from "./output.js";
 
 interface Flags {
   out?: string;
@@ -27,7 +27,7 @@ const TYPE_NAMES = new Map<number, string>(Object.entries(ChainType).map(([name,
 
 function describe(summary: EntrySummary, { input, output }: FileTask): string {
   const { metadata, models, atoms, unresolved_atoms, bonds, chains, assemblies } = summary;
-  const size = `${counted(atoms, "atom")} (${unresolved_atoms.toLocaleString("en-US")} unresolved), ${counted(bonds, "bond")}`;
+  const size = `${counted(atoms, "atom")} (${grouped(unresolved_atoms)} unresolved), ${counted(bonds, "bond")}`;
   if (output !== null) return `${output}: ${size}`;
   const facts = [
     metadata.method,

@@ -19,7 +19,10 @@ export function startsOfRuns(keys: readonly Readonly<Int32Array>[], length: numb
 export function segmentIndex(starts: Starts): Int32Array {
   const index = new Int32Array(starts[starts.length - 1]);
   for (let segment = 1; segment < starts.length - 1; segment++) {
-    for (let row = starts[segment], end = starts[segment + 1]; row < end; row++) index[row] = segment;
+    const end = starts[segment + 1];
+    // A call to `fill` costs as much as some dozens of stores.
+    if (end - starts[segment] > 64) index.fill(segment, starts[segment], end);
+    else for (let row = starts[segment]; row < end; row++) index[row] = segment;
   }
   return index;
 }

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { codesWhere, maskToRows, type Rows, sequence, textToStrings } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import type { Rng } from "../../core/random.js";
+import type { Coordinates } from "../../geometry/motion.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
 import { gatherPoints, hasPosition, squaredDistance } from "../../geometry/points.js";
 import { normals } from "../../kernels/normals.js";
@@ -33,14 +34,30 @@ interface Centring {
   readonly partners: Rows | null;
 }
 
+/** A grid costs about so many scans of the partners, and one of the first atoms usually qualifies. */
+const SCANS = 10;
+
+function hasPartner(coord: Coordinates, units: Rows, atom: number, partners: Rows, cutoff: number): boolean {
+  for (let at = 0; at < partners.length; at++)
+    if (units[partners[at]] !== units[atom] && squaredDistance(coord, atom, coord, partners[at]) <= cutoff * cutoff)
+      return true;
+  return false;
+}
+
 /** A uniform draw among those that qualify; −1 if none does. */
 function drawAmong(atoms: AtomArray, { candidates, partners }: Centring, cutoff: number, rng: Rng): number {
   const units = atoms.get("pn_unit_iid").codes;
-  const grid = partners && new NeighborGrid(gatherPoints(atoms.coord, partners), cutoff);
+  const { coord } = atoms;
+  let [grid, tried] = [null as NeighborGrid | null, 0];
   // The first in a random order that qualifies is a uniform draw among those that do, and spares testing the rest.
   for (const at of rng.shuffled(candidates.length)) {
     const atom = candidates[at];
-    if (!grid || grid.some(atoms.coord, atom, (other) => units[partners[other]] !== units[atom])) return atom;
+    if (!partners) return atom;
+    if (tried++ === SCANS) grid = new NeighborGrid(gatherPoints(coord, partners), cutoff);
+    const isNear = grid
+      ? grid.some(coord, atom, (other) => units[partners[other]] !== units[atom])
+      : hasPartner(coord, units, atom, partners, cutoff);
+    if (isNear) return atom;
   }
   return -1;
 }
