@@ -6,6 +6,7 @@ import { type BuildEvent, buildPart, watchBuild } from "../run/build.js";
 import { type Coverage, coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
 import type { Manifest } from "../run/manifest.js";
+import { reportIn } from "../run/report-files.js";
 import { describeWords, flagWords, onlyPath, type SourceFlags, sourceCommand, splitWords } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 
@@ -38,7 +39,17 @@ function report({ config, shards, redrawn_positions, warnings, coverage }: Manif
   if (warned > 0)
     tell(`note: there are warnings about ${counted(warned, "file")}; see "warnings" in ${join(out, "manifest.json")}`);
   for (const warning of coverageWarnings(coverage)) tell(`warning: ${warning}`);
-  if (json) printJson({ out, examples: config.examples, shards: shards.length, bytes, redrawn_positions, coverage });
+  const page = reportIn(out);
+  if (json)
+    printJson({
+      out,
+      examples: config.examples,
+      shards: shards.length,
+      bytes,
+      redrawn_positions,
+      coverage,
+      report: page,
+    });
   else {
     print(
       `Built ${counted(config.examples, "example")} in ${counted(shards.length, "shard")} (${megabytes(bytes)}): ${out}`,
@@ -48,6 +59,7 @@ function report({ config, shards, redrawn_positions, warnings, coverage }: Manif
       print(
         `${counted(redrawn_positions, "position")} took another row after a failure: ${join(out, "failures.jsonl")}`,
       );
+    if (page) print(`Report: ${page}`);
   }
 }
 
@@ -90,7 +102,9 @@ async function run(all: string[], flags: Flags, command: Command): Promise<void>
 export function register(program: Command): void {
   addShareOptions(sourceCommand(program, "build"))
     .summary("turn a folder of structures, or a config's dataset, into training shards")
-    .description("Writes WebDataset shards, manifest.json and failures.jsonl. Run again, it finishes what is missing.")
+    .description(
+      "Writes WebDataset shards, manifest.json, failures.jsonl and report.html. Run again, it finishes what is missing.",
+    )
     .requiredOption("--out <dir>", "the folder to write to")
     .option("--overwrite", "replace a build that is already in the folder")
     .addHelpText("after", () =>

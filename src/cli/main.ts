@@ -28,6 +28,7 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ["stream", () => import("./stream.js")],
   ["kernels", () => import("./kernels.js")],
   ["replay", () => import("./replay.js")],
+  ["view", () => import("./view.js")],
   ["verify", () => import("./verify.js")],
   ["preprocess", () => import("./preprocess.js")],
   ["contacts", () => import("./contacts.js")],

@@ -18,7 +18,9 @@ import {
   shardCount,
   shardName,
 } from "./manifest.js";
+import { REPORT_FILE, removeOwn, TALLIES_FILE } from "./report-files.js";
 import type { Share } from "./shares.js";
+import type { Tally } from "./tally.js";
 import { hasInputChanged, shardProblem } from "./verify.js";
 
 const IDENTITY = "identity.json";
@@ -146,6 +148,7 @@ export class BuildFolder {
 
   /** Removes only what a build writes, and last what marks it as one. */
   #clear(): void {
+    removeOwn(this.path, REPORT_FILE, TALLIES_FILE);
     for (const name of [...readdirSync(this.path).filter(isShard), FAILURES, MANIFEST])
       rmSync(join(this.path, name), { force: true });
     rmSync(join(this.path, PROGRESS), { recursive: true, force: true });
@@ -179,8 +182,12 @@ export class BuildFolder {
     // A receipt that a power cut has damaged is as good as none.
     return readdirSync(join(this.path, PROGRESS))
       .filter((name) => isShard(name.replace(/\.json$/, "")))
-      .flatMap((name) => readJson<Receipt>(join(this.path, PROGRESS, name)) ?? [])
-      .map((receipt) => ({ ...carried, ...receipt }));
+      .flatMap((name) => {
+        const stored = readJson<Receipt & { tally?: Tally }>(join(this.path, PROGRESS, name));
+        if (!stored) return [];
+        const { tally, ...receipt } = stored;
+        return { ...carried, ...receipt };
+      });
   }
 
   #begin(): void {
@@ -205,10 +212,12 @@ export class BuildFolder {
       rmSync(join(this.path, PROGRESS, `${name}.json`), { force: true });
     }
     rmSync(join(this.path, MANIFEST), { force: true });
+    removeOwn(this.path, REPORT_FILE);
   }
 
-  record(receipt: Receipt): void {
-    writeJson(join(this.path, PROGRESS, `${receipt.shard.name}.json`), receipt);
+  /** The tally stays on disk alone, until the report reads it. */
+  record(receipt: Receipt, tally: Tally): void {
+    writeJson(join(this.path, PROGRESS, `${receipt.shard.name}.json`), { ...receipt, tally });
     this.receipts.set(receipt.shard.name, receipt);
   }
 
@@ -220,20 +229,25 @@ export class BuildFolder {
     return failures;
   }
 
-  /** Writes the manifest if every shard is there. */
-  finish(isAlone: boolean): Manifest | null {
+  /** If every shard is there, has the report written and then writes the manifest. */
+  async finish(
+    isAlone: boolean,
+    report: (shards: readonly ShardRecord[], failures: readonly Failure[]) => Promise<void>,
+  ): Promise<Manifest | null> {
     this.#load();
     if (this.receipts.size < shardCount(this.identity.config) || this.missingParts(1).length > 0) return null;
     const receipts = [...this.receipts.values()].sort((a, b) => a.shard.first_position - b.shard.first_position);
+    const failures = this.writeFailures();
     const manifest: Manifest = {
       ...this.identity,
       atomloom_version: atomloomVersion(),
       shards: receipts.map(({ shard }) => shard),
-      redrawn_positions: this.writeFailures().filter(({ attempt }) => attempt === 0).length,
+      redrawn_positions: failures.filter(({ attempt }) => attempt === 0).length,
       coverage: sumCounts(receipts.map(({ shard }) => shard.coverage)),
       inputs: sorted(receipts.map(({ inputs }) => inputs)),
       warnings: sorted(receipts.map(({ warnings }) => warnings)),
     };
+    await report(manifest.shards, failures);
     writeJson(join(this.path, MANIFEST), manifest);
     removeTemporaries(this.path, isAlone ? "all" : "dead");
     rmSync(join(this.path, PROGRESS), { recursive: true, force: true });

@@ -27,8 +27,11 @@ import {
 import { type OpenedConfig, type OpenOptions, openConfig, openSchema } from "./open-config.js";
 import { driveInOrder, type Inputs, type PoolOptions } from "./pool.js";
 import { fillPosition, inputName, type PositionResult } from "./position.js";
+import { writeReport } from "./report.js";
+import { takenNames } from "./report-files.js";
 import { ShardWriter } from "./shard-writer.js";
 import { activeShares, runShare, type Share, type SharedRun, WHOLE } from "./shares.js";
+import { TallySum } from "./tally.js";
 
 export type BuildEvent =
   | IndexEvent
@@ -60,7 +63,10 @@ const LEADS = { compact: 32, atomworks: 3 } as const;
 /** Takes results in order of position, writes their shards, and stops the build when too many fail. */
 class Collector {
   #writer: ShardWriter | null = null;
-  #results: Omit<PositionResult, "bytes">[] = [];
+  #results: Omit<PositionResult, "bytes" | "tally">[] = [];
+  #tallies = new TallySum();
+  /** Why it stopped the build, if it has, and all that had failed by then. */
+  stopped: { readonly why: string; readonly failures: readonly Failure[] } | null = null;
   readonly #budget: FailureBudget;
 
   constructor(
@@ -75,32 +81,33 @@ class Collector {
 
   stop(why: string): AtomloomError {
     const failures = this.folder.writeFailures(this.#results.flatMap((result) => result.failures));
+    this.stopped = { why: `the build stopped because ${why}`, failures };
     return new AtomloomError(
-      stoppedBy(
-        "build/too-many-failures",
-        `the build stopped because ${why}`,
-        failures,
-        join(this.folder.path, FAILURES_FILE),
-      ),
+      stoppedBy("build/too-many-failures", this.stopped.why, failures, join(this.folder.path, FAILURES_FILE)),
     );
   }
 
-  take({ bytes, ...result }: PositionResult): void {
+  take({ bytes, tally = {}, ...result }: PositionResult): void {
     const [{ config }, { position }] = [this.identity, result];
     this.#results.push(result);
     const why = this.#budget.spend({ bytes, ...result });
     if (why || !bytes) throw this.stop(String(why));
     this.#writer ??= new ShardWriter(this.folder.path, shardName(position / config.shard_size), position);
     this.#writer.add(bytes);
+    this.#tallies.add(tally);
     if ((position + 1) % config.shard_size !== 0 && position + 1 < config.examples) return;
-    this.folder.record({
-      shard: { ...this.#writer.commit(), coverage: sumCounts(this.#results.map(({ coverage }) => coverage)) },
-      failures: this.#results.flatMap((each) => each.failures),
-      inputs: Object.fromEntries(this.#results.flatMap(({ inputs }) => Object.entries(inputs))),
-      warnings: Object.fromEntries(
-        this.#results.flatMap(({ warned }) => (warned ? [[warned.file, warned.warnings]] : [])),
-      ),
-    });
+    this.folder.record(
+      {
+        shard: { ...this.#writer.commit(), coverage: sumCounts(this.#results.map(({ coverage }) => coverage)) },
+        failures: this.#results.flatMap((each) => each.failures),
+        inputs: Object.fromEntries(this.#results.flatMap(({ inputs }) => Object.entries(inputs))),
+        warnings: Object.fromEntries(
+          this.#results.flatMap(({ warned }) => (warned ? [[warned.file, warned.warnings]] : [])),
+        ),
+      },
+      this.#tallies.tally,
+    );
+    this.#tallies = new TallySum();
     this.#writer = null;
     this.#results = [];
   }
@@ -137,10 +144,10 @@ export function makeExamples(
   dataset: Dataset,
   { config, cache }: OpenedConfig,
   positions: Inputs<number>,
-  options: Partial<PoolOptions>,
+  { isTallied, ...options }: Partial<PoolOptions> & { isTallied?: boolean },
 ): AsyncGenerator<PositionResult> {
   const configs = exampleConfigs(config).map((own) => ({ ...own, parse: readingCache(own.parse, cache) }));
-  const context = { configs, epoch: config.epoch };
+  const context = { configs, epoch: config.epoch, isTallied };
   const lead = options.lead ?? LEADS[config.layout];
   return driveInOrder(job, context, positions, (position, run) => fillPosition(dataset, config, position, run), {
     ...options,
@@ -183,14 +190,12 @@ async function makeShards(
   for (let shard = share.index; shard < shardCount(config); shard += share.count) total += sizeOf(shard);
   let done = total - positions.length;
   const [dataset, collector] = [new Dataset(opened.draws), new Collector(folder, identity)];
-  const unsound = unsoundFolder(opened);
-  if (unsound) throw collector.stop(unsound);
   const failed = (failure: Failure): BuildEvent => ({ kind: "failure", failure });
   const events = concat(
-    of<BuildEvent>({ kind: "start", total, done, parts: dataset.parts, notes }),
+    of<BuildEvent>({ kind: "start", total, done, parts: dataset.parts, notes: [...notes, ...takenNames(folder.path)] }),
     from(unindexedFiles(opened).map(failed)),
     // Writing is synchronous, so the next result is not asked for until this one is on its way to disk.
-    from(makeExamples(dataset, opened, positions, { workers })).pipe(
+    from(makeExamples(dataset, opened, positions, { workers, isTallied: true })).pipe(
       tap((result) => {
         collector.take(result);
         lock.touch(++done / total);
@@ -199,7 +204,15 @@ async function makeShards(
       finalize(() => collector.close()),
     ),
   );
-  await lastValueFrom(events.pipe(tap((event) => onEvent?.(event))));
+  try {
+    const unsound = unsoundFolder(opened);
+    if (unsound) throw collector.stop(unsound);
+    await lastValueFrom(events.pipe(tap((event) => onEvent?.(event))));
+  } catch (error) {
+    const [{ stopped }, finished] = [collector, Array.from(folder.receipts.values(), ({ shard }) => shard)];
+    if (stopped) await writeReport(opened, folder.path, finished, stopped.failures, `${stopped.why}.`);
+    throw error;
+  }
 }
 
 async function prepare(
@@ -228,7 +241,7 @@ export async function buildPart(
     onWait: share && ((holder) => onEvent?.({ kind: "wait", holder })),
     open: (isAlone) => folder.open(overwrite, isAlone),
     work: (_, lock) => makeShards(opened, folder, identity, share ?? WHOLE, lock, options),
-    close: (_, isAlone) => folder.finish(isAlone),
+    close: (_, isAlone) => folder.finish(isAlone, (shards, failures) => writeReport(opened, out, shards, failures)),
   });
   if (manifest) onEvent?.({ kind: "finish", manifest });
   else if (!share) {
@@ -263,7 +276,7 @@ export async function watchBuild(
 }
 
 /**
- * Writes shards, `manifest.json` and `failures.jsonl` to `out`, as `atomloom build` does.
+ * Writes shards, `manifest.json`, `failures.jsonl` and `report.html` to `out`, as `atomloom build` does.
  * @param source a config file or its contents, or a folder of structures for `configs/af3.yaml`
  */
 export async function build(source: ConfigSource, out: string, options: BuildOptions = {}): Promise<Manifest> {

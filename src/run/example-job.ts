@@ -4,10 +4,12 @@ import { Rng } from "../core/random.js";
 import { recycle, Tensor } from "../core/tensor.js";
 import type { Item } from "../datasets/dataset.js";
 import { writeSafetensors } from "../formats/safetensors.js";
+import { timeSteps } from "../transforms/compose.js";
 import { type Coverage, coverageOf } from "./coverage.js";
 import { createFeaturizer } from "./featurizer.js";
 import { type Origin, originOf } from "./origin.js";
 import type { Job } from "./pool.js";
+import { type Tally, tallyOf } from "./tally.js";
 
 /** One try at filling a position. */
 export interface ExampleTask {
@@ -29,12 +31,24 @@ export interface ExampleResult {
   readonly coverage?: Coverage;
   /** By stage. */
   readonly seconds?: Readonly<Record<string, number>>;
+  /** Only if the job was asked for one. */
+  readonly tally?: Tally;
   readonly fault?: Fault;
   /** Whether the row would fail again whatever is drawn. */
   readonly isLasting?: boolean;
 }
 
 const STAGES = ["read", "parse", "transform", "tensorize"];
+
+/** Adds the other stages to the steps' seconds, so that they sum to the example's. */
+function withStages(
+  steps: Record<string, number>,
+  { transform, ...others }: Record<string, number>,
+): Record<string, number> {
+  let between = transform;
+  for (const name in steps) between -= steps[name];
+  return Object.assign(steps, others, { "between steps": between });
+}
 
 /** What a featurizer takes for a task. */
 export function exampleInput(
@@ -54,10 +68,16 @@ export function exampleInput(
   return { origin, rng: Rng.forExample(seed, epoch, position).fork(attempt), item: { ...item, metadata } };
 }
 
-/** The result depends on the file, the config and the task alone. */
-export const job: Job<{ configs: readonly ExampleConfig[]; epoch: number }, ExampleTask, ExampleResult> = {
+interface Context {
+  readonly configs: readonly ExampleConfig[];
+  readonly epoch: number;
+  readonly isTallied?: boolean;
+}
+
+/** But for its times, the result depends on the file, the config and the task alone. */
+export const job: Job<Context, ExampleTask, ExampleResult> = {
   module: "example-job",
-  start: async ({ configs, epoch }) => {
+  start: async ({ configs, epoch, isTallied }) => {
     const featurizers = await Promise.all(configs.map(createFeaturizer));
     return (task) => {
       let hash: string | undefined;
@@ -66,7 +86,9 @@ export const job: Job<{ configs: readonly ExampleConfig[]; epoch: number }, Exam
         const { origin, rng, item } = exampleInput(task, configs[task.treatment].seed, epoch);
         hash = item.metadata.source_sha256;
         const read = performance.now();
-        const { record, example, warnings, marks } = featurizers[task.treatment](origin, rng, item);
+        const steps: Record<string, number> = {};
+        const featurize = () => featurizers[task.treatment](origin, rng, item);
+        const { record, example, warnings, marks } = isTallied ? timeSteps(steps, featurize) : featurize();
         const bytes = writeSafetensors(record);
         // A user's step may keep a tensor that it has given, so only what `expand` made is taken back.
         const kept = new Set(
@@ -77,7 +99,8 @@ export const job: Job<{ configs: readonly ExampleConfig[]; epoch: number }, Exam
         });
         const times = [start, read, ...marks, performance.now()];
         const seconds = Object.fromEntries(STAGES.map((stage, at) => [stage, (times[at + 1] - times[at]) / 1000]));
-        return { sha256: hash, bytes, warnings, inputs: example.inputs, coverage: coverageOf(record), seconds };
+        const tally = isTallied ? tallyOf(example, record, withStages(steps, seconds)) : undefined;
+        return { sha256: hash, bytes, warnings, inputs: example.inputs, coverage: coverageOf(record), seconds, tally };
       } catch (error) {
         return { sha256: hash, fault: faultOf(error), isLasting: error instanceof ParseError };
       }

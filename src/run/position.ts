@@ -19,6 +19,7 @@ export interface PositionResult {
   readonly inputs: Readonly<Record<string, string>>;
   readonly coverage?: Coverage;
   readonly seconds?: ExampleResult["seconds"];
+  readonly tally?: ExampleResult["tally"];
   /** What was worked around in the entry that filled the position. */
   readonly warned?: { readonly file: string; readonly warnings: readonly string[] };
 }
@@ -46,6 +47,23 @@ export function* drawsFor(
     if (!drawn) return;
     yield { attempt, drawn };
   }
+}
+
+/** The draw that filled a position, from its `failed` ones. A row that can only fail is passed over, and not logged again. */
+export function fillingDraw(
+  dataset: Dataset,
+  config: BuildConfig,
+  position: number,
+  failed: readonly Failure[],
+): { attempt: number; drawn: Drawn } | undefined {
+  const last = failed.at(-1)?.attempt ?? -1;
+  for (const draw of drawsFor(dataset, config, position)) {
+    const { part, row } = draw.drawn;
+    const isHopeless = (own: Failure): boolean =>
+      own.step === null && own.example_id === String(part.table.at(part.idColumn, row));
+    if (draw.attempt > last && !failed.some(isHopeless)) return draw;
+  }
+  return undefined;
 }
 
 export async function fillPosition(
@@ -77,6 +95,7 @@ export async function fillPosition(
       inputs: others = {},
       coverage,
       seconds,
+      tally,
     } = "item" in task ? await run(task) : task;
     if (sha256 !== undefined) inputs[file] = sha256;
     for (const [path, hash] of Object.entries(others)) inputs[inputName(path, config)] = hash;
@@ -88,6 +107,7 @@ export async function fillPosition(
         inputs,
         coverage,
         seconds,
+        tally,
         warned: warnings.length > 0 ? { file, warnings } : undefined,
       };
     const failure = {

@@ -21,7 +21,7 @@ import {
   PROGRESS_FOLDER,
 } from "./manifest.js";
 import { openConfig } from "./open-config.js";
-import { drawsFor, inputName } from "./position.js";
+import { drawsFor, fillingDraw, inputName } from "./position.js";
 
 export interface ReplayedStep {
   readonly name: string;
@@ -93,7 +93,8 @@ export async function replay(
 
   const { config } = opened;
   const failed = readFailures(folder).filter((failure) => failure.position === position);
-  const draws = [...drawsFor(new Dataset(opened.draws), config, position)];
+  const dataset = new Dataset(opened.draws);
+  const draws = [...drawsFor(dataset, config, position)];
   // A row that can only fail is not tried twice, so the log may pass over attempts. The example's own metadata cannot.
   const shard = manifest.shards?.findLast(({ first_position }) => first_position <= position);
   const stored =
@@ -101,12 +102,9 @@ export async function replay(
       ? readTarMember(join(folder, shard.name), `${position}.safetensors`)
       : null;
   const last = failed.at(-1)?.attempt ?? -1;
-  const isNew = ({ attempt, drawn }: (typeof draws)[number]): boolean =>
-    attempt > last &&
-    !failed.some(
-      (own) => own.step === null && own.example_id === String(drawn.part.table.at(drawn.part.idColumn, drawn.row)),
-    );
-  const filled = stored ? Number(readSafetensors(stored).metadata.attempt) : draws.find(isNew)?.attempt;
+  const filled = stored
+    ? Number(readSafetensors(stored).metadata.attempt)
+    : fillingDraw(dataset, config, position, failed)?.attempt;
   const attempt = asked ?? filled ?? last;
   if (!draws[attempt])
     throw refuse(folder, `position ${position} has no attempt ${attempt}`, `Give one from 0 to ${draws.length - 1}.`);

@@ -8,6 +8,7 @@ import { AtomloomError, UsageError } from "../core/errors.js";
 import { makeFolder, packagePath, readJson, writeJson } from "../core/files.js";
 import { differences } from "./differences.js";
 import { activeShares, type SharedRun } from "./shares.js";
+import { quoted } from "./shell.js";
 
 export interface SlurmOptions {
   /** The words after `atomloom`, with no `--part`: the command's name, its flags, and then its other arguments. */
@@ -36,8 +37,6 @@ const MOST_SILENT_POLLS = 20;
 
 /** These would change what is submitted, or what sbatch answers. */
 const RESERVED = /^(-[aW]|--(array|wrap|wait|test-only|clusters)(=|$)|-M)/;
-
-const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 
 export function jobScript({ name, flags, args }: SlurmOptions["command"], count: number): string {
   const start = [process.execPath, packagePath("dist/cli/main.js"), name, ...flags].map(quoted);

@@ -40,10 +40,31 @@ function checkOrder(input: readonly string[], steps: readonly AnyTransform[]): v
   }
 }
 
+/** Set only within `timeSteps`. Steps are synchronous, so those that run meanwhile are the action's own. No step can read it. */
+let clock: { readonly seconds: Record<string, number>; counted: number } | null = null;
+
+/** Runs `action`, and adds each step's time to `seconds` by name. Routes and pipelines are left out, for the steps in them. */
+export function timeSteps<Result>(seconds: Record<string, number>, action: () => Result): Result {
+  const outer = clock;
+  clock = { seconds, counted: 0 };
+  try {
+    return action();
+  } finally {
+    clock = outer;
+  }
+}
+
 /** Runs one step, and names it in whatever it throws. */
 export function applyStep(step: AnyTransform, example: object, rng: Rng): object {
   try {
-    return step.apply(example as never, rng);
+    if (!clock || step.taken || step instanceof Compose) return step.apply(example as never, rng);
+    const start = performance.now() - clock.counted;
+    const result = step.apply(example as never, rng);
+    // Less the steps that this one ran itself.
+    const own = performance.now() - clock.counted - start;
+    clock.counted += own;
+    clock.seconds[step.name] = (clock.seconds[step.name] ?? 0) + own / 1000;
+    return result;
   } catch (error) {
     if (error instanceof AtomloomError && error.fault.step !== undefined) throw error;
     throw new TransformError(faultOf(error, { step: step.name }), { cause: error });
