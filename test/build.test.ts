@@ -32,8 +32,12 @@ import {
 } from "./helpers.js";
 
 const SMALL = ["--examples", "30", "shard_size=8", "crop_size=48"];
+/** These hold times, so only their presence is compared. */
+const TIMED = ["report.html", "tallies.jsonl"];
 const contents = (folder) =>
-  Object.fromEntries(readdirSync(folder).map((name) => [name, sha256(readFileSync(join(folder, name)))]));
+  Object.fromEntries(
+    readdirSync(folder).map((name) => [name, TIMED.includes(name) || sha256(readFileSync(join(folder, name)))]),
+  );
 function built(source, ...args) {
   const out = scratch();
   const { status, stderr } = cli(["build", source, "--out", out, ...args]);
@@ -57,7 +61,9 @@ test("a build has every position once, draws evenly, and its manifest describes 
   expect(Object.keys(contents(out))).toEqual([
     "failures.jsonl",
     "manifest.json",
+    "report.html",
     ...range(4).map((n) => `shard-00000${n}.tar`),
+    "tallies.jsonl",
   ]);
   expect(examples.map(({ name }) => name)).toEqual(range(30).map((position) => `${position}.safetensors`));
   expect(examples.map(({ metadata }) => metadata.example_id).sort()).toEqual(GOOD.flatMap((id) => Array(6).fill(id)));
@@ -148,7 +154,10 @@ test.each([
     ...words,
   ]);
   expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
-  expect([readdirSync(out), failuresOf(out).length > 0]).toEqual([[".progress", "failures.jsonl"], true]);
+  expect([readdirSync(out), failuresOf(out).length > 0]).toEqual([
+    [".progress", "failures.jsonl", "report.html"],
+    true,
+  ]);
 });
 
 test("run again, it makes only what is missing or damaged", () => {
@@ -196,7 +205,14 @@ test("other settings or changed files are refused by name, unless the build is t
   expect(again()).toMatchObject({ status: 2, stderr: expect.stringContaining("1a8o.cif.gz has changed") });
   expect(contents(out)).toEqual(before);
   expect(again("--overwrite", "--examples", "3").status).toBe(0);
-  expect(readdirSync(out)).toEqual(["failures.jsonl", "manifest.json", "notes.txt", "shard-000000.tar"]);
+  expect(readdirSync(out)).toEqual([
+    "failures.jsonl",
+    "manifest.json",
+    "notes.txt",
+    "report.html",
+    "shard-000000.tar",
+    "tallies.jsonl",
+  ]);
 });
 
 test("a folder that another build is writing to, or that holds another program's files, is refused", async () => {
@@ -211,7 +227,13 @@ test("a folder that another build is writing to, or that holds another program's
     stderr: expect.stringContaining(`process ${process.pid} on`),
   });
 
-  expect(readdirSync(out)).toEqual(["failures.jsonl", "manifest.json", "shard-000000.tar"]);
+  expect(readdirSync(out)).toEqual([
+    "failures.jsonl",
+    "manifest.json",
+    "report.html",
+    "shard-000000.tar",
+    "tallies.jsonl",
+  ]);
   writeFileSync(join(out, "manifest.json"), '{"name": "my web app"}');
   const before = contents(out);
   await expect(build(source, out, { overwrite: true })).rejects.toMatchObject({ code: "build/foreign-files" });

@@ -20,10 +20,12 @@ import { jobScript } from "../src/run/slurm.js";
 import { verifyBuild } from "../src/run/verify.js";
 import { cli, cliAside, filesIn, folderOf, range, sample, scratch } from "./helpers.js";
 
+/** These hold times, so only their presence is compared. */
+const TIMED = ["report.html", "tallies.jsonl"];
 const hashes = (folder) =>
   Object.fromEntries(
     readdirSync(folder).flatMap((name) =>
-      name === ".index" ? [] : [[name, sha256(readFileSync(join(folder, name)))]],
+      name === ".index" ? [] : [[name, TIMED.includes(name) || sha256(readFileSync(join(folder, name)))]],
     ),
   );
 const configOf = (source = folderOf(["1a8o", "4cup", "1lcd"], { "bad.cif": "data_x\nloop_" })) => ({

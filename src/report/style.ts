@@ -3,8 +3,8 @@ import { COLOURS } from "./lines.js";
 
 /** What the marks of a view mean, in the sequences and in 3D. */
 export const MARKS = {
-  crop: COLOURS[0],
-  query: COLOURS[4],
+  crop: "#2f95dc",
+  query: "#f5a800",
   queryOutside: "#f4dcaa",
   outside: "#d3d8de",
   unresolved: "#d81b7a",
@@ -40,7 +40,7 @@ summary{cursor:pointer}details li{margin:10px 0}details ul{margin:0;padding:0;li
 #pointed{min-height:20px;margin:0}
 .controls{display:flex;flex-wrap:wrap;align-items:center;gap:6px 14px}
 button,select{padding:2px 9px;border:1px solid #c9cfd8;border-radius:5px;background:#fff;color:inherit;font:inherit;cursor:pointer}
-.sequences{max-height:640px;overflow-y:auto}.sequences h4{margin:12px 0 4px;font-size:13px;font-weight:400}
+.sequences{max-height:570px;overflow-y:auto}.sequences h4{margin:12px 0 4px;font-size:13px;font-weight:400}
 .sequences button{font-weight:600}
 .letters{margin:0;line-height:1.75;letter-spacing:.06em;word-break:break-all;color:#596474}
 .ligands span{display:inline-block;margin:0 4px 4px 0;padding:0 6px;border-radius:4px}

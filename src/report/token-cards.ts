@@ -58,7 +58,7 @@ export function bondsCard(example: Example<"atoms">): Markup {
   return card(
     "Token bonds",
     note(
-      `Pairs in ${found.name}: ${figure(pairs.length)}. Rows and columns are the ${figure(tokens.length)} of ${figure(count)} tokens that have a bond.`,
+      `Pairs in ${found.name}: ${figure(pairs.length)}. Rows and columns are the tokens that have a bond: ${figure(tokens.length)} of ${figure(count)}.`,
     ),
     colours.legend(),
     markup`<svg class="square" viewBox="${-2 * edge} ${-2 * edge} ${size + 3 * edge} ${size + 3 * edge}" role="img" aria-label="Token bonds" shape-rendering="crispEdges"><rect width="${size}" height="${size}" fill="#f3f5f8"/>${sides}<path d="${[...cells].map((cell) => `M${cell}h${dot}v${dot}h-${dot}z`).join("")}" fill="#1c2430"/></svg>`,

@@ -74,7 +74,7 @@ export function viewPage({ origin, parsed, example, record, fault, warnings }: V
     "MSA rows": msaOf(example)?.rows.shape[0],
   };
   const body = markup`<h1>${title}</h1>${note(facts.filter(Boolean).join(" · "))}
-${fault && alert(`The pipeline failed, and these are the atoms that it had by then. ${describeFault(fault)}`)}
+${fault && alert(`These are the atoms that the pipeline had when it failed: ${describeFault(fault)}`)}
 ${warnings.length > 0 && alert(`Warning: ${warnings.slice(0, MOST_WARNINGS).join("; ")}${warnings.length > MOST_WARNINGS ? "; …" : ""}`)}
 ${headline && figures(headline)}
 <div class="view">${stage(scene, inCrop.includes(1))}

@@ -31,7 +31,9 @@ interface Model {
 interface Viewer {
   addModel(): Model;
   zoomTo(selection: Selection): void;
-  getSlab(): { near: number };
+  /** The centre, the zoom, and the quaternion of the turn. */
+  getView(): number[];
+  setView(view: readonly number[]): void;
   setSlab(near: number, far: number): void;
   setHoverDuration(milliseconds: number): void;
   setHoverable(selection: Selection, isOn: boolean, enter: (atom: Atom) => void, leave: () => void): void;
@@ -42,6 +44,12 @@ declare const $3Dmol: { createViewer(element: HTMLElement, options: object): Vie
 const element = <Kind extends HTMLElement>(id: string): Kind => document.getElementById(id) as Kind;
 const isChecked = (id: string): boolean => element<HTMLInputElement>(id).checked;
 const ELEMENT_COLOURS = new Map(Object.entries({ N: "#3050f8", O: "#f03020", S: "#d8c020", P: "#ff8000" }));
+
+/** Å: beyond any atom. */
+const FAR = 5000;
+
+const centreOf = (atoms: readonly Atom[]): number[] =>
+  (["x", "y", "z"] as const).map((axis) => atoms.reduce((sum, atom) => sum + atom[axis], 0) / atoms.length);
 
 function atomsOf({ atoms, residues, chains, bonds }: Scene): Atom[] {
   const made = atoms.map(([residue, name, symbol, inCrop, x, y, z]) => {
@@ -77,11 +85,12 @@ function atomsOf({ atoms, residues, chains, bonds }: Scene): Atom[] {
 
 function show(scene: Scene): void {
   const { marks, palette, chains, beads } = scene;
+  const isLarge = scene.atoms.length > 10_000;
   const viewer = $3Dmol.createViewer(element("stage"), {
     backgroundColor: "white",
     antialias: true,
     disableFog: true,
-    cartoonQuality: scene.atoms.length > 10_000 ? 3 : 8,
+    cartoonQuality: isLarge ? 3 : 8,
   });
   const [structure, coarse, gaps] = [viewer.addModel(), viewer.addModel(), viewer.addModel()];
   const atoms = atomsOf(scene);
@@ -136,13 +145,26 @@ function show(scene: Scene): void {
     element("key").hidden = element<HTMLSelectElement>("colour").value === "chain";
     viewer.render();
   };
-  const focus = (selection: Selection): void => {
-    viewer.zoomTo(selection);
-    // What lies before the selection stays cut away, so that a buried crop shows. What lies behind it is its setting.
-    viewer.setSlab(viewer.getSlab().near, 10_000);
+  const all = [structure, coarse].flatMap((model) => model.selectedAtoms({}));
+  /** Turns the chosen atoms to the front. In a large scene it cuts away what still lies before them. */
+  const focus = (isChosen: (atom: Atom) => boolean): void => {
+    const chosen = all.filter(isChosen);
+    const [centre, middle] = [centreOf(chosen), centreOf(all)];
+    const [x, y, z] = centre.map((value, axis) => value - middle[axis]);
+    viewer.zoomTo({ predicate: isChosen });
+    // The quaternion that turns (x, y, z) to +z, towards the eye.
+    const turn = [y, -x, 0, Math.hypot(x, y, z) + z];
+    const length = Math.hypot(...turn);
+    if (length > 1 && isLarge)
+      viewer.setView([...viewer.getView().slice(0, 4), ...turn.map((value) => value / length)]);
+    const radius = chosen.reduce(
+      (most, own) => Math.max(most, Math.hypot(own.x - centre[0], own.y - centre[1], own.z - centre[2])),
+      0,
+    );
+    viewer.setSlab(isLarge && chosen.length < all.length ? -radius - 2 : -FAR, FAR);
     viewer.render();
   };
-  const toCrop = (): void => focus(hasCrop ? { predicate: ({ properties }) => properties.inCrop } : {});
+  const toCrop = (): void => focus(({ properties }) => properties.inCrop || !hasCrop);
 
   const [pointed, hint] = [element("pointed"), element("pointed").textContent];
   viewer.setHoverDuration(60);
@@ -155,11 +177,11 @@ function show(scene: Scene): void {
     );
   for (const id of ["colour", "sticks", "outside", "gaps"]) element(id).addEventListener("change", paint);
   element("to-crop").addEventListener("click", toCrop);
-  element("to-all").addEventListener("click", () => focus({}));
+  element("to-all").addEventListener("click", () => focus(() => true));
   for (const button of Array.from(document.querySelectorAll<HTMLButtonElement>("button[data-chain]"))) {
     const chain = chains.findIndex(({ id }) => id === button.dataset.chain);
     button.disabled = chain < 0;
-    button.addEventListener("click", () => focus({ predicate: ({ properties }) => properties.chain === chain }));
+    button.addEventListener("click", () => focus(({ properties }) => properties.chain === chain));
   }
   paint();
   toCrop();
