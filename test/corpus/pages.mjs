@@ -96,8 +96,8 @@ function checkView(name, hues, ...args) {
 
 checkView("af3.html", ["blue", "amber", "pink", "grey"], sample("2xhe"), "--query", "B_1", "crop_size=256");
 checkView("rf2aa.html", ["blue", "pink"], sample("1lcd"), "--pipeline", "rf2aa");
-checkView("af2.html", ["blue", "grey"], sample("1a8o"), "--pipeline", "af2", "crop_size=60");
-checkView("mpnn.html", ["blue"], sample("1a8o"), "--pipeline", "mpnn");
+checkView("af2.html", ["blue", "pink", "grey"], sample("1a8o"), "--pipeline", "af2", "crop_size=60");
+checkView("mpnn.html", ["blue", "pink"], sample("1a8o"), "--pipeline", "mpnn");
 checkView("capsid.html", ["blue", "grey"], "1m4x");
 
 // This shows that the checks above can fail, and what a reader without WebGL gets.
@@ -118,7 +118,7 @@ function checkText(dom) {
   assert.doesNotMatch(outsideScripts, /<hostile|<img/);
   assert.match(outsideScripts, /&lt;hostile&gt;/);
 }
-const hostile = checkView("hostile.html", ["blue"], join("pdb", hostileName));
+const hostile = checkView("hostile.html", ["blue", "pink"], join("pdb", hostileName));
 checkText(hostile);
 assert.match(hostile, /<h1>x&lt;\/script&gt;/);
 assert.match(hostile, /"id":"x\\u003c\/script>/);
