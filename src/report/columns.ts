@@ -15,8 +15,15 @@ const [HEIGHT, LEFT, TOP, BOTTOM] = [190, 46, 10, 168];
 /** Of a label's letter, and of the widest column. */
 const [LETTER, WIDEST] = [7, 64];
 
-/** There is at least one column. `unit` follows the values on the axis. */
-export function columnChart(title: string, columns: readonly Column[], unit = "", width = 400): Markup {
+/**
+ * There is at least one column. `unit` follows the values on the axis. Labels that would collide are thinned, by
+ * default from the end, where a distribution has its unknown values.
+ */
+export function columnChart(
+  title: string,
+  columns: readonly Column[],
+  { unit = "", width = 400, isLabelledFromStart = false },
+): Markup {
   const most = Math.max(...columns.flatMap(({ bars }) => bars.map(({ value }) => value)));
   const marks = ticks(0, most, 4, 1);
   const y = (value: number): number => BOTTOM - ((BOTTOM - TOP) * value) / marks[marks.length - 1];
@@ -34,9 +41,8 @@ export function columnChart(title: string, columns: readonly Column[], unit = ""
         value > 0 &&
         markup`<path d="M${(left + gap / 2 + own * each).toFixed(2)} ${BOTTOM}V${Math.min(y(value), BOTTOM - 1).toFixed(1)}h${each.toFixed(2)}V${BOTTOM}" fill="${colour}" shape-rendering="crispEdges"/>`,
     );
-    // Counted from the end, where a distribution has its unknown values.
     const text =
-      (columns.length - 1 - at) % every === 0 &&
+      (isLabelledFromStart ? at : columns.length - 1 - at) % every === 0 &&
       markup`<text x="${(left + step / 2).toFixed(1)}" y="${BOTTOM + 15}" text-anchor="middle">${label}</text>`;
     return markup`<g><title>${hint}</title>${shapes}${text}</g>`;
   });

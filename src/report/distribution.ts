@@ -38,7 +38,7 @@ function ordered(title: string, scale: Scale, series: readonly Series[], found: 
       bars: series.map((own) => ({ value: 100 * shareOf(own, bin), colour: own.colour })),
     };
   });
-  return columnChart(title, columns, "%");
+  return columnChart(title, columns, { unit: "%" });
 }
 
 function named(series: readonly Series[], found: readonly string[]): Markup {

@@ -20,13 +20,17 @@ const [MOST_BANDS, MOST_LINKS] = [12, 8];
 /** Each token's first atom. */
 const tokenStarts = (atoms: AtomArray) => (atoms.has("atomize") ? tokensOf(atoms).starts : atoms.residueStarts);
 
-/** A colour for each chain, in the order in which they are asked for. */
+/** A chain has the same colour in every card. The legend names those whose tokens were asked for. */
 function chainColours(atoms: AtomArray) {
-  const [starts, known] = [tokenStarts(atoms), new Map<string, string>()];
+  const [starts, used] = [tokenStarts(atoms), new Map<string, string>()];
+  const ids = new Set(Array.from(atoms.chainStarts.subarray(0, -1), (atom) => chainIdAt(atoms, atom)));
+  const colours = new Map(Array.from(ids, (id, at) => [id, COLOURS[at % COLOURS.length]]));
   return {
-    of: (token: number): string =>
-      getOrCreate(known, chainIdAt(atoms, starts[token]), () => COLOURS[known.size % (COLOURS.length - 1)]),
-    legend: () => legend(Array.from(known, ([name, colour]) => ({ name, colour })).slice(0, MOST_BANDS)),
+    of(token: number): string {
+      const id = chainIdAt(atoms, starts[token]);
+      return getOrCreate(used, id, () => colours.get(id) as string);
+    },
+    legend: () => legend(Array.from(used, ([name, colour]) => ({ name, colour })).slice(0, MOST_BANDS)),
   };
 }
 
@@ -95,7 +99,7 @@ export function msaCard(example: Example<"atoms">): Markup {
     "MSA depth",
     note(`Of ${figure(msa.rows.shape[0])} rows, those that have a residue at each token.`),
     colours.legend(),
-    columnChart("MSA depth", columns, "", 600),
+    columnChart("MSA depth", columns, { width: 600, isLabelledFromStart: true }),
   );
 }
 

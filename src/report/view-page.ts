@@ -47,7 +47,7 @@ function stage({ beads, chains, gaps }: Scene, hasCrop: boolean): Markup {
 <label><input type="checkbox" id="gaps" autocomplete="off" checked> Unresolved</label></div>
 <div id="stage"><noscript>The 3D view needs JavaScript.</noscript></div>
 <p id="pointed" class="note">Drag to turn, scroll to zoom, and point at an atom for its name.</p>
-<div id="key">${legend(key)}</div>${beads.points.length > 0 && note(`The rest of the assembly is a bead for each ${each}.`)}</section>`;
+<div id="key">${legend(key)}</div>${beads.points.length > 0 && note(`Assembly shows the rest, as a bead for each ${each}.`)}</section>`;
 }
 
 export function viewPage({ origin, parsed, example, record, fault, warnings }: Viewed): string {

@@ -110,6 +110,9 @@ function show(scene: Scene): void {
   );
   const hasCrop = atoms.some(({ properties }) => properties.inCrop);
 
+  /** From close by, the beads of the rest would hide the crop. */
+  let isWhole = !hasCrop;
+
   const colourOf = ({ properties: { inCrop, chain } }: Atom): string => {
     const isQuery = chain !== undefined && chains[chain].isQuery;
     if (chain !== undefined && element<HTMLSelectElement>("colour").value === "chain" && (inCrop || !hasCrop))
@@ -130,7 +133,11 @@ function show(scene: Scene): void {
   const paint = (): void => {
     const styles: [Model, (atom: Atom) => object][] = [
       [structure, structureStyle],
-      [coarse, (atom) => ({ sphere: { color: colourOf(atom), radius: beads.radius } })],
+      [
+        coarse,
+        (atom) =>
+          isWhole || atom.properties.inCrop ? { sphere: { color: colourOf(atom), radius: beads.radius } } : {},
+      ],
       [
         gaps,
         ({ properties: { radius } }) => (isChecked("gaps") ? { sphere: { color: marks.unresolved, radius } } : {}),
@@ -162,7 +169,8 @@ function show(scene: Scene): void {
       0,
     );
     viewer.setSlab(isLarge && chosen.length < all.length ? -radius - 2 : -FAR, FAR);
-    viewer.render();
+    isWhole = chosen.length === all.length;
+    paint();
   };
   const toCrop = (): void => focus(({ properties }) => properties.inCrop || !hasCrop);
 
@@ -183,7 +191,6 @@ function show(scene: Scene): void {
     button.disabled = chain < 0;
     button.addEventListener("click", () => focus(({ properties }) => properties.chain === chain));
   }
-  paint();
   toCrop();
 }
 

@@ -86,7 +86,7 @@ function checkView(name, hues, ...args) {
   atomloom("view", ...args, "--out", name);
   const { dom, pixels, messages } = open(name, CANVAS);
   assert.deepEqual(messages, [], name);
-  assert.match(dom, /<div id="stage" data-state="drawn"/, name);
+  assert.ok(dom.includes('<div id="stage" data-state="drawn"'), `${name} is not drawn`);
   for (const hue of hues) assert.ok(pixels[hue] > (hue === "pink" ? 30 : 500), `${name} lacks ${hue}`);
   for (const hue of ["blue", "amber", "pink"].filter((own) => !hues.includes(own)))
     assert.ok(pixels[hue] < 30, `${name} has ${hue}`);
@@ -100,9 +100,23 @@ checkView("af2.html", ["blue", "pink", "grey"], sample("1a8o"), "--pipeline", "a
 checkView("mpnn.html", ["blue", "pink"], sample("1a8o"), "--pipeline", "mpnn");
 checkView("capsid.html", ["blue", "grey"], "1m4x");
 
+/** The canvas of a copy of a view, after clicks on these controls. The copy's policy allows the script that clicks. */
+function afterClicks(name, ...selectors) {
+  const html = readFileSync(join(work, name), "utf8").replace(/<meta http-equiv.*?>/, "");
+  const clicks = `<script>for (const own of ${JSON.stringify(selectors)}) document.querySelector(own).click()</script>`;
+  writeFileSync(join(work, `clicked-${name}`), html + clicks);
+  const { pixels, messages } = open(`clicked-${name}`, CANVAS);
+  assert.deepEqual(messages, [], name);
+  return pixels;
+}
+const bare = afterClicks("af3.html", "#outside", "#gaps", "#sticks", "[data-chain=A_1]");
+assert.ok(bare.blue > 500 && bare.pink < 30 && bare.grey < 3000, "the boxes hide nothing");
+const whole = afterClicks("capsid.html", "#to-all");
+assert.ok(whole.grey > 20_000 && whole.blue < 500, "the whole capsid does not show");
+
 // This shows that the checks above can fail, and what a reader without WebGL gets.
-const blind = open("mpnn.html", CANVAS, "--disable-3d-apis");
-assert.match(blind.dom, /<div id="stage" data-state="failed"/);
+const blind = open("mpnn.html", CANVAS, "--disable-gpu", "--disable-software-rasterizer");
+assert.ok(blind.dom.includes('<div id="stage" data-state="failed"'), "a page without WebGL does not say so");
 assert.equal(blind.pixels.blue, 0);
 writeFileSync(join(work, "noisy.html"), "<script>missing()</script>");
 assert.equal(open("noisy.html", CANVAS).messages.length, 1);
@@ -111,7 +125,7 @@ assert.equal(open("noisy.html", CANVAS).messages.length, 1);
 const HOSTILE = "x</script><!--<script><img/src=x/onerror=alert(1)><hostile>";
 const hostileName = `"><hostile>'$(x).cif`;
 const text = gunzipSync(readFileSync(sample("1a8o"))).toString();
-const renamed = text.replace(/^(_entry\.id\s+)1A8O/m, `$1${HOSTILE}`).replace(/(?<= )A(?= )/g, HOSTILE);
+const renamed = text.replace(/^(_entry\.id\s+)1A8O/m, `$1${HOSTILE}`).replace(/(?<= )A(?=[ ,])/g, HOSTILE);
 writeFileSync(join(work, "pdb", hostileName), renamed);
 function checkText(dom) {
   const outsideScripts = dom.replace(/<script.*?<\/script>/gs, "").replace(/="[^"]*"/g, "");
