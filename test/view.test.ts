@@ -137,6 +137,14 @@ test("text from a file stays text, in the page and in its data", () => {
   expect([scene.chains[0].id, html.includes("<!--<b>")]).toEqual([`${id}_1`, false]);
 });
 
+test("a query unit that is absent is named, and a sequence alone has nothing to draw", () => {
+  expect(view([sample("1a8o"), "--query", "Z_9", "--query", "A_2"]).result.warnings).toEqual([
+    expect.stringMatching(/no query unit Z_9.*A_1, A_2/),
+  ]);
+  const { html, result } = view([join(filesIn({ "q.fasta": ">a\nMKVLAAGIW\n" }), "q.fasta"), "is_inference=true"]);
+  expect([result.tokens, html.includes("No atom has a position"), html.includes("<script>")]).toEqual([9, true, false]);
+});
+
 test("a PDB id names the page, which replaces an earlier view and no other file", () => {
   const out = scratch();
   const run = () => cli(["view", "1A8O", "--out", out], { PDB_MIRROR_PATH: SAMPLES }).status;

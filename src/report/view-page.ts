@@ -55,6 +55,7 @@ export function viewPage({ origin, parsed, example, record, fault, warnings }: V
   const layers = layersOf(example, record !== undefined);
   const chains = chainsOf(layers, example);
   const [scene, [{ inCrop, isResolved }]] = [sceneOf(layers, chains, parsed), layers];
+  const isDrawn = scene.atoms.length > 0;
   const title = entry?.id || parsed.exampleId;
   const facts = [
     origin,
@@ -77,11 +78,12 @@ export function viewPage({ origin, parsed, example, record, fault, warnings }: V
 ${fault && alert(`These are the atoms that the pipeline had when it failed: ${describeFault(fault)}`)}
 ${warnings.length > 0 && alert(`Warning: ${warnings.slice(0, MOST_WARNINGS).join("; ")}${warnings.length > MOST_WARNINGS ? "; …" : ""}`)}
 ${headline && figures(headline)}
-<div class="view">${stage(scene, inCrop.includes(1))}
+<div class="view">${isDrawn ? stage(scene, inCrop.includes(1)) : card("3D", note("No atom has a position."))}
 ${card("Sequences", note("Underlined residues lack atoms, and those in lower case have none."), markup`<div class="sequences">${sequences(chains, parsed.components)}</div>`)}</div>
 ${record && markup`<div class="view">${msaCard(example)}${bondsCard(example)}</div>${tensorsCard(record)}`}
 <footer><details><summary>The 3D view is drawn by 3Dmol.js. Licences</summary><pre>${shipped("3dmol.LICENSE.txt")}</pre></details></footer>
 ${dataBlock("scene", scene)}`;
   // The compiler marks a file that imports only types as a module, and a page's script is none.
-  return page("view", title, body, [shipped("3dmol.min.js"), shipped("viewer.js").replace("export {};", "")]);
+  const scripts = [shipped("3dmol.min.js"), shipped("viewer.js").replace("export {};", "")];
+  return page("view", title, body, isDrawn ? scripts : []);
 }

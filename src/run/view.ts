@@ -1,16 +1,26 @@
 // Makes an example for `atomloom view`, from a file or from a build.
 import { basename, resolve } from "node:path";
 import type { ExampleConfig } from "../config/build-config.js";
+import { listSome } from "../core/collections.js";
 import { AtomloomError, type Fault, faultOf } from "../core/errors.js";
 import type { TensorRecord } from "../core/tensor.js";
 import type { Item } from "../datasets/dataset.js";
 import { readSafetensors } from "../formats/safetensors.js";
+import { chainsOf, layersOf } from "../report/subject.js";
 import type { Viewed } from "../report/view-page.js";
 import type { Example, Start } from "../transforms/example.js";
 import { fileInput } from "./featurize-job.js";
 import { createFeaturizer } from "./featurizer.js";
 import { MANIFEST_FILE } from "./manifest.js";
 import { replay } from "./replay.js";
+
+/** An entry that needs no crop does not look for its query units. */
+function absentQueries(example: Example<Start>): string[] {
+  const ids = chainsOf(layersOf(example, true), example).map(({ id }) => id);
+  return (example.queryUnits ?? [])
+    .filter((unit) => !unit.split(",").some((member) => ids.includes(member)))
+    .map((unit) => `there is no query unit ${unit} after cleaning; the chains are ${listSome(ids)}`);
+}
 
 /** A pipeline that fails leaves atoms to show. A parse that fails leaves none, and that is thrown. */
 function viewed(
@@ -23,7 +33,11 @@ function viewed(
   // A step may remove fields, so each is as the last step that had it left it.
   const fields = examples.flatMap((own) => Object.entries(own).filter(([, value]) => value !== undefined));
   const example = Object.fromEntries(fields) as Example<Start>;
-  const all = [...warnings, ...JSON.parse(example.metadata.warnings ?? "[]")];
+  const all = [
+    ...warnings,
+    ...(outcome.fault ? [] : absentQueries(example)),
+    ...JSON.parse(example.metadata.warnings ?? "[]"),
+  ];
   return { origin, parsed: examples[0] as Example<Start>, example, ...outcome, warnings: all };
 }
 
