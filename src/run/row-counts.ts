@@ -6,6 +6,7 @@ import type { TablePart } from "../config/parts.js";
 import { getOrCreate, groupBy } from "../core/collections.js";
 import { AtomloomError } from "../core/errors.js";
 import type { Dataset, Part } from "../datasets/dataset.js";
+import { openTable } from "../datasets/open-table.js";
 import { collectTable, emptyReports, Filter, filterRows } from "../datasets/table.js";
 import { cellAt, type TableColumn } from "../formats/table/column.js";
 import { chainKind, DOUBLING, RESOLUTION, TOKENS, YEAR } from "../report/scales.js";
@@ -81,25 +82,29 @@ function numberAt(column: TableColumn, row: number, isDate: boolean): number {
  * @param weight of a row in the table: 0 for a part that only stands in for failed draws
  */
 export async function binRows(
-  { source, table }: TablePart,
+  { source: { kinds }, table, idColumn }: TablePart,
   drawn: Uint32Array | undefined,
   weight: 0 | 1,
   clusterColumns: readonly string[],
   topics: Map<Topic, Bins>,
 ): Promise<void> {
   const binsOf = (topic: Topic): Bins => getOrCreate(topics, topic, () => new Bins());
-  const requireRows = (count: number): void => {
-    if (count === table.length) return;
+  const requireSame = (isSame: boolean): void => {
+    if (isSame) return;
     const [problem, fix] = ["the table has changed since the build began", "Build again from the new one."];
     throw new AtomloomError({ code: "report/table-changed", file: table.file, problem, fix });
   };
-  const filters = table.filters.map(({ filter }) => new Filter(filter, source));
-  const possible = READINGS.filter(({ columns }) => columns.every((name) => source.kinds.has(name)));
+  // Opened afresh: a Parquet reader whose file has been replaced since aborts the process.
+  const reopen = async () => {
+    const source = await openTable(table.file);
+    return { source, filters: table.filters.map(({ filter }) => new Filter(filter, source)) };
+  };
+  const possible = READINGS.filter(({ columns }) => columns.every((name) => kinds.has(name)));
   const readings = [...groupBy(possible, ({ topic }) => topic).values()]
     .map(([first]) => first)
-    .filter(({ topic }) => topic !== "deposited" || !source.kinds.has("release_date"));
+    .filter(({ topic }) => topic !== "deposited" || !kinds.has("release_date"));
   if (readings.length > 0) {
-    const names = readings.flatMap(({ columns }) => columns);
+    const [{ source, filters }, names] = [await reopen(), [idColumn, ...readings.flatMap(({ columns }) => columns)]];
     let offset = 0;
     for await (const { batch, rows } of filterRows(source, filters, names, emptyReports(filters))) {
       for (const { topic, columns, bin } of rows.length > 0 ? readings : []) {
@@ -113,14 +118,20 @@ export async function binRows(
           );
       }
       offset += rows.length;
+      if (rows.length === 0) continue;
+      requireSame(
+        offset <= table.length &&
+          cellAt(batch.column(idColumn), rows[rows.length - 1]) === table.at(idColumn, offset - 1),
+      );
     }
-    requireRows(offset);
+    requireSame(offset === table.length);
   }
 
-  const name = clusterColumns.find((own) => table.has(own)) ?? clusterColumns.find((own) => source.kinds.has(own));
+  const name = clusterColumns.find((own) => table.has(own)) ?? clusterColumns.find((own) => kinds.has(own));
   if (name === undefined) return;
-  const { codes, count } = (table.has(name) ? table : await collectTable(source, filters, [name])).groups(name);
-  requireRows(codes.length);
+  const again = table.has(name) ? null : await reopen();
+  const { codes, count } = (again ? await collectTable(again.source, again.filters, [name]) : table).groups(name);
+  requireSame(codes.length === table.length);
   const [sizes, bins] = [new Uint32Array(count), binsOf("clusters")];
   for (const code of codes) if (code >= 0) sizes[code]++;
   for (let row = 0; row < codes.length; row++)
