@@ -25,7 +25,13 @@ import { mpnnArguments } from "../src/transforms/residues/mpnn.js";
 import { writeSchema } from "../src/write/options.js";
 import { CLI, featurize, sample, through } from "./helpers.js";
 
-const pages = ["README.md", "data/README.md", ...readdirSync(packagePath("docs")).map((name) => `docs/${name}`)];
+const pages = [
+  "README.md",
+  "data/README.md",
+  ...readdirSync(packagePath("docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
 const textOf = (page) => readFileSync(packagePath(page), "utf8");
 
 // The examples run in order in one folder, as a reader would run them, with the package installed there.
