@@ -2,13 +2,13 @@
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { packagePath } from "../dist/core/files.js";
-import { sequenceHash } from "../dist/formats/fasta.js";
-import { af3Pipeline, ChainType, exampleFromEntry, parse, Rng, toRecord, writeSafetensors } from "../dist/index.js";
+import { packagePath } from "../lib/core/files.js";
+import { sequenceHash } from "../lib/formats/fasta.js";
+import { af3Pipeline, ChainType, exampleFromEntry, parse, Rng, toRecord, writeSafetensors } from "../lib/index.js";
 import { scratch } from "./harness.mjs";
 import { alignmentOf } from "./sequences.mjs";
 
-/** @type {import("../dist/index.js").ParseOptions} */
+/** @type {import("../lib/index.js").ParseOptions} */
 const OPTIONS = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };
 
 /** One for each protein of the files. Returns the pipeline's argument. @param {string[]} files @param {number} depth */

@@ -2,7 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { packagePath } from "../dist/core/files.js";
+import { packagePath } from "../lib/core/files.js";
 import { ourPass, pathsIn, writePlan } from "./entries.mjs";
 import { measureCommand, median, printRow, scratch, spread, sum } from "./harness.mjs";
 

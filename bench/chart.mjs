@@ -1,5 +1,5 @@
-import { COLOURS } from "../dist/report/lines.js";
-import { markup } from "../dist/report/markup.js";
+import { COLOURS } from "../lib/report/lines.js";
+import { markup } from "../lib/report/markup.js";
 
 const [LEFT, DECADE, ROW] = [230, 130, 20];
 

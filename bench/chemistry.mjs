@@ -1,11 +1,11 @@
 // How near the CCD's own chemistry bonds from distances and embedded conformers come: node bench/chemistry.mjs
-import { CcdArchive } from "../dist/chemistry/ccd/archive.js";
-import { valencesOf } from "../dist/chemistry/component.js";
-import { embed } from "../dist/chemistry/embed/index.js";
-import { bondsByDistance, ordersByGeometry } from "../dist/chemistry/perceive.js";
-import { neighborsOf, skeletonOf } from "../dist/chemistry/skeleton.js";
-import { packagePath } from "../dist/core/files.js";
-import { angle, distance, gatherPoints } from "../dist/geometry/points.js";
+import { CcdArchive } from "../lib/chemistry/ccd/archive.js";
+import { valencesOf } from "../lib/chemistry/component.js";
+import { embed } from "../lib/chemistry/embed/index.js";
+import { bondsByDistance, ordersByGeometry } from "../lib/chemistry/perceive.js";
+import { neighborsOf, skeletonOf } from "../lib/chemistry/skeleton.js";
+import { packagePath } from "../lib/core/files.js";
+import { angle, distance, gatherPoints } from "../lib/geometry/points.js";
 
 const archive = new CcdArchive(packagePath("data/ccd.bin"));
 // A block's first component stands for it, and every second block makes one component in 32.

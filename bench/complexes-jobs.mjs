@@ -1,6 +1,6 @@
-import { aminoAcidMask } from "../dist/complexes/select.js";
-import { concatenate, sequence } from "../dist/core/column.js";
-import * as loom from "../dist/index.js";
+import { aminoAcidMask } from "../lib/complexes/select.js";
+import { concatenate, sequence } from "../lib/core/column.js";
+import * as loom from "../lib/index.js";
 import { serve } from "./jobs.mjs";
 
 /** @typedef {{path: string, copies?: number, paths: string[], cases: string[][], lddt: boolean, isRead: boolean}} Plan */

@@ -1,8 +1,8 @@
 // Times index, filters and clustering. docs/performance.md gives the method.
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { packagePath } from "../dist/core/files.js";
-import { AF3_EXCLUDED_LIGANDS_REGEX } from "../dist/datasets/table.js";
+import { packagePath } from "../lib/core/files.js";
+import { AF3_EXCLUDED_LIGANDS_REGEX } from "../lib/datasets/table.js";
 import { cores, measureCommand, median, printRow, run, scratch, spread, sum, timePass } from "./harness.mjs";
 import { families } from "./sequences.mjs";
 

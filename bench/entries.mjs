@@ -1,9 +1,9 @@
 // One pass over a list of entries by each side: reading, parsing, and making examples.
 import { existsSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { getOrCreate } from "../dist/core/collections.js";
-import { packagePath } from "../dist/core/files.js";
-import { listStructures } from "../dist/datasets/folder.js";
+import { getOrCreate } from "../lib/core/collections.js";
+import { packagePath } from "../lib/core/files.js";
+import { listStructures } from "../lib/datasets/folder.js";
 import { writeAlignments } from "./alignments.mjs";
 import { barChart } from "./chart.mjs";
 import { installPeers, median, printTable, run, scratch, spread, sum, timePass } from "./harness.mjs";

@@ -1,6 +1,6 @@
 // Loads and filters a table: filters.mjs PLAN.json RESULT.json. Run by bench/datasets.mjs.
 import { readFileSync, writeFileSync } from "node:fs";
-import { readTable } from "../dist/datasets/open-table.js";
+import { readTable } from "../lib/datasets/open-table.js";
 
 const { table, filters, kept } = JSON.parse(readFileSync(process.argv[2], "utf8"));
 const start = performance.now();

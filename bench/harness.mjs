@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { packagePath } from "../dist/core/files.js";
+import { packagePath } from "../lib/core/files.js";
 
 const PEERS = [
   ["torch==2.13.0"],

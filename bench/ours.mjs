@@ -1,9 +1,9 @@
 // Times atomloom on a list of files: ours.mjs WORK PLAN.json RESULT.json. Run by bench/run.mjs.
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
-import { readSource } from "../dist/formats/bytes.js";
 import { af3Pipeline, exampleFromEntry, parse, Rng, recycle, toRecord } from "../dist/index.js";
-import { readInput } from "../dist/parse/input.js";
+import { readSource } from "../lib/formats/bytes.js";
+import { readInput } from "../lib/parse/input.js";
 import { plan, timeEach } from "./pass.mjs";
 
 const name = process.argv[2];
@@ -15,7 +15,7 @@ const pipeline = af3Pipeline({ crop_size: 384, protein_msa_dirs: name.startsWith
 
 /**
  * Columns are made when first read. The peers make all of theirs, so equal work means reading each.
- * @param {import("../dist/index.js").AtomArray} atoms
+ * @param {{names: string[], get(name: string): unknown}} atoms
  */
 function readEveryColumn(atoms) {
   for (const name of atoms.names) atoms.get(name);

@@ -1,8 +1,8 @@
 // Trajectories beside mdtraj, and mpnn examples beside a Biotite and NumPy script.
 import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../dist/core/files.js";
-import { ChainType, parse } from "../dist/index.js";
+import { packagePath } from "../lib/core/files.js";
+import { ChainType, parse } from "../lib/index.js";
 import { run, scratch } from "./harness.mjs";
 import { sideBySide } from "./side-by-side.mjs";
 

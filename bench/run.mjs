@@ -2,9 +2,9 @@
 import { cpus } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { packagePath } from "../dist/core/files.js";
-import { listStructures } from "../dist/datasets/folder.js";
-import { parse } from "../dist/index.js";
+import { packagePath } from "../lib/core/files.js";
+import { listStructures } from "../lib/datasets/folder.js";
+import { parse } from "../lib/index.js";
 import { measureDeepExample } from "./alignments.mjs";
 import { compareCache, scaleIndex } from "./cache.mjs";
 import { compareComplexes } from "./complexes.mjs";

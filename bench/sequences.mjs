@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Rng } from "../dist/core/random.js";
-import { unpack } from "../dist/formats/bytes.js";
+import { Rng } from "../lib/core/random.js";
+import { unpack } from "../lib/formats/bytes.js";
 
 /** The distinct protein sequences of a folder's A3M files, without gaps: at most `most` of each, evenly spaced.
  * @param {string} folder @param {number} most */

@@ -1,7 +1,7 @@
 // Times a job of `<subject>-jobs.py` and the same of `<subject>-jobs.mjs`, each in a new process on one core.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../dist/core/files.js";
+import { packagePath } from "../lib/core/files.js";
 import { median, scratch, spread, timePass } from "./harness.mjs";
 
 /** @param {string} program @param {string} script @param {string} work @param {object} plan */

@@ -1,5 +1,5 @@
-import { distance } from "../dist/geometry/points.js";
-import * as loom from "../dist/index.js";
+import { distance } from "../lib/geometry/points.js";
+import * as loom from "../lib/index.js";
 import { sum } from "./harness.mjs";
 import { serve } from "./jobs.mjs";
 

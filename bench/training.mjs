@@ -1,7 +1,7 @@
 // A PyTorch loop fed by StreamDataset, beside one fed by a DataLoader over AtomWorks.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../dist/core/files.js";
+import { packagePath } from "../lib/core/files.js";
 import { cores, median, run, scratch } from "./harness.mjs";
 
 /** @param {string} python @param {string[]} files @param {number} examples of the stream, which goes round the files */

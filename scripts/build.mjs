@@ -1,30 +1,70 @@
-// Compiles src/ to dist/: TypeScript by tsc, and each AssemblyScript kernel to WebAssembly with SIMD. Adds the viewer.
+// Compiles src/ to lib/, a module for each file, which the benchmarks and corpus checks reach into; and makes dist/, which ships.
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
+import { build } from "rolldown";
 
-process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-rmSync("dist", { recursive: true, force: true });
-
-for (const file of readdirSync("src/kernels/assembly")) {
-  const { error } = await asc.main(
-    [`src/kernels/assembly/${file}`, "--outFile", `dist/kernels/${file.replace(/\.ts$/, ".wasm")}`]
-      .concat(["-O3", "--noAssert", "--enable", "simd", "--runtime", "stub", "--use", "abort="])
-      .concat(["--initialMemory", "1"]),
-    { stderr: process.stderr },
-  );
-  if (error) process.exit(1);
+/** Each AssemblyScript kernel, to WebAssembly with SIMD. */
+async function compileKernels() {
+  for (const file of readdirSync("src/kernels/assembly")) {
+    const { error } = await asc.main(
+      [`src/kernels/assembly/${file}`, "--outFile", `dist/kernels/${file.replace(/\.ts$/, ".wasm")}`]
+        .concat(["-O3", "--noAssert", "--enable", "simd", "--runtime", "stub", "--use", "abort="])
+        .concat(["--initialMemory", "1"]),
+      { stderr: process.stderr },
+    );
+    if (error) process.exit(1);
+  }
 }
 
+/** Loading hundreds of small modules takes longer than a short command's work. All entries share one copy of each module. */
+async function bundle() {
+  const entries = ["index", "cli/main", "run/worker", "kernels/onnx/thread"];
+  await build({
+    input: Object.fromEntries(entries.map((name) => [name, `lib/${name}.js`])),
+    platform: "node",
+    external: (id) => !/^(\.|\/|[A-Z]:|lib\/|zod$|commander$)/.test(id),
+    output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js", minifyInternalExports: false },
+  });
+  chmodSync("dist/cli/main.js", 0o755);
+}
+
+/** The declarations that the public ones lead to. A step's summary becomes its doc comment. */
+async function copyTypes() {
+  /** @type {Record<string, {definition: {summary: string}}>} */
+  const steps = await import(new URL("../lib/transforms/catalogue.js", import.meta.url).href);
+  const names = new Set(["index.d.ts"]);
+  for (const name of names) {
+    const text = readFileSync(join("lib", name), "utf8");
+    for (const [, path] of text.matchAll(/(?:from |import\()"(\..*?)\.js"/g))
+      names.add(join(dirname(name), `${path}.d.ts`));
+    const documented = text.replace(/(?<!\*\/\n)^export declare const (\w+)/gm, (line, step) =>
+      step in steps ? `/** ${steps[step].definition.summary.replaceAll("*/", "*\\/")} */\n${line}` : line,
+    );
+    cpSync(join("lib", name), join("dist", name));
+    writeFileSync(join("dist", name), documented);
+  }
+}
+
+/** @param {string[]} packages */
+const licencesOf = (packages) =>
+  packages
+    .map((name) => `== ${name} ==\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8").replaceAll("\r", "")}`)
+    .join("\n");
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+for (const folder of ["lib", "dist"]) rmSync(folder, { recursive: true, force: true });
+await compileKernels();
 const { status } = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
 if (status !== 0) process.exit(status ?? 1);
-chmodSync("dist/cli/main.js", 0o755);
+await bundle();
+await copyTypes();
+writeFileSync("dist/chunks/LICENSE.txt", licencesOf(["zod", "commander"]));
 
-// Pages need one file of 3Dmol.js, so it ships in dist/ with the licences of all that it bundles, and users install none of them.
-copyFileSync("node_modules/3dmol/build/3Dmol-min.js", "dist/report/3dmol.min.js");
+// Pages need one file of 3Dmol.js, so it ships with the licences of all that it bundles, and users install none of them.
+cpSync("lib/report/viewer.js", "dist/report/viewer.js");
+cpSync("node_modules/3dmol/build/3Dmol-min.js", "dist/report/3dmol.min.js");
 const { dependencies } = JSON.parse(readFileSync("node_modules/3dmol/package.json", "utf8"));
-const licences = ["3dmol", ...Object.keys(dependencies)].map(
-  (name) => `== ${name} ==\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8").replaceAll("\r", "")}`,
-);
-writeFileSync("dist/report/3dmol.LICENSE.txt", licences.join("\n"));
+writeFileSync("dist/report/3dmol.LICENSE.txt", licencesOf(["3dmol", ...Object.keys(dependencies)]));

@@ -1,9 +1,9 @@
 // Packs the Chemical Component Dictionary. Run `npm run build` first.
 //   node scripts/make-ccd.mjs components.cif[.gz]|components.bcif [data/ccd.bin]
-import { CcdArchive, packCcd } from "../dist/chemistry/ccd/archive.js";
-import { readDictionary } from "../dist/chemistry/ccd/from-cif.js";
-import { describeFault, faultOf } from "../dist/core/errors.js";
-import { packagePath, writeAtomically } from "../dist/core/files.js";
+import { CcdArchive, packCcd } from "../lib/chemistry/ccd/archive.js";
+import { readDictionary } from "../lib/chemistry/ccd/from-cif.js";
+import { describeFault, faultOf } from "../lib/core/errors.js";
+import { packagePath, writeAtomically } from "../lib/core/files.js";
 
 const [source, out = packagePath("data/ccd.bin")] = process.argv.slice(2);
 if (source === undefined) {

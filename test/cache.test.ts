@@ -20,6 +20,7 @@ import {
 } from "../src/index.js";
 import { cacheKey, storeOf } from "../src/parse/cache/cached.js";
 import { packAtoms, unpackAtoms } from "../src/parse/cache/columns.js";
+import { readLists, writeLists } from "../src/parse/cache/lists.js";
 import { encodeEntry } from "../src/parse/cache/record.js";
 import { Store } from "../src/parse/cache/store.js";
 import { resolveParseOptions } from "../src/parse/options.js";
@@ -193,7 +194,7 @@ test("preprocess goes on after a cut-off write, fails a bad file alone, and read
 
 test("processes that add at once lose nothing, in two files", async () => {
   const cache = scratch();
-  const script = `const { Store } = await import(${JSON.stringify(new URL("../dist/parse/cache/store.js", import.meta.url))});
+  const script = `const { Store } = await import(${JSON.stringify(new URL("../lib/parse/cache/store.js", import.meta.url))});
     const { createHash } = await import("node:crypto");
     const store = new Store(process.argv[1]);
     for (let at = 0; at < 3000; at++) store.add(createHash("md5").update(process.argv[2] + at).digest(), Buffer.from((process.argv[2] + at).repeat(50)));`;
@@ -236,4 +237,23 @@ test("a part of preprocess says which others ran before the files changed", () =
   filesIn({ "1a7g.cif": sampleText("1a7g") }, folder);
   expect(part(1).stderr).toMatch(/run them again: 0/);
   expect(JSON.parse(part(0).stdout).counts).toMatchObject({ added: 2, cached: 1 });
+});
+
+test("lists that Arrow wrote are read back, whatever their types and lengths", () => {
+  const kinds = [
+    fc.uint8Array(),
+    fc.int8Array(),
+    fc.int16Array(),
+    fc.int32Array(),
+    fc.float32Array(),
+    fc.float64Array(),
+  ];
+  const arrays = fc.dictionary(fc.stringMatching(/^[a-zé][a-z._]{0,20}$/), fc.oneof(...kinds), {
+    minKeys: 1,
+    noNullPrototype: true,
+  });
+  fc.assert(
+    fc.property(arrays, (own) => void expect(readLists(writeLists(own))).toEqual(own)),
+    { seed: 4, numRuns: 50 },
+  );
 });

@@ -2,9 +2,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { alignmentOf } from "../bench/sequences.mjs";
-import { packagePath } from "../dist/core/files.js";
-import { sequenceHash } from "../dist/formats/fasta.js";
-import * as loom from "../dist/index.js";
+import { packagePath } from "../lib/core/files.js";
+import { sequenceHash } from "../lib/formats/fasta.js";
+import * as loom from "../lib/index.js";
 
 /** @param {string} folder for the alignments and hits */
 export function compactCases(folder) {

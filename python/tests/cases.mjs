@@ -1,8 +1,8 @@
 // Writes compact examples, what TypeScript expands them to, and each call of a plain kernel on the way: cases.mjs FOLDER
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expand, writeSafetensors } from "../../dist/index.js";
-import { PLAIN } from "../../dist/transforms/tensorize/kernels/plain.js";
+import { expand, writeSafetensors } from "../../lib/index.js";
+import { PLAIN } from "../../lib/transforms/tensorize/kernels/plain.js";
 import { compactCases } from "../../test/compact-cases.mjs";
 
 const [folder] = process.argv.slice(2);

@@ -20,7 +20,7 @@ import { faultOf, UsageError } from "./errors.js";
 /** In a folder that is downloaded into, the place of its records and unfinished files. */
 export const SYNC_FOLDER = ".atomloom";
 
-/** A path inside the installed package. `src/core` and `dist/core` lie at the same depth. */
+/** A path inside the installed package. `src/core`, `lib/core` and `dist/chunks` lie at the same depth. */
 export function packagePath(relative: string): string {
   return fileURLToPath(new URL(`../../${relative}`, import.meta.url));
 }

@@ -4,7 +4,7 @@ import { AtomloomError } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
 import { disableTelemetry } from "../kernels/onnx/runtime.js";
 
-/** Work that can run on any thread. `module` is the file of `run/` whose export `job` is this object. Its data must be cloneable. */
+/** Work that can run on any thread. `module` is the file of `run/` whose export `job` is this object, as `worker.ts` lists it. Its data must be cloneable. */
 export interface Job<Context, Task, Result> {
   readonly module: string;
   /** Called once on each thread. */

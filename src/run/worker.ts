@@ -2,8 +2,18 @@
 import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
 import type { Job } from "./pool.js";
 
+const JOBS: Readonly<Record<string, () => Promise<{ job: unknown }>>> = {
+  "example-job": () => import("./example-job.js"),
+  "featurize-job": () => import("./featurize-job.js"),
+  "index-job": () => import("./index-job.js"),
+  "msa-job": () => import("./msa-job.js"),
+  "parse-job": () => import("./parse-job.js"),
+  "preprocess-job": () => import("./preprocess-job.js"),
+  "score-job": () => import("./score-job.js"),
+};
+
 const { module, context } = workerData as { module: string; context: unknown };
-const { job } = (await import(`./${module}.js`)) as { job: Job<unknown, unknown, { bytes?: Uint8Array }> };
+const job = (await JOBS[module]()).job as Job<unknown, unknown, { bytes?: Uint8Array }>;
 const run = await job.start(context);
 
 /** A result's `bytes` are handed over, not copied. */

@@ -3,10 +3,10 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../../dist/core/files.js";
-import { readSource } from "../../dist/formats/bytes.js";
-import { readMsas, rowText } from "../../dist/formats/msa/msa.js";
-import { findMsa } from "../../dist/formats/msa/sources.js";
+import { packagePath } from "../../lib/core/files.js";
+import { readSource } from "../../lib/formats/bytes.js";
+import { readMsas, rowText } from "../../lib/formats/msa/msa.js";
+import { findMsa } from "../../lib/formats/msa/sources.js";
 
 const [folder, work] = process.argv.slice(2);
 const read = (file) => readMsas(file).next().value;

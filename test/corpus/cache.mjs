@@ -1,10 +1,10 @@
 // Every entry comes back from its record as it was parsed: node test/corpus/cache.mjs FOLDER [EVERY]
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { listStructures } from "../../dist/datasets/folder.js";
-import { decodeEntry, encodeEntry } from "../../dist/parse/cache/record.js";
-import { parseWith } from "../../dist/parse/parse.js";
-import { trainingParse } from "../../dist/parse/training.js";
+import { listStructures } from "../../lib/datasets/folder.js";
+import { decodeEntry, encodeEntry } from "../../lib/parse/cache/record.js";
+import { parseWith } from "../../lib/parse/parse.js";
+import { trainingParse } from "../../lib/parse/training.js";
 import { contentsOf } from "../entry-contents.mjs";
 
 const [folder, every = "1"] = process.argv.slice(2);

@@ -1,6 +1,6 @@
 // The reference cases of complexes: complexes.mjs SHARED
-import { chainSequence } from "../../dist/complexes/residue-maps.js";
-import * as loom from "../../dist/index.js";
+import { chainSequence } from "../../lib/complexes/residue-maps.js";
+import * as loom from "../../lib/index.js";
 import { checkCases, corpus } from "./reference.mjs";
 
 const load = (path) => loom.loadStructure(corpus(path));

@@ -39,7 +39,7 @@ CASES = [
 ]
 NODE = """
 import { readFileSync } from "node:fs";
-import { loadConfig } from "./dist/config/load.js";
+import { loadConfig } from "./lib/config/load.js";
 console.log(JSON.stringify(JSON.parse(readFileSync(0, "utf8")).map(([file, words]) => {
   try {
     const { root, unresolved } = loadConfig(file, words, []);

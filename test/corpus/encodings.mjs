@@ -1,7 +1,7 @@
 // Our class orders and atom slots against the published ones: encodings.mjs SHARED
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { AF3_RESTYPES, encodingOf } from "../../dist/chemistry/encodings.js";
+import { AF3_RESTYPES, encodingOf } from "../../lib/chemistry/encodings.js";
 
 const published = JSON.parse(readFileSync(`${process.argv[2]}/spec/encodings.json`, "utf8"));
 assert.deepEqual(AF3_RESTYPES, published.af3_restype);

@@ -5,7 +5,7 @@ import { copyFileSync, mkdirSync, readFileSync, statSync, writeFileSync } from "
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gunzipSync, inflateSync } from "node:zlib";
-import { packagePath } from "../../dist/core/files.js";
+import { packagePath } from "../../lib/core/files.js";
 
 const [mirror, work] = process.argv.slice(2).map((path) => resolve(path));
 mkdirSync(join(work, "pdb"), { recursive: true });

@@ -1,8 +1,8 @@
 // Both residue pipelines on every protein entry, and on every trajectory with a protein topology: residues.mjs SHARED
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { listStructures } from "../../dist/datasets/folder.js";
-import * as loom from "../../dist/index.js";
+import { listStructures } from "../../lib/datasets/folder.js";
+import * as loom from "../../lib/index.js";
 import { corpus } from "./reference.mjs";
 
 const TRAINING = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };

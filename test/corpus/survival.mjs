@@ -5,8 +5,8 @@ import { execFileSync, spawn } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { packagePath, sha256 } from "../../dist/core/files.js";
-import { Rng } from "../../dist/index.js";
+import { packagePath, sha256 } from "../../lib/core/files.js";
+import { Rng } from "../../lib/index.js";
 
 const work = process.argv[2];
 mkdirSync(work, { recursive: true });

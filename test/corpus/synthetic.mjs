@@ -1,6 +1,6 @@
 // The reference cases of peptides, orientations, maps and NMR rates: synthetic.mjs SHARED
-import { mapStatistics } from "../../dist/formats/mrc.js";
-import * as loom from "../../dist/index.js";
+import { mapStatistics } from "../../lib/formats/mrc.js";
+import * as loom from "../../lib/index.js";
 import { checkCases, corpus, nested } from "./reference.mjs";
 
 function batchOf({ sequence, residues: _, ...input }, parameters) {

@@ -1,11 +1,11 @@
 // Our conformers of the standard residues and of a corpus's first 50 ligands, for conformers.py: conformers.mjs CORPUS DRAWS
 import { join } from "node:path";
-import { IS_METAL } from "../../dist/chemistry/elements.js";
-import { referenceOf } from "../../dist/chemistry/reference.js";
-import * as names from "../../dist/chemistry/residue-names.js";
-import { skeletonOf } from "../../dist/chemistry/skeleton.js";
-import { listStructures } from "../../dist/datasets/folder.js";
-import { openCcd, parse, Rng } from "../../dist/index.js";
+import { IS_METAL } from "../../lib/chemistry/elements.js";
+import { referenceOf } from "../../lib/chemistry/reference.js";
+import * as names from "../../lib/chemistry/residue-names.js";
+import { skeletonOf } from "../../lib/chemistry/skeleton.js";
+import { listStructures } from "../../lib/datasets/folder.js";
+import { openCcd, parse, Rng } from "../../lib/index.js";
 
 const [folder, draws] = [join(process.argv[2], "pdb"), Number(process.argv[3])];
 const ccd = openCcd();

@@ -1,6 +1,5 @@
 // A clean entry as bytes and back: one row of Arrow, in zstd. docs/formats.md has the schema.
 import type * as MessagePack from "@msgpack/msgpack";
-import type * as Arrow from "apache-arrow";
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
 import type { Component } from "../../chemistry/component.js";
 import { lazyPackage, once } from "../../core/lazy.js";
@@ -11,8 +10,8 @@ import { Bonds } from "../../structure/bonds.js";
 import type { AtomArrayStack } from "../../structure/stack.js";
 import type { Entry } from "../entry.js";
 import { type Arrays, packAtoms, type StoredColumn, unpackAtoms } from "./columns.js";
+import { readLists, writeLists } from "./lists.js";
 
-const arrow = lazyPackage<typeof Arrow>("apache-arrow");
 const messagePack = lazyPackage<typeof MessagePack>("@msgpack/msgpack");
 
 const pack = (value: unknown): Uint8Array => messagePack().encode(value, { ignoreUndefined: true });
@@ -105,27 +104,6 @@ function loadAssembly(arrays: Arrays, id: string, at: number, asymUnit: AtomArra
   return new Assembly(id, asymUnit, copies);
 }
 
-/** Each array is the one cell of a list column. */
-function toArrow(arrays: Arrays): Uint8Array {
-  const { Field, List, makeData, makeVector, Table, tableToIPC } = arrow();
-  const columns = Object.entries(arrays).map(([name, values]) => {
-    const [child] = makeVector(values as Float64Array).data;
-    const type = new List(new Field("item", child.type));
-    return [name, makeVector(makeData({ type, length: 1, nullCount: 0, valueOffsets: [0, values.length], child }))];
-  });
-  return tableToIPC(new Table(Object.fromEntries(columns)), "stream");
-}
-
-function fromArrow(bytes: Uint8Array): Arrays {
-  const { schema, data } = arrow().RecordBatchReader.from(bytes).next().value as Arrow.RecordBatch;
-  return Object.fromEntries(
-    schema.fields.map(({ name }, at) => {
-      const [{ values, length }] = data.children[at].children;
-      return [name, values.subarray(0, length)];
-    }),
-  );
-}
-
 /** The entry must have no later models and no CIF block, and not be built from components. */
 export function encodeEntry(entry: Entry): Uint8Array {
   const { chainInfo, ligandInfo, metadata, format, inferred, warnings, statedLinks, components } = entry;
@@ -136,7 +114,7 @@ export function encodeEntry(entry: Entry): Uint8Array {
     outsideCcd: storeComponents(components.outsideCcd, components.ccd),
   };
   return compressZstd(
-    toArrow(
+    writeLists(
       Object.assign(arrays, ...[...entry.assemblies.values()].map(storeAssembly), {
         facts: pack(facts),
         extra_info: pack(entry.extraInfo),
@@ -154,7 +132,7 @@ export function decodeEntry(
 ): Entry | null {
   const bytes = decompressZstd(record, LIMITS.unpackedBytes);
   if (typeof bytes === "string") return null;
-  const arrays = fromArrow(bytes);
+  const arrays = readLists(bytes);
   const { columns, assemblies, outsideCcd, ...facts } = unpack<Facts>(arrays.facts);
   const chosen = choose(assemblies);
   if (!chosen.every((id) => assemblies.includes(id))) return null;
