@@ -33,7 +33,7 @@ import {
   valueAt,
   valuesOf,
 } from "./helpers.js";
-import { tensor, torchFile } from "./torch-file.js";
+import { tensor, torchFile } from "./torch-file.mjs";
 
 const { Rng, Tensor } = loom;
 const A = peptide("A", "ALA CYS ASP GLY LYS");

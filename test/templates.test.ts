@@ -19,7 +19,7 @@ import {
   TRAINING,
   valuesOf,
 } from "./helpers.js";
-import { call, tensor, torchFile } from "./torch-file.js";
+import { call, tensor, torchFile } from "./torch-file.mjs";
 
 const classes = (record, name) => rowsIn(record, name).map((row) => row.indexOf(1));
 const idsOf = (example) => JSON.parse(example.metadata.template_ids ?? "{}");

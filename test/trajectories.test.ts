@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import * as loom from "../src/index.js";
 import { cli, examplesOf, faultFrom, filesIn, manifestOf, range, sample, scratch, valuesOf } from "./helpers.js";
-import { dcd, netcdf, trr, xtc } from "./trajectory-files.js";
+import { dcd, netcdf, trr, xtc } from "./trajectory-files.mjs";
 
 const models = loom.loadAny(sample("1as5"));
 const { atoms } = models;

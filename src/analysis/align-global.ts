@@ -1,6 +1,6 @@
 // Needleman–Wunsch with free end gaps. Ties are broken as Biotite breaks them, which the banded search of `align.ts` need not.
 import { UsageError } from "../core/errors.js";
-import { LIMITS } from "../core/limits.js";
+import { howToRaise, LIMITS } from "../core/limits.js";
 import { globalTable, Trace } from "../kernels/align.js";
 import type { Scoring } from "./scoring.js";
 
@@ -17,7 +17,7 @@ export function alignGlobal(
     throw new UsageError({
       code: "limit/alignment",
       problem: `sequences of ${a.length} and ${b.length} letters are too long to align`,
-      fix: "Align one chain at a time.",
+      fix: `Align one chain at a time. ${howToRaise("alignmentCells")}`,
     });
   const { score, trace, width } = globalTable(a, b, scoring, isLinear);
   const [inA, inB] = [new Int32Array(a.length + b.length), new Int32Array(a.length + b.length)];

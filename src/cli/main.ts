@@ -4,6 +4,7 @@ import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { ConfigError, describeFault, faultOf, UsageError } from "../core/errors.js";
 import { atomloomVersion } from "../core/files.js";
+import { changedLimits } from "../core/limits.js";
 import { EXIT, tell } from "./output.js";
 
 // Each worker compiles the code for itself, and inlining makes that so much slower that the faster code
@@ -56,6 +57,8 @@ const program = new Command("atomloom")
 
 try {
   if (existsSync(".env")) Object.assign(process.env, (await import("../config/environment.js")).environment());
+  // A slip there is wrong usage, and not a failure of each input.
+  changedLimits();
   const named = COMMANDS.get(process.argv[2]);
   for (const load of named ? [named] : COMMANDS.values()) (await load()).register(program);
   await program.parseAsync();

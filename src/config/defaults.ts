@@ -1,10 +1,13 @@
 // Hydra's defaults lists: a config made of other files, some chosen from groups.
+
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
 import { type Fault, faultOf } from "../core/errors.js";
+import { LIMITS, limitFault, tooDeep } from "../core/limits.js";
 import { suggest } from "../core/schema.js";
 import { readText } from "../formats/bytes.js";
 import { isTree, readConfigYaml } from "../formats/yaml.js";
+import { tooManyValues } from "../formats/yaml-bounds.js";
 import { ConfigDocument, type Path, type Place, pathOf } from "./document.js";
 
 /** A group's option, by `group` or `group@package`; null leaves the group out. */
@@ -33,20 +36,23 @@ function packageOf(name: string, base: Path, group: string): Path {
 }
 
 export function isGroup(root: string, key: string): boolean {
-  return (
-    !key.includes(".") &&
-    statSync(join(root, key.split("@")[0]), { throwIfNoEntry: false })?.isDirectory() === true &&
-    optionsIn(join(root, key.split("@")[0])).length > 0
-  );
+  return !key.includes(".") && optionsIn(join(root, key.split("@")[0])).length > 0;
 }
 
 function optionsIn(folder: string): string[] {
-  return existsSync(folder) ? readdirSync(folder).flatMap((name) => /^(.+)\.ya?ml$/.exec(name)?.[1] ?? []) : [];
+  return existsSync(folder) && statSync(folder).isDirectory()
+    ? readdirSync(folder).flatMap((name) => /^(.+)\.ya?ml$/.exec(name)?.[1] ?? [])
+    : [];
 }
 
 class Composer {
   /** The keys of `choices` that some list had. */
   readonly used = new Set<string>();
+  /** Files and values so far. A file counts each time that it is named. */
+  #files = 0;
+  #values = 0;
+  /** A limit has been met, and no more is read. */
+  #isStopped = false;
 
   constructor(
     private readonly root: string,
@@ -57,7 +63,8 @@ class Composer {
   /** `isPlaced` if the list that named the file also gave its package, which beats its own `# @package` line. */
   load(file: string, scope: Scope, isPlaced: boolean): Layer[] {
     const text = readText(file);
-    const { value, lines } = readConfigYaml(text, file);
+    const { value, lines, size } = readConfigYaml(text, file);
+    this.#values += size;
     if (value !== null && !isTree(value)) {
       this.faults.push({
         code: "config/not-config",
@@ -67,7 +74,7 @@ class Composer {
       });
       return [];
     }
-    const header = /^(?:[ \t]*(?:#.*)?[\r\n]+)*?[ \t]*#\s*@package[ \t]+(\S+)/.exec(text)?.[1];
+    const header = /^(?:[ \t]*(?:#.*)?[\r\n])*?[ \t]*#\s*@package[ \t]+(\S+)/.exec(text)?.[1];
     const own = {
       group: scope.group,
       target: header && !isPlaced ? packageOf(header, [], scope.group) : scope.target,
@@ -87,6 +94,20 @@ class Composer {
       return entry === "_self_" ? [self] : this.entry(entry, own, { file, line });
     });
     return layers.reverse().flat();
+  }
+
+  /** Whether one more file may be read below `scope`. The first refusal is reported. */
+  #admits({ trail }: Scope, place: Place): boolean {
+    if (this.#isStopped) return false;
+    let fault: Fault;
+    if (trail.length > LIMITS.nesting) fault = tooDeep("the defaults list");
+    else if (this.#values > LIMITS.configValues) fault = tooManyValues("the defaults lists");
+    else if (++this.#files > LIMITS.configFiles)
+      fault = limitFault("configFiles", `the defaults lists name over ${LIMITS.configFiles} files`, "Name fewer.");
+    else return true;
+    this.faults.push({ ...fault, ...place, key: "defaults" });
+    this.#isStopped = true;
+    return false;
   }
 
   #fail(place: Place, problem: string, fix: string): [] {
@@ -116,6 +137,8 @@ class Composer {
     if (stated !== undefined) this.used.add(choice);
     const options =
       stated === undefined ? posix.basename(name) : this.choices.has(choice) ? this.choices.get(choice) : stated;
+    if ([options].flat().some((option) => typeof option === "object" && option !== null))
+      return this.#fail(place, `the option of ${name} is not a name`, "Write it as `- group: option`.");
     return [options ?? []]
       .flat()
       .map(String)
@@ -135,6 +158,7 @@ class Composer {
         }
         if (scope.trail.includes(file))
           return this.#fail(place, `${file} includes itself`, "Take it out of one of the lists.");
+        if (!this.#admits(scope, place)) return [];
         try {
           return this.load(file, { group, target, trail: scope.trail }, explicit !== undefined);
         } catch (error) {

@@ -1,4 +1,6 @@
 // A config's values before interpolation, and where each was written.
+import { UsageError } from "../core/errors.js";
+import { LIMITS, tooDeep } from "../core/limits.js";
 import { isTree, type Tree } from "../formats/yaml.js";
 
 export type Path = readonly string[];
@@ -14,7 +16,9 @@ export const MISSING = "???";
 
 /** `a.b[0]` or `a.b.0`. */
 export function pathOf(key: string): string[] {
-  return key.split(/[.[\]]+/).filter((part) => part !== "");
+  const path = key.split(/[.[\]]+/).filter((part) => part !== "");
+  if (path.length > LIMITS.nesting) throw new UsageError(tooDeep(`the key ${key.slice(0, 40)}…`));
+  return path;
 }
 
 export function childOf(node: unknown, key: string): unknown {
@@ -65,8 +69,10 @@ export class ConfigDocument {
 
   /** Maps merge, and anything else replaces. What is new is marked as the command line's. */
   merge(path: Path, value: unknown): void {
+    const mostDepth = LIMITS.nesting;
     const forget = (own: Path, node: unknown): void => {
       if (node === undefined) return;
+      if (own.length > mostDepth) throw new UsageError(tooDeep(`the key ${own.slice(0, 8).join(".")}…`));
       if (!isTree(node) || !isTree(this.at(own))) this.mark(own, {});
       for (const key of keysOf(node)) forget([...own, key], childOf(node, key));
     };

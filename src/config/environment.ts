@@ -1,7 +1,10 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { parseEnv } from "node:util";
+import { UsageError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
 import { readText } from "../formats/bytes.js";
+import { scalarExtent, tooManyValues } from "../formats/yaml-bounds.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -19,19 +22,28 @@ export function environment(configFolder?: string): Environment {
       .join("\n");
     const stated = parseEnv(text) as Record<string, string>;
     // The order of the lines, so that a value can use those above it.
-    const lineOf = (name: string): number =>
-      text.split("\n").findIndex(
-        (line) =>
+    const lines = new Map(
+      text
+        .split("\n")
+        .map((line, at): [string, number] => [
           line
             .split("=")[0]
             .trim()
-            .replace(/^export\s+/, "") === name,
-      );
+            .replace(/^export\s+/, ""),
+          at,
+        ])
+        .reverse(),
+    );
+    const lineOf = (name: string): number => lines.get(name) ?? -1;
+    let room = LIMITS.configValues;
+    const lookUp = (_: string, name: string): string => {
+      const value = [process.env, variables].find((own) => Object.hasOwn(own, name))?.[name] ?? "";
+      room -= scalarExtent(value).size;
+      if (room < 0) throw new UsageError({ ...tooManyValues("the interpolations"), file });
+      return value;
+    };
     for (const name of Object.keys(stated).sort((a, b) => lineOf(a) - lineOf(b)))
-      variables[name] = stated[name].replace(
-        /\$\{(\w+)\}/g,
-        (_, other: string) => process.env[other] ?? variables[other] ?? "",
-      );
+      variables[name] = stated[name].replace(/\$\{(\w+)\}/g, lookUp);
   }
   return { ...variables, ...process.env };
 }

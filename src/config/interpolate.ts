@@ -1,9 +1,12 @@
 // OmegaConf's `${…}`. Only the resolvers below exist, and none runs code.
+
 import { dirname } from "node:path";
 import { type Fault, faultOf, UsageError } from "../core/errors.js";
+import { LIMITS, tooDeep } from "../core/limits.js";
 import { nearMiss, suggest } from "../core/schema.js";
 import { AF3_EXCLUDED_LIGANDS_REGEX } from "../datasets/table.js";
 import { isTree, readYaml } from "../formats/yaml.js";
+import { collectionExtent, type Extent, scalarExtent, tooManyValues } from "../formats/yaml-bounds.js";
 import { type ConfigDocument, childOf, keysOf, MISSING, type Path, pathOf } from "./document.js";
 import type { Environment } from "./environment.js";
 
@@ -26,8 +29,13 @@ function findOutside(text: string, from: number, stops: string): number {
 }
 
 function splitArguments(text: string): string[] {
-  const comma = findOutside(text, 0, ",");
-  return comma < 0 ? [text.trim()] : [text.slice(0, comma).trim(), ...splitArguments(text.slice(comma + 1))];
+  const all: string[] = [];
+  for (let from = 0; ; ) {
+    const comma = findOutside(text, from, ",");
+    all.push(text.slice(from, comma < 0 ? undefined : comma).trim());
+    if (comma < 0) return all;
+    from = comma + 1;
+  }
 }
 
 /** As Python prints it. */
@@ -44,6 +52,12 @@ export class Interpolator {
   readonly #active = new Set<string>();
   /** For a value that starts with an interpolation, the key that this names; null for the environment. */
   readonly #sources = new Map<string, Path | null>();
+  readonly #extents = new WeakMap<object, Extent>();
+  readonly #mostDepth = LIMITS.nesting;
+  /** Interpolations, and the maps and lists that they name, that are being resolved. */
+  #depth = 0;
+  /** How many more values interpolations may give. */
+  #room = LIMITS.configValues;
 
   constructor(
     private readonly document: ConfigDocument,
@@ -53,8 +67,12 @@ export class Interpolator {
   /** The whole tree. A value that cannot be resolved is left out and reported. */
   resolve(report: (path: Path, fault: Fault) => void, path: Path = []): unknown {
     const node = this.document.at(path);
-    if (Array.isArray(node)) return keysOf(node).map((key) => this.resolve(report, [...path, key]));
-    if (isTree(node)) return Object.fromEntries(keysOf(node).map((key) => [key, this.resolve(report, [...path, key])]));
+    const child = (key: string): unknown =>
+      this.#depth === 0
+        ? this.resolve(report, [...path, key])
+        : this.#deeper(() => this.resolve(report, [...path, key]));
+    if (Array.isArray(node)) return keysOf(node).map(child);
+    if (isTree(node)) return Object.fromEntries(keysOf(node).map((key) => [key, child(key)]));
     try {
       return this.#value(path);
     } catch (error) {
@@ -70,6 +88,33 @@ export class Interpolator {
       if (source !== undefined) return source === null ? "." : this.folderOf([...source, ...path.slice(end)]);
     }
     return dirname(this.document.place(path).file ?? ".");
+  }
+
+  #deeper(work: () => unknown): unknown {
+    if (this.#depth >= this.#mostDepth) throw new UsageError(tooDeep("the interpolation"));
+    this.#depth++;
+    try {
+      return work();
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  #extentOf(value: unknown): Extent {
+    if (typeof value !== "object" || value === null) return scalarExtent(value);
+    const extent =
+      this.#extents.get(value) ?? collectionExtent(Object.values(value).map((item) => this.#extentOf(item)));
+    this.#extents.set(value, extent);
+    return extent;
+  }
+
+  /** What an interpolation gives is shared here, but is written out by those who read it, so it counts in full. */
+  #counted(value: unknown): unknown {
+    const { size, depth } = this.#extentOf(value);
+    if (depth > this.#mostDepth) throw new UsageError(tooDeep("the interpolated value"));
+    if (size > this.#room) throw new UsageError(tooManyValues("the interpolations"));
+    this.#room -= size;
+    return value;
   }
 
   #value(path: Path): unknown {
@@ -99,18 +144,25 @@ export class Interpolator {
 
   /** A text that is one interpolation keeps that value's type. */
   #text(text: string, path: Path, id?: string): unknown {
-    const opening = /(\\*)\$\{/.exec(text);
-    if (!opening) return text;
-    const [before, start] = [
-      text.slice(0, opening.index) + "\\".repeat(opening[1].length >> 1),
-      opening.index + opening[0].length,
-    ];
-    if (opening[1].length % 2 === 1) return `${before}\${${spell(this.#text(text.slice(start), path))}`;
-    const end = findOutside(text, start, "}");
-    if (end < 0) throw fail("an interpolation is not closed", "Add its }, or put a backslash before the $.");
-    const value = this.#inner(text.slice(start, end).trim(), path, before === "" ? id : undefined);
-    if (before === "" && end === text.length - 1) return value;
-    return before + spell(value) + spell(this.#text(text.slice(end + 1), path));
+    let [done, from] = ["", 0];
+    for (let at = text.indexOf("${"); at >= 0; at = text.indexOf("${", from)) {
+      let slashes = 0;
+      while (at - slashes > from && text[at - slashes - 1] === "\\") slashes++;
+      done += text.slice(from, at - slashes) + "\\".repeat(slashes >> 1);
+      from = at + 2;
+      if (slashes % 2 === 1) {
+        done += "${";
+        continue;
+      }
+      const end = findOutside(text, from, "}");
+      if (end < 0) throw fail("an interpolation is not closed", "Add its }, or put a backslash before the $.");
+      const inner = text.slice(from, end).trim();
+      const value = this.#counted(this.#deeper(() => this.#inner(inner, path, at === 0 ? id : undefined)));
+      if (at === 0 && end === text.length - 1) return value;
+      done += spell(value);
+      from = end + 1;
+    }
+    return done + text.slice(from);
   }
 
   #inner(inner: string, path: Path, id?: string): unknown {
@@ -135,7 +187,7 @@ export class Interpolator {
           ? "Only AF3_EXCLUDED_LIGANDS_REGEX is known; write other values out."
           : suggest(name, RESOLVERS),
       );
-    const value = this.variables[spell(key)];
+    const value = Object.hasOwn(this.variables, spell(key)) ? this.variables[spell(key)] : undefined;
     if (value !== undefined && id) this.#sources.set(id, null);
     if (value === undefined && others.length === 0)
       throw fail(`the variable ${key} is not set`, `Set it, put it in .env, or give a default: \${oc.env:${key},…}.`);
@@ -156,7 +208,7 @@ export class Interpolator {
     if (value !== undefined) return value;
     if (fallback) return fallback();
     if (key === REGEX_KEY) return AF3_EXCLUDED_LIGANDS_REGEX;
-    const near = nearMiss(path[known.length], keysOf(this.document.at(known)));
+    const near = nearMiss(path[known.length] ?? "", keysOf(this.document.at(known)));
     throw new UsageError({
       code: "config/undefined-key",
       problem: `\${${key}} is not defined`,

@@ -1,5 +1,5 @@
 import { TransformError } from "./errors.js";
-import { LIMITS } from "./limits.js";
+import { howToRaise, LIMITS } from "./limits.js";
 import { takeBack, zeroedBytes } from "./recycling.js";
 
 /** The storage of each dtype, under its safetensors name. */
@@ -67,8 +67,8 @@ export function checkExampleSize(bytes: number, what: string): void {
   if (bytes <= LIMITS.exampleBytes) return;
   throw new TransformError({
     code: "limit/example-size",
-    problem: `${what} would take ${(bytes / 2 ** 30).toFixed(1)} GiB, and the limit is 2`,
-    fix: "Set a crop_size, or use the compact layout.",
+    problem: `${what} would take ${(bytes / 2 ** 30).toFixed(1)} GiB, and the limit is ${+(LIMITS.exampleBytes / 2 ** 30).toPrecision(3)}`,
+    fix: `Set a crop_size, or use the compact layout. ${howToRaise("exampleBytes")}`,
   });
 }
 

@@ -1,4 +1,6 @@
 import { ParseError } from "../core/errors.js";
+import { LIMITS, tooDeep } from "../core/limits.js";
+import { isTree } from "../formats/yaml.js";
 
 const TOKEN = /\s*(?:(?:np\.\w+\()('[^']*'|[\d.]+)\)|('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|set\(\)|[\w.+-]+|\S))/gy;
 const WORDS = new Map<string, unknown>([
@@ -17,6 +19,10 @@ const CLOSERS = new Map([
   ["{", "}"],
 ]);
 
+/** A dict may have a key named toString, and then cannot be made text. */
+const keyOf = (item: unknown): string =>
+  Array.isArray(item) ? item.map(keyOf).join() : isTree(item) ? JSON.stringify(item) : String(item);
+
 /** A table's cell that holds JSON or a Python literal. Tuples and sets become lists. Nothing is run. */
 export function readLiteral(text: string): unknown {
   const tokens = Array.from(text.trim().matchAll(TOKEN), ([, wrapped, plain]) => wrapped ?? plain);
@@ -27,18 +33,20 @@ export function readLiteral(text: string): unknown {
       problem: `${text.slice(0, 80)} is not a plain Python or JSON value`,
       fix: "Use only lists, tuples, sets, dicts, text and numbers.",
     });
-  const read = (): unknown => {
+  const mostDepth = LIMITS.nesting;
+  const read = (depth: number): unknown => {
     const token = tokens[at++] ?? "";
     if (/^(['"]).*\1$/s.test(token)) return token.slice(1, -1).replace(/\\(.)/g, "$1");
     if (WORDS.has(token)) return WORDS.get(token);
     if (token !== "" && !Number.isNaN(Number(token))) return Number(token);
     if (!CLOSERS.has(token)) throw fail();
+    if (depth > mostDepth) throw new ParseError(tooDeep(`the value ${text.slice(0, 40)}…`));
     const [items, pairs]: [unknown[], [string, unknown][]] = [[], []];
     while (tokens[at] !== CLOSERS.get(token)) {
-      const item = read();
+      const item = read(depth + 1);
       if (token === "{" && tokens[at] === ":") {
         at++;
-        pairs.push([String(item), read()]);
+        pairs.push([keyOf(item), read(depth + 1)]);
       } else items.push(item);
       if (tokens[at] === ",") at++;
       else if (tokens[at] !== CLOSERS.get(token)) throw fail();
@@ -46,7 +54,7 @@ export function readLiteral(text: string): unknown {
     at++;
     return token === "{" && items.length === 0 ? Object.fromEntries(pairs) : items;
   };
-  const value = read();
+  const value = read(1);
   if (at < tokens.length) throw fail();
   return value;
 }

@@ -1,11 +1,12 @@
+import { constants } from "node:buffer";
 import { readFileSync } from "node:fs";
-
 import { fileURLToPath } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { memoize } from "../core/collections.js";
 import { faultOf, ParseError } from "../core/errors.js";
 import { sha256 } from "../core/files.js";
-import { LIMITS } from "../core/limits.js";
+import { LIMITS, limitFault } from "../core/limits.js";
+import { startsWith, toUtf8 } from "./encodings.js";
 import { archiveMember, withoutCompression } from "./names.js";
 import { compressZstd, decompressZstd } from "./zstd.js";
 
@@ -25,6 +26,14 @@ export function readSource(source: Source): NamedBytes {
   try {
     return { name: source, bytes: readFileSync(archiveMember(source)?.archive ?? source) };
   } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ERR_FS_FILE_TOO_LARGE") throw tooLarge(source);
+    if (source.includes("\0"))
+      throw new ParseError({
+        code: "io/enoent",
+        file: source,
+        problem: "the path holds a zero byte",
+        fix: "Check the path.",
+      });
     throw new ParseError(faultOf(error, { file: source }), { cause: error });
   }
 }
@@ -33,21 +42,19 @@ export function readSource(source: Source): NamedBytes {
 export const hashOf: (file: NamedBytes) => string = memoize(({ bytes }) => sha256(bytes));
 
 function tooLarge(file: string): ParseError {
-  const problem = `the contents take more than ${LIMITS.unpackedBytes / 2 ** 30} GiB`;
-  return new ParseError({
-    code: "limit/unpacked-size",
-    file,
-    problem,
-    fix: "Give the asymmetric unit, not an expanded assembly.",
-  });
+  const limit = LIMITS.unpackedBytes;
+  const problem = `the contents take more than ${limit % 2 ** 30 === 0 ? `${limit / 2 ** 30} GiB` : `${limit} bytes`}`;
+  const fault = limitFault("unpackedBytes", problem, "Give the asymmetric unit, not an expanded assembly.");
+  return new ParseError({ ...fault, code: "limit/unpacked-size", file });
 }
 
 function gunzip({ name: file, bytes }: NamedBytes): Uint8Array {
   // The trailer's size lets one buffer take the whole output. It is only a hint: it wraps at 4 GiB, and a cut file has none.
   const stated = bytes.length < 18 ? 0 : Buffer.from(bytes.subarray(-4)).readUInt32LE();
-  const chunkSize = Math.max(65536, Math.min(stated + 1, 32 * bytes.length, LIMITS.unpackedBytes));
+  const limit = LIMITS.unpackedBytes;
+  const chunkSize = Math.max(65536, Math.min(stated + 1, 32 * bytes.length, limit));
   try {
-    return gunzipSync(bytes, { chunkSize, maxOutputLength: LIMITS.unpackedBytes });
+    return gunzipSync(bytes, { chunkSize, maxOutputLength: limit });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === "ERR_BUFFER_TOO_LARGE") throw tooLarge(file);
@@ -71,10 +78,6 @@ function unzstd({ name: file, bytes }: NamedBytes): Uint8Array {
   });
 }
 
-function startsWith(bytes: Uint8Array, ...magic: number[]): boolean {
-  return magic.every((byte, at) => bytes[at] === byte);
-}
-
 const isGzip = (bytes: Uint8Array): boolean => startsWith(bytes, 0x1f, 0x8b);
 /** Parallel zstd opens with a skippable frame. */
 const isZstd = (bytes: Uint8Array): boolean =>
@@ -82,14 +85,17 @@ const isZstd = (bytes: Uint8Array): boolean =>
 
 export const isPacked = (bytes: Uint8Array): boolean => isGzip(bytes) || isZstd(bytes);
 
-/** UTF-16 shows by its byte-order mark or, in text that opens with ASCII, by its zero bytes. */
-function utf16Order(bytes: Uint8Array): string | null {
-  if (startsWith(bytes, 0xff, 0xfe) || (bytes[0] > 0 && bytes[1] === 0 && bytes[2] > 0 && bytes[3] === 0))
-    return "utf-16le";
-  if (startsWith(bytes, 0xfe, 0xff) || (bytes[0] === 0 && bytes[1] > 0 && bytes[2] === 0 && bytes[3] > 0))
-    return "utf-16be";
-  return null;
-}
+const REPACK = "Unpack it; only gzip and zstd are read.";
+const SAVE = "Save it as plain text, or a table as CSV.";
+/** What people pack or save a file as, by its first bytes. */
+const CONTAINERS: readonly (readonly [magic: RegExp, what: string, fix: string])[] = [
+  [/^504b0304/, "a ZIP archive, or an Excel or Word document", "Unpack it, or save it as plain text or CSV."],
+  [/^d0cf11e0/, "an Excel or Word document", SAVE],
+  [/^7b5c727466/, "rich text (RTF)", SAVE],
+  [/^425a683\d(314159|177245)/, "packed with bzip2", REPACK],
+  [/^fd377a585a/, "packed with xz", REPACK],
+  [/^1f9d/, "packed with compress (.Z)", REPACK],
+];
 
 /** Undoes gzip and zstd, which are found by content. */
 export function decompress({ name, bytes: stored }: NamedBytes): Uint8Array {
@@ -101,17 +107,23 @@ export function decompress({ name, bytes: stored }: NamedBytes): Uint8Array {
   return bytes;
 }
 
-/** The one place where text comes in: decompresses it, and turns marked text into plain UTF-8. */
+/** The one place where text comes in: decompresses it, and turns it into plain UTF-8. */
 export function unpack(stored: NamedBytes): Uint8Array {
   const bytes = decompress(stored);
-  const order = utf16Order(bytes);
-  if (order) return Buffer.from(new TextDecoder(order).decode(bytes));
-  return startsWith(bytes, 0xef, 0xbb, 0xbf) ? bytes.subarray(3) : bytes;
+  // Packed CIF is the archive's, and ASCII. It is most of what is read, and is spared a pass over its bytes.
+  if (bytes !== stored.bytes && startsWith(bytes, 0x64, 0x61, 0x74, 0x61, 0x5f)) return bytes;
+  const head = Buffer.from(bytes.subarray(0, 8)).toString("hex");
+  const [, what, fix = ""] = CONTAINERS.find(([magic]) => magic.test(head)) ?? [];
+  if (what) throw new ParseError({ code: "file/unknown-format", file: stored.name, problem: `this is ${what}`, fix });
+  return toUtf8(bytes);
 }
 
 /** A small file that someone typed. */
 export function readText(path: string): string {
-  return Buffer.from(unpack(readSource(path))).toString();
+  const bytes = unpack(readSource(path));
+  if (bytes.length <= constants.MAX_STRING_LENGTH) return Buffer.from(bytes).toString();
+  const problem = `the file has ${bytes.length} bytes, too many for a config or a list`;
+  throw new ParseError({ code: "file/too-long", file: path, problem, fix: "Check the path." });
 }
 
 /** Packed as the path's ending asks: `.gz`, `.zst`, or not at all. */

@@ -47,7 +47,7 @@ export class Lines {
   }
 }
 
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/;
 
 /** NaN unless the text is a plain decimal number, perhaps between blanks. */
 export function decimal(text: string | undefined): number {

@@ -1,5 +1,5 @@
 // POSIX ustar archives whose bytes depend on the names and contents alone: no times, owners or padding to a record.
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 
 const BLOCK = 512;
 
@@ -32,10 +32,10 @@ export function tarMember(name: string, contents: Uint8Array): Uint8Array[] {
 export function readTarMember(path: string, name: string): Uint8Array | null {
   const file = openSync(path, "r");
   try {
-    const header = Buffer.alloc(BLOCK);
+    const [header, end] = [Buffer.alloc(BLOCK), fstatSync(file).size];
     for (let at = 0; readSync(file, header, 0, BLOCK, at) === BLOCK && header[0] !== 0; ) {
       const size = Number.parseInt(header.toString("latin1", 124, 135), 8);
-      if (!(size >= 0)) break;
+      if (!(size >= 0 && at + BLOCK + size <= end)) break;
       if (header.toString("latin1", 0, header.indexOf(0)) === name) {
         const contents = new Uint8Array(size);
         return readSync(file, contents, 0, size, at + BLOCK) === size ? contents : null;

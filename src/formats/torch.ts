@@ -1,5 +1,7 @@
 // The tensors and plain values of a file that `torch.save` or `pickle.dump` wrote. Its code is never run.
-import { ParseError } from "../core/errors.js";
+import { getOrCreate } from "../core/collections.js";
+import { AtomloomError, faultOf, ParseError } from "../core/errors.js";
+import { LIMITS, limitFault, tooDeep } from "../core/limits.js";
 import { elementCount, Tensor } from "../core/tensor.js";
 import type { NamedBytes } from "./bytes.js";
 import { Call, type Global, PERSISTENT, unpickle } from "./pickle.js";
@@ -67,6 +69,11 @@ function strided(
   shape: readonly number[],
   strides: readonly number[],
 ): Tensor<"F32"> {
+  // Strides of 0 let a few bytes stand for any shape.
+  if (4 * elementCount(shape) > LIMITS.unpackedBytes) {
+    const problem = `a tensor of shape [${shape.join(", ")}] takes more than ${LIMITS.unpackedBytes} bytes`;
+    throw new ParseError(limitFault("unpackedBytes", problem, "Check that the file is sound."));
+  }
   const tensor = Tensor.zeros("F32", shape);
   const index = new Int32Array(shape.length);
   for (let at = 0, from = offset; at < tensor.data.length; at++) {
@@ -91,6 +98,7 @@ function numpyArray(dtype: Call, shape: readonly number[], isFortran: boolean, d
   if (Array.isArray(data)) return data;
   const bytes = bytesOf(data);
   if (/^[US]/.test(code)) {
+    if (elementCount(shape) > bytes.length) throw new Error("an array of text is cut off");
     const width = bytes.length / elementCount(shape);
     return Array.from({ length: elementCount(shape) }, (_, at) =>
       bytes.toString("latin1", at * width, (at + 1) * width).replaceAll("\0", ""),
@@ -100,21 +108,35 @@ function numpyArray(dtype: Call, shape: readonly number[], isFortran: boolean, d
   return strided(bytes, readerOf(code), 0, shape, strides);
 }
 
-function plain(value: unknown, storage: (key: string) => Buffer): unknown {
-  if (Array.isArray(value)) return value.map((item) => plain(item, storage));
-  if (value instanceof Map)
-    return Object.fromEntries([...value].map(([key, item]) => [String(key), plain(item, storage)]));
+/** A pickle may hold a value in many places, or in itself. Each is converted once. */
+function toPlain(root: unknown, storage: (key: string) => Buffer): unknown {
+  const [known, mostDepth] = [new Map<unknown, unknown>(), LIMITS.nesting];
+  const visit = (value: unknown, depth: number): unknown => {
+    if (typeof value !== "object" || value === null) return value;
+    if (depth > mostDepth) throw new ParseError(tooDeep("a value"));
+    return getOrCreate(known, value, () => converted(value, storage, (item) => visit(item, depth + 1)));
+  };
+  return visit(root, 1);
+}
+
+/** A tuple's items, joined. What lies deeper is left out, since it may be shared without end. */
+const keyText = (key: unknown): string =>
+  Array.isArray(key) ? key.map((item) => (Array.isArray(item) ? "" : item)).join() : String(key);
+
+function converted(value: unknown, storage: (key: string) => Buffer, plain: (item: unknown) => unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => plain(item));
+  if (value instanceof Map) return Object.fromEntries([...value].map(([key, item]) => [keyText(key), plain(item)]));
   if (!(value instanceof Call)) return value;
   const { name, args, state } = value;
-  if (name === "collections.OrderedDict") return plain(value.items, storage);
-  if (name.endsWith("._rebuild_parameter")) return plain(args[0], storage);
+  if (name === "collections.OrderedDict") return plain(value.items);
+  if (name.endsWith("._rebuild_parameter")) return plain(args[0]);
   if (/\._rebuild_tensor(_v2)?$/.test(name)) {
     const [{ args: place }, offset, shape, strides] = args as [Call, number, number[], number[]];
     return strided(storage(String(place[2])), storageReader(place[1]), offset, shape, strides);
   }
   if (name.endsWith("multiarray._reconstruct")) {
     const [, shape, dtype, isFortran, data] = state as [number, number[], Call, boolean, unknown];
-    return plain(numpyArray(dtype, shape, isFortran, data), storage);
+    return plain(numpyArray(dtype, shape, isFortran, data));
   }
   if (name.endsWith("numeric._frombuffer"))
     return numpyArray(args[1] as Call, args[2] as number[], args[3] === "F", args[0]);
@@ -123,10 +145,14 @@ function plain(value: unknown, storage: (key: string) => Buffer): unknown {
   return (one instanceof Tensor ? one.data : (one as string[]))[0];
 }
 
-function* storagesIn(value: unknown): Generator<Call> {
-  if (value instanceof Call && value.name === PERSISTENT) yield value;
-  else if (value instanceof Call) yield* storagesIn([value.args, value.items, value.state]);
-  else if (Array.isArray(value) || value instanceof Map) for (const item of value.values()) yield* storagesIn(item);
+function storagesIn(root: unknown): Call[] {
+  // A set's loop also visits what is added to it, and each value once.
+  const values = new Set([root]);
+  for (const value of values) {
+    if (value instanceof Call) values.add(value.args).add(value.items).add(value.state);
+    else if (Array.isArray(value) || value instanceof Map) for (const item of value.values()) values.add(item);
+  }
+  return [...values].filter((value): value is Call => value instanceof Call && value.name === PERSISTENT);
 }
 
 /** Before PyTorch 1.6: five pickles, of which the fourth is the value and the fifth the order of the storages that follow. */
@@ -143,7 +169,7 @@ function readStream(bytes: Buffer): unknown {
     storages.set(key, bytes.subarray(at + 8, at + 8 + length));
     at += 8 + length;
   }
-  return plain(value, (key) => storages.get(key) ?? Buffer.alloc(0));
+  return toPlain(value, (key) => storages.get(key) ?? Buffer.alloc(0));
 }
 
 /** Dictionaries become objects, arrays F32 tensors, and any other Python object null. */
@@ -157,8 +183,9 @@ export function readTorch({ name: file, bytes: given }: NamedBytes): unknown {
       if (read) return read();
       throw new Error(`the archive has no ${name}`);
     };
-    return plain(unpickle(member("data.pkl")).value, (key) => member(`data/${key}`));
+    return toPlain(unpickle(member("data.pkl")).value, (key) => member(`data/${key}`));
   } catch (cause) {
+    if (cause instanceof AtomloomError) throw new ParseError(faultOf(cause, { file }), { cause });
     const problem = `this is not a whole file of PyTorch or pickle (${(cause as Error).message})`;
     throw new ParseError({ code: "torch/damaged", file, problem, fix: "Write or copy it again." }, { cause });
   }

@@ -1,6 +1,8 @@
 import type * as Yaml from "yaml";
-import { UsageError } from "../core/errors.js";
+import { type Fault, UsageError } from "../core/errors.js";
 import { lazyPackage } from "../core/lazy.js";
+import { LIMITS, tooDeep } from "../core/limits.js";
+import { checkExtent } from "./yaml-bounds.js";
 
 const yaml = lazyPackage<typeof Yaml>("yaml");
 
@@ -18,35 +20,46 @@ function parse(
   text: string,
   file: string,
   isFile: boolean,
-): { document: Yaml.Document; lineCounter: Yaml.LineCounter } {
-  const { LineCounter, parseDocument, visit } = yaml();
+): { document: Yaml.Document; lineCounter: Yaml.LineCounter; size: number } {
+  const { Composer, Lexer, LineCounter, Parser, visit } = yaml();
   const lineCounter = new LineCounter();
-  const document = parseDocument(text.replace(/\r\n?/g, "\n"), { lineCounter, prettyErrors: false, merge: true });
-  const [error] = document.errors;
-  if (error) {
-    const [line, fix] = isFile
-      ? [lineCounter.linePos(error.pos[0]).line, "Correct it."]
-      : [undefined, "Quote the whole word if it holds spaces or brackets."];
-    throw new UsageError({
-      code: "config/yaml",
-      file,
-      line,
-      problem: `this is not valid YAML (${error.message})`,
-      fix,
-    });
+  const fail = (fault: Fault, offset: number): UsageError =>
+    new UsageError({ ...fault, file, line: isFile ? lineCounter.linePos(offset).line : undefined });
+  const invalid = (message: string, offset: number): UsageError => {
+    const fix = isFile ? "Correct it." : "Quote the whole word if it holds spaces or brackets.";
+    return fail({ code: "config/yaml", problem: `this is not valid YAML (${message})`, fix }, offset);
+  };
+  const source = text.replace(/\r\n?/g, "\n");
+  // The package's later stages recurse, so depth is watched as the text is read.
+  function* tokens(): Generator<Yaml.CST.Token> {
+    const parser = new Parser(lineCounter.addNewLine);
+    // Its stack also holds the document and a scalar.
+    const most = LIMITS.nesting + 2;
+    lineCounter.addNewLine(0);
+    for (const lexeme of new Lexer().lex(source)) {
+      yield* parser.next(lexeme);
+      if (parser.stack.length > most) throw fail(tooDeep("the YAML"), parser.offset);
+    }
+    yield* parser.end();
   }
+  const [document, second] = new Composer({ merge: true, logLevel: "error" }).compose(tokens(), true, source.length);
+  const [error] = document.errors;
+  if (error) throw invalid(error.message, error.pos[0]);
+  if (second) throw invalid("a second document starts here", second.range[0]);
+  const size = checkExtent(yaml(), document.contents, fail);
   visit(document, {
     Scalar: (_, node) => {
       if (typeof node.value === "number" && !NUMBER.test(node.source ?? "")) node.value = node.source;
       if (node.value === "None" && node.type === "PLAIN") node.value = null;
     },
   });
-  return { document, lineCounter };
+  return { document, lineCounter, size };
 }
 
 function toValue(document: Yaml.Document, file: string): unknown {
   try {
-    return document.toJS();
+    // `checkExtent` has bounded the aliases.
+    return document.toJS({ maxAliasCount: -1 });
   } catch (cause) {
     const problem = `this is not valid YAML (${(cause as Error).message})`;
     throw new UsageError({ code: "config/yaml", file, problem, fix: "Correct it." }, { cause });
@@ -61,9 +74,9 @@ export function readYaml(text: string, file: string, isFile = true): unknown {
 export function readConfigYaml(
   text: string,
   file: string,
-): { value: unknown; lines: [path: string[], line: number][] } {
+): { value: unknown; lines: [path: string[], line: number][]; size: number } {
   const { isMap, isSeq, isScalar } = yaml();
-  const { document, lineCounter } = parse(text, file, true);
+  const { document, lineCounter, size } = parse(text, file, true);
   const lines: [string[], number][] = [];
   const walk = (node: unknown, path: string[], start: unknown): void => {
     lines.push([path, lineCounter.linePos((start as Yaml.Node | null)?.range?.[0] ?? 0).line]);
@@ -75,7 +88,7 @@ export function readConfigYaml(
     }
   };
   walk(document.contents, [], document.contents);
-  return { value: toValue(document, file), lines };
+  return { value: toValue(document, file), lines, size };
 }
 
 /** Nested maps merge; anything else in `over` replaces what `base` has. `undefined` changes nothing. */

@@ -1,6 +1,8 @@
 // The members of a ZIP archive, by its central directory. ZIP64 and deflate are read.
+
 import { inflateRawSync } from "node:zlib";
-import { LIMITS } from "../core/limits.js";
+import { ParseError } from "../core/errors.js";
+import { LIMITS, limitFault } from "../core/limits.js";
 
 const END = Buffer.from("PK\x05\x06", "latin1");
 const END_64 = Buffer.from("PK\x06\x06", "latin1");
@@ -23,6 +25,16 @@ function widened(sizes: readonly number[], extra: Buffer): number[] {
   });
 }
 
+function inflate(stored: Buffer): Buffer {
+  try {
+    return inflateRawSync(stored, { maxOutputLength: LIMITS.unpackedBytes });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ERR_BUFFER_TOO_LARGE") throw error;
+    const problem = `a member of the archive takes more than ${LIMITS.unpackedBytes} bytes`;
+    throw new ParseError(limitFault("unpackedBytes", problem, "Check that the file is sound."));
+  }
+}
+
 /** Each member is read when it is asked for. A damaged archive throws a plain error, for the caller to place. */
 export function zipMembers(bytes: Buffer): Map<string, () => Buffer> {
   const end = bytes.lastIndexOf(END);
@@ -40,7 +52,7 @@ export function zipMembers(bytes: Buffer): Map<string, () => Buffer> {
     members.set(bytes.toString("utf8", at + 46, at + 46 + name), () => {
       const from = offset + 30 + bytes.readUInt16LE(offset + 26) + bytes.readUInt16LE(offset + 28);
       const stored = bytes.subarray(from, from + size);
-      return method === 0 ? stored : inflateRawSync(stored, { maxOutputLength: LIMITS.unpackedBytes });
+      return method === 0 ? stored : inflate(stored);
     });
     at += 46 + name + extra + comment;
   }

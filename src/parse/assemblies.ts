@@ -11,7 +11,7 @@ import type { AtomArrayStack } from "../structure/stack.js";
 import type { Chains } from "./chains.js";
 import type { ParseContext } from "./context.js";
 import type { StatedLink } from "./entry.js";
-import { expandExpression } from "./operators.js";
+import { expandExpression, type OperatorTally } from "./operators.js";
 import type { ParseSettings } from "./options.js";
 import { dropOverlappingLigands } from "./symmetry-centres.js";
 import { linkedCopies } from "./symmetry-links.js";
@@ -31,6 +31,7 @@ function copiesFromRecipes(
   sources: Chains,
   recipes: readonly AssemblyRecipe[],
   motions: ReadonlyMap<string, Motion>,
+  tally: OperatorTally,
   context: ParseContext,
 ): PlacedCopy[] {
   const chainIds = textToStrings(atoms.perChain("chain_id"));
@@ -46,7 +47,7 @@ function copiesFromRecipes(
       const problem = `assembly ${recipe.assemblyId} uses the operator ${id}, which _pdbx_struct_oper_list ${motion ? "does not give in full" : "lacks"}`;
       throw context.fail("unknown-operator", problem, "Add it, or set build_assembly=null.", recipe.line());
     };
-    for (const product of expandExpression(recipe, context)) {
+    for (const product of expandExpression(recipe, chains.length, tally, context)) {
       const frame = getOrCreate(operators, product.join(" "), () => {
         // Joined ids can collide, as 1·11 and 11·1 do. The later product then keeps its parts apart.
         const id = takenIds.has(product.join("")) ? product.join("x") : product.join("");
@@ -87,9 +88,10 @@ function recipesOf(
 /** The copies of each assembly that the file defines soundly, whichever the options ask for. */
 export function everyAssembly(atoms: AtomArray, chains: Chains, context: ParseContext): PlacedCopy[][] {
   const motions = context.file.operators();
+  const tally: OperatorTally = { products: 0, chainCopies: 0 };
   return [...recipesOf(atoms, motions, context).values()].map((rows) => {
     try {
-      return copiesFromRecipes(atoms, chains, rows, motions, context);
+      return copiesFromRecipes(atoms, chains, rows, motions, tally, context);
     } catch (error) {
       // `buildAssemblies` reports it, if that assembly is wanted.
       if (error instanceof ParseError) return [];
@@ -134,6 +136,7 @@ export function buildAssemblies(
   if (wanted === null || wanted === "none") return new Map();
   const motions = context.file.operators();
   const recipes = recipesOf(atoms, motions, context);
+  const tally: OperatorTally = { products: 0, chainCopies: 0 };
   const known = recipes.size > 0 ? [...recipes.keys()] : ["1"];
   return new Map(
     chosenAssemblies(known, context.settings).map((id) => {
@@ -144,7 +147,7 @@ export function buildAssemblies(
           `Set build_assembly to all, first or one of ${listSome(known)}.`,
         );
       const rows = recipes.get(id);
-      const copies = rows ? copiesFromRecipes(atoms, chains, rows, motions, context) : identityCopies(atoms);
+      const copies = rows ? copiesFromRecipes(atoms, chains, rows, motions, tally, context) : identityCopies(atoms);
       const kept = fix_ligands_at_symmetry_centers ? dropOverlappingLigands(atoms, copies) : copies;
       return [id, new Assembly(id, asymUnit, withLinks(atoms, numberMolecules(atoms, kept), stated))];
     }),

@@ -1,7 +1,10 @@
 // Step 10, first half: the list of residues, with those that were never observed in their places.
+
 import type { Component } from "../chemistry/component.js";
 import { NON_HETERO_RESIDUES } from "../chemistry/residue-names.js";
 import { type Column, gather, replaceText, type TextColumn, textAt } from "../core/column.js";
+import { ParseError } from "../core/errors.js";
+import { LIMITS, tooManyAtoms } from "../core/limits.js";
 import { firstRows } from "../core/segments.js";
 import { type AuthorNumber, NO_NUMBER } from "../formats/structure-file.js";
 import { chainResidueStarts } from "../structure/residues.js";
@@ -37,6 +40,7 @@ export function addMissingResidues(
   const chainStarts: number[] = [0];
   const templates: (Component | null)[] = [];
   const added: { at: number; number: number; template: Component; author: AuthorNumber; keepsAuthor: boolean }[] = [];
+  let room = LIMITS.atoms - atoms.length;
   for (let chain = 0; chain < atoms.chainCount; chain++) {
     const id = textAt(ids, chain);
     const sequence = chains.get(id)?.sequence;
@@ -57,6 +61,9 @@ export function addMissingResidues(
           "Define the component under ccd_mirror_path (atomloom ccd sync fetches the newest), or set add_missing_atoms=false.",
         );
       }
+      room -= template.atomNames.length;
+      if (room < 0)
+        throw new ParseError({ ...tooManyAtoms("with its unobserved residues a model has"), file: context.file.name });
       added.push({
         at: templates.push(template) - 1,
         number,

@@ -1,4 +1,6 @@
 // Steps 1 to 18 in order, on one model.
+import { ParseError } from "../core/errors.js";
+import { LIMITS, tooManyAtoms } from "../core/limits.js";
 import { hasPosition } from "../geometry/points.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { removeAids } from "./aids.js";
@@ -67,7 +69,9 @@ function withOccupancies(atoms: AtomArray, context: ParseContext): AtomArray {
 
 /** @param index of the model, from 0 */
 export function cleanModel(index: number, templates: Templates, context: ParseContext): CleanModel {
-  const rows = groupResidues(splitCaps(context.file.model(index, extraFieldsOf(context.settings)), context), context);
+  const listed = context.file.model(index, extraFieldsOf(context.settings));
+  if (listed.length > LIMITS.atoms) throw new ParseError({ ...tooManyAtoms("a model has"), file: context.file.name });
+  const rows = groupResidues(splitCaps(listed, context), context);
   const observed = renameForceField(chooseAltlocs(withOccupancies(rows, context), context), templates, context);
   const model = clean(observed, false, templates, context);
   if (model.atoms.length > 0) return model;

@@ -37,7 +37,8 @@ const MOST_SILENT_POLLS = 20;
 /** These would change what is submitted, or what sbatch answers. */
 const RESERVED = /^(-[aW]|--(array|wrap|wait|test-only|clusters)(=|$)|-M)/;
 
-const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
+/** Empty quotes stand around a line break: sbatch reads a line that opens with # as options, and refuses CR LF. */
+const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`).replaceAll("\n", "''\n''")}'`;
 
 export function jobScript({ name, flags, args }: SlurmOptions["command"], count: number): string {
   const start = [process.execPath, packagePath("dist/cli/main.js"), name, ...flags].map(quoted);

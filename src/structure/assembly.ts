@@ -2,7 +2,7 @@ import { getOrCreate, groupBy } from "../core/collections.js";
 import { type Rows, textColumn, textToStrings } from "../core/column.js";
 import { TransformError } from "../core/errors.js";
 import { once } from "../core/lazy.js";
-import { LIMITS } from "../core/limits.js";
+import { LIMITS, limitFault } from "../core/limits.js";
 import { rowsOfSegments, segmentIndex, startsOfSegments } from "../core/segments.js";
 import { type Motion, movePoints } from "../geometry/motion.js";
 import { type AtomAddress, addressBook } from "./address.js";
@@ -113,7 +113,7 @@ export function expandCopies(atoms: AtomArray, chosen: readonly ChainCopy[]): At
   const total = countAtoms(atoms, copies);
   if (total > LIMITS.assemblyAtoms) {
     const problem = `the assembly has ${total} atoms, and at most ${LIMITS.assemblyAtoms} can be expanded`;
-    throw new TransformError({ code: "limit/assembly-atoms", problem, fix: "Crop it, or set build_assembly=null." });
+    throw new TransformError(limitFault("assemblyAtoms", problem, "Crop it, or set build_assembly=null."));
   }
   const { chainStarts } = atoms;
   const chains = copies.map(({ chain }) => chain);

@@ -1,5 +1,7 @@
+import { gather } from "../column.js";
 import { suggest } from "../schema.js";
 import { compare, type Fail, isVector, negate, testText, type Value, type Vector } from "./compare.js";
+import { matchEach } from "./pattern.js";
 import { type Call, type Expression, expressionError, type Literal } from "./syntax.js";
 
 export type ExpressionFunction = (args: readonly Value[], fail: Fail) => Vector;
@@ -33,22 +35,32 @@ type Method = (
   fail: Fail,
 ) => Uint8Array;
 
+/** `testEach` gives 1 for each of the column's distinct texts that passes. */
 function textMethod(
-  makeTest: (text: string, option: Parameters<Method>[2], fail: Fail) => (value: string) => boolean,
+  testEach: (
+    sought: string,
+    texts: readonly (string | null)[],
+    option: Parameters<Method>[2],
+    fail: Fail,
+  ) => Uint8Array,
 ): Method {
   return (column, [argument], option, fail) => {
     if (column.kind !== "text")
       throw fail("a str method is used on a column that is not text", "Compare it with a number.");
-    const test = makeTest(textArgument(argument, "what to look for", fail), option, fail);
-    return testText(column, (value) => (value === null ? option("na") === true : test(value)));
+    const passes = testEach(textArgument(argument, "what to look for", fail), column.values, option, fail);
+    if (option("na") === true) for (const [at, text] of column.values.entries()) if (text === null) passes[at] = 1;
+    return gather(passes, column.codes);
   };
 }
+
+const affix = (method: "startsWith" | "endsWith"): Method =>
+  textMethod((sought, texts) => Uint8Array.from(texts, (text) => Number(text?.[method](sought) ?? false)));
 
 /** Python's, which JavaScript would read as letters. */
 const ANCHORS: Readonly<Record<string, string>> = { "\\A": "^", "\\Z": "$" };
 
 const search = (before: string, after: string): Method =>
-  textMethod((pattern, option, fail) => {
+  textMethod((pattern, texts, option, fail) => {
     const source =
       option("regex") === false
         ? pattern.replace(/[^\w\s]/g, "\\$&")
@@ -56,15 +68,8 @@ const search = (before: string, after: string): Method =>
             .replace(/\\./g, (escaped) => ANCHORS[escaped] ?? escaped)
             .replaceAll("(?P<", "(?<")
             .replace(/^\(\?i\)/, "");
-    try {
-      const regex = new RegExp(
-        `${before}(?:${source})${after}`,
-        option("case") === false || pattern.startsWith("(?i)") ? "i" : "",
-      );
-      return (value) => regex.test(value);
-    } catch {
-      throw fail(`'${pattern}' is not a valid regular expression`, "Correct it, or add regex=False.");
-    }
+    const flags = option("case") === false || pattern.startsWith("(?i)") ? "i" : "";
+    return matchEach({ source: `${before}(?:${source})${after}`, flags, shown: pattern }, texts, fail);
   });
 
 const METHODS: Readonly<Record<string, Method>> = {
@@ -76,8 +81,8 @@ const METHODS: Readonly<Record<string, Method>> = {
   "str.contains": search("", ""),
   "str.match": search("^", ""),
   "str.fullmatch": search("^", "$"),
-  "str.startswith": textMethod((text) => (value) => value.startsWith(text)),
-  "str.endswith": textMethod((text) => (value) => value.endsWith(text)),
+  "str.startswith": affix("startsWith"),
+  "str.endswith": affix("endsWith"),
 };
 
 class Evaluator {

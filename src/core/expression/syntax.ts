@@ -1,5 +1,7 @@
 // The expression language of atom queries and table filters: a small part of Python's. It is parsed here, never run.
+
 import { UsageError } from "../errors.js";
+import { howToRaise, LIMITS } from "../limits.js";
 
 export type Literal = string | number | boolean | null;
 export type Comparison = "<" | "<=" | ">" | ">=" | "==" | "!=" | "in" | "not in";
@@ -25,7 +27,6 @@ export interface Call {
 /** In Python `&` and `|` bind tighter than comparisons. In pandas' filters they are `and` and `or`. */
 export type Dialect = "python" | "pandas";
 
-const MOST_DEPTH = 100;
 const TOKEN =
   /\s*(?:(?<text>[rR]?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"))|(?<number>(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?<name>[\p{L}_][\p{L}\d_]*|`[^`]*`)|(?<mark>[<>=!]=|\S))/gsuy;
 const CONSTANTS = new Map<string, Literal>([
@@ -63,6 +64,7 @@ class Parser {
   readonly #tokens: Token[];
   #at = 0;
   #depth = 0;
+  readonly #mostDepth = LIMITS.nesting;
 
   constructor(
     private readonly source: string,
@@ -93,9 +95,14 @@ class Parser {
     return isNext;
   }
 
+  #descend(): void {
+    if (++this.#depth <= this.#mostDepth) return;
+    const fix = `Simplify it. ${howToRaise("nesting")}`;
+    throw expressionError(this.source, `the nesting is over ${this.#mostDepth} deep`, fix);
+  }
+
   #nested(parse: () => Expression): Expression {
-    if (++this.#depth > MOST_DEPTH)
-      throw expressionError(this.source, `the nesting is over ${MOST_DEPTH} deep`, "Simplify it.");
+    this.#descend();
     const result = parse();
     this.#depth--;
     return result;
@@ -144,7 +151,10 @@ class Parser {
   #unary(): Expression {
     if (this.#take("~")) return { kind: "not", operand: this.#nested(() => this.#unary()) };
     let expression = this.#atom();
+    const depth = this.#depth;
     while (this.#peek() === ".") {
+      // Each call holds the one before it.
+      this.#descend();
       const path: string[] = [];
       while (this.#take(".")) {
         if (this.#tokens[this.#at]?.kind !== "name") throw this.#unexpected();
@@ -153,6 +163,7 @@ class Parser {
       if (!this.#take("(")) throw this.#unexpected();
       expression = this.#call(path.join("."), expression);
     }
+    this.#depth = depth;
     return expression;
   }
 

@@ -1,7 +1,9 @@
 // BinaryCIF: the same tables as MessagePack, each column under a chain of encodings.
+
 import { decode } from "@msgpack/msgpack";
 import { Dictionary } from "../../core/column.js";
 import { ParseError } from "../../core/errors.js";
+import { LIMITS, tooManyAtoms } from "../../core/limits.js";
 import { CifCategory, type CifDocument, type CodedValues, type RowRange } from "./document.js";
 
 type Encoding =
@@ -32,6 +34,9 @@ interface EncodedFile {
   dataBlocks: { header: string; categories: EncodedCategory[] }[];
 }
 
+/** The format has seven kinds, and no use for one twice. */
+const MOST_STEPS = 16;
+
 const BYTE_TYPES: Readonly<Record<number, new (buffer: ArrayBuffer) => ArrayLike<number>>> = {
   1: Int8Array,
   2: Int16Array,
@@ -43,7 +48,13 @@ const BYTE_TYPES: Readonly<Record<number, new (buffer: ArrayBuffer) => ArrayLike
   33: Float64Array,
 };
 
-function undo(data: Float64Array, step: Encoding): Float64Array {
+/** Room for the values that a step states, of which a column has at most `most`. */
+function roomFor({ srcSize }: { srcSize: number }, most: number): Float64Array {
+  if (!(srcSize <= most)) throw new Error(`an encoding gives ${srcSize} values, where at most ${most} fit`);
+  return new Float64Array(srcSize);
+}
+
+function undo(data: Float64Array, step: Encoding, rowCount: number): Float64Array {
   switch (step.kind) {
     case "FixedPoint":
       return data.map((value) => value / step.factor);
@@ -54,15 +65,18 @@ function undo(data: Float64Array, step: Encoding): Float64Array {
       return data;
     }
     case "RunLength": {
-      const out = new Float64Array(step.srcSize);
-      for (let at = 0, filled = 0; at < data.length; filled += data[at + 1], at += 2)
+      // The offsets of strings are one more than they, and a writer may list strings that no row has.
+      const out = roomFor(step, 2 * rowCount + 65536);
+      for (let at = 0, filled = 0; at < data.length; filled += data[at + 1], at += 2) {
+        if (data[at + 1] < 0) throw new Error("a run has a negative length");
         out.fill(data[at], filled, filled + data[at + 1]);
+      }
       return out;
     }
     case "IntegerPacking": {
       // A value at either limit of the packed type continues in the next.
       const upper = 2 ** (8 * step.byteCount - (step.isUnsigned ? 0 : 1)) - 1;
-      const out = new Float64Array(step.srcSize);
+      const out = roomFor(step, data.length);
       for (let at = 0, row = 0; at < data.length; at++) {
         out[row] += data[at];
         if (data[at] !== upper && data[at] !== -upper - 1) row++;
@@ -74,15 +88,19 @@ function undo(data: Float64Array, step: Encoding): Float64Array {
   }
 }
 
-function decodeNumbers({ data, encoding }: Encoded): Float64Array {
+function decodeNumbers({ data, encoding }: Encoded, rowCount: number): Float64Array {
+  // A number in their place would be taken for a length.
+  if (!(data instanceof Uint8Array)) throw new Error("a column's data is not bytes");
+  if (encoding.length > MOST_STEPS) throw new Error(`a column has ${encoding.length} encodings`);
   const last = encoding[encoding.length - 1];
   if (last.kind !== "ByteArray") throw new Error(`unexpected encoding ${last.kind}`);
   // The copy aligns the bytes.
   const stored = new Float64Array(new BYTE_TYPES[last.type](new Uint8Array(data).buffer));
-  return encoding.slice(0, -1).reduceRight<Float64Array>(undo, stored);
+  return encoding.slice(0, -1).reduceRight<Float64Array>((values, step) => undo(values, step, rowCount), stored);
 }
 
 function damaged(file: string, cause: unknown): ParseError {
+  if (cause instanceof ParseError) return cause;
   const problem = `the BinaryCIF data is cut off or damaged (${cause instanceof Error ? cause.message : cause})`;
   return new ParseError({ code: "bcif/damaged", file, problem, fix: "Download or write the file again." }, { cause });
 }
@@ -101,6 +119,10 @@ class BinaryCategory extends CifCategory {
 
   constructor(file: string, { name, rowCount, columns }: EncodedCategory) {
     super(file, name.replace(/^_/, "").toLowerCase());
+    if (!Number.isInteger(rowCount) || rowCount < 0) throw new Error(`${name} has no count of rows`);
+    // Runs let a few bytes state any number of rows.
+    if (rowCount > LIMITS.atoms)
+      throw new ParseError({ ...tooManyAtoms(`${name} has ${rowCount} rows, as for`), file });
     this.rowCount = rowCount;
     this.columnNames = columns.map((column) => column.name);
     this.#columns = new Map(columns.map((column) => [column.name.toLowerCase(), column]));
@@ -118,14 +140,15 @@ class BinaryCategory extends CifCategory {
       let encoding: Encoding[] = column.data.encoding;
       let strings: string[] | null = null;
       if (first.kind === "StringArray") {
-        const offsets = decodeNumbers({ data: first.offsets, encoding: first.offsetEncoding });
+        if (typeof first.stringData !== "string") throw new Error(`_${this.name}.${name} has no strings`);
+        const offsets = decodeNumbers({ data: first.offsets, encoding: first.offsetEncoding }, this.rowCount);
         strings = Array.from(offsets.subarray(1), (end, at) => first.stringData.slice(offsets[at], end));
         encoding = first.dataEncoding;
       }
-      const values = decodeNumbers({ data: column.data.data, encoding });
+      const values = decodeNumbers({ data: column.data.data, encoding }, this.rowCount);
       if (values.length !== this.rowCount)
         throw new Error(`_${this.name}.${name} has ${values.length} of ${this.rowCount} rows`);
-      const mask = column.mask?.data ? decodeNumbers(column.mask).subarray(from, to) : null;
+      const mask = column.mask?.data ? decodeNumbers(column.mask, this.rowCount).subarray(from, to) : null;
       return { values: values.subarray(from, to), strings, mask };
     } catch (error) {
       throw damaged(this.file, error);
@@ -182,7 +205,7 @@ export function readBinaryCif(file: string, bytes: Uint8Array): CifDocument {
     const blocks = (withText(decode(bytes, { rawStrings: true })) as EncodedFile).dataBlocks.map(
       ({ header, categories }) => {
         const tables = categories.map((category) => new BinaryCategory(file, category));
-        return { name: header, categories: new Map(tables.map((table) => [table.name, table])), frames: [] };
+        return { name: String(header), categories: new Map(tables.map((table) => [table.name, table])), frames: [] };
       },
     );
     return { blocks };

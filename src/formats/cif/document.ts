@@ -14,7 +14,7 @@ export interface CodedValues {
 }
 
 // A standard uncertainty may follow in brackets: 1.234(5).
-const CIF_NUMBER = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)(?:\(\d+\))?$/;
+const CIF_NUMBER = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)(?:\(\d+\))?$/;
 
 /** NaN for a missing value, and null for text that is no number. */
 export function numberFromText(text: string): number | null {

@@ -28,6 +28,8 @@ class JsonCategory extends CifCategory {
     for (const [column, values] of Object.entries(columns)) {
       if (!Array.isArray(values) || values.length !== this.rowCount)
         throw malformed(file, `the mmJSON column ${name}.${column} is not a list of ${this.rowCount} values`);
+      if (values.some((value) => typeof value === "object" && value !== null))
+        throw malformed(file, `the mmJSON column ${name}.${column} holds a list or an object`);
       this.#columns.set(column.toLowerCase(), values);
     }
   }
@@ -75,6 +77,7 @@ export function readJsonCif(file: string, bytes: Uint8Array): CifDocument {
   } catch (error) {
     throw malformed(file, `the mmJSON text is cut off or damaged (${(error as Error).message})`, error);
   }
+  if (!isRecord(tree)) throw malformed(file, "the mmJSON text is not an object of blocks");
   const blocks = Object.entries(tree).map(([name, categories]) => {
     if (!isRecord(categories)) throw malformed(file, `the mmJSON block ${name} is not an object of categories`);
     const tables = Object.entries(categories).map(([category, columns]) => new JsonCategory(file, category, columns));

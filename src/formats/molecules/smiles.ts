@@ -1,5 +1,7 @@
 // OpenSMILES, read strictly: a slip of the keyboard must not give another molecule.
+
 import { type Fault, ParseError } from "../../core/errors.js";
+import { LIMITS, limitFault } from "../../core/limits.js";
 import { BondType } from "../../structure/bonds.js";
 import type { Lines } from "../lines.js";
 import {
@@ -130,6 +132,15 @@ class Reader {
   }
 }
 
+function branchDepth(text: string): number {
+  let most = 0;
+  for (let at = 0, depth = 0; at < text.length; at++) {
+    depth += Number(text[at] === "(") - Number(text[at] === ")");
+    most = Math.max(most, depth);
+  }
+  return most;
+}
+
 export function readSmiles(smiles: string, place: Pick<Fault, "file" | "line"> = {}): MoleculeRecord {
   const text = smiles.trim();
   const shown = text.length > 60 ? `${text.slice(0, 59)}…` : text;
@@ -137,6 +148,10 @@ export function readSmiles(smiles: string, place: Pick<Fault, "file" | "line"> =
     new ParseError({ code: "smiles/invalid", ...place, problem, fix });
   if (text.startsWith("InChI="))
     throw fail("InChI cannot be read", "Give the molecule as SMILES; RDKit's MolToSmiles converts it.");
+  if (branchDepth(text) > LIMITS.smilesNesting) {
+    const problem = `the SMILES ${shown} has branches over ${LIMITS.smilesNesting} deep`;
+    throw new ParseError({ ...limitFault("smilesNesting", problem, "Check its brackets."), ...place });
+  }
   const reader = new Reader((problem) => fail(`the SMILES ${shown} ${problem}`, "Correct it."));
   reader.read(text);
   const { atoms, bonds } = reader;

@@ -66,7 +66,8 @@ export function msaFrom(records: MsaRecords): Msa {
       "the query has no upper-case letter",
       "In A3M lower case means an insertion. Name aligned FASTA .afa.",
     );
-  const letters = new Uint8Array(depth * width);
+  // Rows that are too short must not make room for long ones. No row past those that the text can fill is reached.
+  const letters = new Uint8Array(Math.min(depth * width, bounds[depth] + width));
   const insertions = { starts: new Int32Array(depth + 1), columns: [], counts: [] };
   for (let row = 0; row < depth; row++) {
     const cells = letters.subarray(row * width, (row + 1) * width);

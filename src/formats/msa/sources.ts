@@ -1,5 +1,5 @@
 // Where a sequence's alignment is kept: in a folder by its hash, or in a packed store.
-import { closeSync, existsSync, openSync, readSync } from "node:fs";
+import { closeSync, existsSync, fstatSync, openSync, readSync } from "node:fs";
 import { basename, join } from "node:path";
 import { z } from "zod";
 import { BoundedCache } from "../../core/collections.js";
@@ -82,8 +82,11 @@ function readFromStore(folder: string, sequence: string, ending: string): NamedB
   const path = join(folder, "data", basename(place.shard));
   const file = openSync(path, "r");
   try {
-    const bytes = Buffer.allocUnsafe(place.length);
-    if (readSync(file, bytes, 0, place.length, place.offset) === place.length)
+    const isWithin =
+      [place.offset, place.length].every((own) => Number.isInteger(own) && own >= 0) &&
+      place.offset + place.length <= fstatSync(file).size;
+    const bytes = Buffer.allocUnsafe(isWithin ? place.length : 0);
+    if (isWithin && readSync(file, bytes, 0, place.length, place.offset) === place.length)
       return { name: `${path}:${sequenceHash(sequence)}${ending}`, bytes };
     const problem = `the shard ends before byte ${place.offset + place.length}, which the index names`;
     throw new ParseError({ code: "msa/store", file: path, problem, fix: "Copy the store again." });

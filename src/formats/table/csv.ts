@@ -77,6 +77,11 @@ function typed(name: string, codes: Int32Array, strings: StringPool, separator: 
   return { kind: "text", codes, strings };
 }
 
+function firstRepeat(names: readonly string[]): string | undefined {
+  const seen = new Set<string>();
+  return names.find((name) => seen.size === seen.add(name).size);
+}
+
 export function csvColumns(file: string, bytes: Uint8Array): { rows: number; table: Map<string, TableColumn> } {
   const [heading = ""] = /[^\r\n]+/.exec(Buffer.from(bytes.subarray(0, 65536)).toString("latin1")) ?? [];
   const [separator] = [",", "\t", ";"].sort((a, b) => heading.split(b).length - heading.split(a).length);
@@ -95,7 +100,7 @@ export function csvColumns(file: string, bytes: Uint8Array): { rows: number; tab
   };
   scan(file, bytes, separator.charCodeAt(0), onField, (offset) => {
     if (rows < 0) columns.push(...names.map(() => ({ codes: new Int32Array(), strings: new StringPool() })));
-    const twice = rows < 0 ? names.find((name, at) => names.indexOf(name) < at) : undefined;
+    const twice = rows < 0 ? firstRepeat(names) : undefined;
     if (twice !== undefined || (place !== names.length && !isBlank)) {
       const problem =
         twice === undefined
@@ -134,8 +139,12 @@ export function readCsv(file: string, bytes: Uint8Array): TableSource {
   };
 }
 
-/** A spreadsheet would run text that starts so, unless it is a number or a lone sign. */
-const FORMULA = /^(?![+-]?[\d.]*(e[+-]?\d+)?$|-\d+[A-Za-z]$)[=+\-@\t\r]/;
+/** A spreadsheet would run text that starts so, perhaps after it has trimmed it. The last four are full-width signs. */
+const FORMULA = /^([\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
+/** A number, a lone sign, or a residue number with an insertion code. */
+const HARMLESS = /^([+-]?([\d.]+(e[+-]?\d+)?)?|-\d+[A-Za-z])$/;
+/** Some spreadsheets also split at semicolons and tabs, and what follows one would then start a cell. */
+const NEEDS_QUOTES = /[",\r\n]|[;\t] *[=+\-@]/;
 
 /** Booleans are spelt as pandas reads them. Text that looks like a formula gets a leading apostrophe. */
 export function csvLine(cells: readonly Cell[]): string {
@@ -144,8 +153,8 @@ export function csvLine(cells: readonly Cell[]): string {
       ? cell
         ? "True"
         : "False"
-      : typeof cell === "string" && FORMULA.test(cell)
+      : typeof cell === "string" && FORMULA.test(cell) && !HARMLESS.test(cell)
         ? `'${cell}`
         : String(cell ?? "");
-  return `${cells.map((cell) => (/[",\r\n]/.test(spell(cell)) ? `"${spell(cell).replaceAll('"', '""')}"` : spell(cell))).join() || '""'}\n`;
+  return `${cells.map((cell) => (NEEDS_QUOTES.test(spell(cell)) ? `"${spell(cell).replaceAll('"', '""')}"` : spell(cell))).join() || '""'}\n`;
 }

@@ -1,8 +1,10 @@
 // Parts to an entry, by the same steps as a file's atoms take.
+
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
 import { groupBy } from "../../core/collections.js";
 import { constantText, maskToRows, textToStrings } from "../../core/column.js";
 import { faultOf, ParseError } from "../../core/errors.js";
+import { LIMITS, tooManyAtoms } from "../../core/limits.js";
 import { bareFile } from "../../formats/author-file.js";
 import type { FileFormat } from "../../formats/detect.js";
 import { serialConnection } from "../../formats/structure-file.js";
@@ -48,6 +50,13 @@ function layOut(plan: Plan): { built: BuiltRows; msaPaths: Map<string, string>; 
   for (const [id, uses] of groupBy(stated.flat(), (id) => id))
     if (uses.length > 1)
       refuse(plan, `the chain id ${id} is used ${uses.length} times`, "Give each chain its own chain_id.");
+  const sizeOf = (part: Part, at: number): number =>
+    "residues" in part
+      ? Math.max(1, stated[at].length) *
+        part.residues.reduce((sum, { component }) => sum + component.atomNames.length, 0)
+      : (structures[at]?.length ?? 0);
+  if (plan.parts.reduce((sum, part, at) => sum + sizeOf(part, at), 0) > LIMITS.atoms)
+    throw new ParseError({ ...tooManyAtoms("the components have"), file: plan.file });
   const nextId = freeChainIds(stated.flat());
   const built = new BuiltRows((code) =>
     refuse(plan, `${code} names two different molecules`, "Give one of them another res_name."),

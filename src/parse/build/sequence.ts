@@ -1,7 +1,9 @@
 // A written sequence, as CCD components.
+
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
 import { type Component, classOfType } from "../../chemistry/component.js";
 import { AMINO_ACIDS, AMINO_LETTERS } from "../../chemistry/residue-names.js";
+import { LIMITS, tooManyAtoms } from "../../core/limits.js";
 import { suggest } from "../../core/schema.js";
 import { ChainType, isNucleicChain, isPolymerChain, isProteinChain } from "../../structure/chain-type.js";
 import { STATED_TYPES } from "../chains.js";
@@ -18,7 +20,12 @@ const TYPE_NAMES = new Map<string, number>([
 
 /** Single letters in upper case, and codes with their brackets. */
 function splitSequence(text: string, fail: Fail): string[] {
+  if (text.length > LIMITS.atoms) {
+    const { problem, fix } = tooManyAtoms("the sequence gives");
+    throw fail(problem, fix);
+  }
   // A translated gene ends in a star.
+
   const tokens =
     text
       .toUpperCase()

@@ -13,7 +13,7 @@ export const tensor = (shape, data) => ({ shape, data });
 /** A pickle that would call this function if it were run. */
 export const call = (module, name, argument) => ({ raw: ops(`c${module}\n${name}\n(`, text(argument), "tR") });
 
-function zip(members) {
+export function zip(members) {
   const [locals, central] = [[], []];
   let offset = 0;
   for (const [name, data] of members) {
