@@ -1,7 +1,7 @@
 // Gives each reader of test/fuzz/targets.mjs damaged copies of its samples. See docs/limits.md.
 //   node scripts/fuzz.mjs [TARGET...] [--cases 2000] [--seed 0] [--out out/fuzz]
 import { fork } from "node:child_process";
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -17,7 +17,10 @@ const { values, positionals: only } = parseArgs({
   },
 });
 /** Low, so that a large allocation or a long wait means that a check is missing. */
-const LIMITS = "unpackedBytes=3e7,atoms=1e5,assemblyAtoms=1e6,operatorProducts=1e4,mapVoxels=1e6,regexMilliseconds=200";
+const LIMITS =
+  "unpackedBytes=3e7,atoms=1e5,moleculeAtoms=2000,assemblyAtoms=1e6,operatorProducts=1e4,mapVoxels=1e6,regexMilliseconds=200";
+
+/** @typedef {{ step: number, name: string, input: string | Uint8Array }} Case */
 
 let [tried, faults] = [0, 0];
 
@@ -31,26 +34,25 @@ function runFrom(from) {
   const plan = { seed: Number(values.seed), cases: Number(values.cases), only, from };
   const child = fork(new URL("../test/fuzz/child.mjs", import.meta.url), [JSON.stringify(plan)], {
     cwd,
+    serialization: "advanced",
     execArgv: ["--max-old-space-size=512"],
     env: { ...process.env, ATOMLOOM_LIMITS: LIMITS, ATOMLOOM_CACHE: cwd },
   });
-  /** @type {{ step: number, name: string } | undefined} */
+  /** @type {Case | undefined} */
   let current;
   const report = (/** @type {string} */ fault) => {
     faults++;
     const path = join(values.out, current?.name ?? "");
     mkdirSync(values.out, { recursive: true });
-    if (current) copyFileSync(join(cwd, "input"), path);
+    if (current) writeFileSync(path, current.input);
     console.log(`${current ? path : "a good sample"}: ${fault}`);
   };
   /** @type {NodeJS.Timeout | undefined} */
-let watch;
-  child.on("message", (/** @type {{ step: number, name: string } | { fault: string }} */ message) => {
+  let watch;
+  child.on("message", (/** @type {Case | { fault: string }} */ message) => {
     watch = watch?.refresh() ?? setTimeout(() => child.kill("SIGKILL"), 1000 * Number(values.patience));
-    if ("fault" in message) {
-      report(message.fault);
-      child.send("kept");
-    } else {
+    if ("fault" in message) report(message.fault);
+    else {
       current = message;
       tried++;
     }

@@ -1,5 +1,5 @@
 // A MOL, MOL2 or SMILES record as a component: named atoms, all hydrogens, Kekulé bonds, stereo labels and a conformer.
-import { type Centre, IMPLIED, type MoleculeRecord } from "../formats/molecules/molecule.js";
+import { type Centre, checkMoleculeSize, IMPLIED, type MoleculeRecord } from "../formats/molecules/molecule.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { gatherPoints } from "../geometry/points.js";
 import { BOND_ORDER, Bonds, BondType } from "../structure/bonds.js";
@@ -191,6 +191,7 @@ function plainComponent(record: MoleculeRecord): Component {
 }
 
 export function moleculeFrom(record: MoleculeRecord): Molecule {
+  checkMoleculeSize(record.atoms.length, record.fail);
   const plain = plainComponent(record);
   const skeleton = skeletonOf(plain);
   const own = plain.ideal.slice();

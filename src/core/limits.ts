@@ -11,6 +11,8 @@ const RANGES = {
   unpackedBytes: [2 ** 30, INT32],
   /** More than the default `unpackedBytes` of text can list. */
   atoms: [25_000_000, INT32],
+  /** Finding rings takes time by the square. */
+  moleculeAtoms: [100_000, INT32],
   assemblyAtoms: [100_000_000, INT32],
   /** The largest capsids have a few thousand. */
   operatorProducts: [1_000_000, INT32],

@@ -25,7 +25,7 @@ function latin1(bytes: Uint8Array, from: number, length: number): string {
 
 /** Formats that open with a title, which may say anything, show in the lines after it. */
 function byLayout(head: string): FileFormat | undefined {
-  const lines = head.split(/\r\n|\r|\n/, 8);
+  const lines = head.split(/\r*\n|\r/, 8);
   if (lines.slice(0, 6).some((line) => /^[ \d]{6}.*V[23]000\s*$/i.test(line))) return "sdf";
   if (/^[ \d]{2}\d[ \d]{2}\d/.test(lines[3] ?? "") && /^( *-?\d+\.\d{4}){3} [A-Z]/.test(lines[4] ?? "")) return "sdf";
   return /^ *\d+ *$/.test(lines[1] ?? "") && /^[ \d]{5}.{15}( *-?\d+\.\d+){3}/.test(lines[2] ?? "") ? "gro" : undefined;
@@ -89,6 +89,12 @@ export function detectFormat(file: string, bytes: Uint8Array, fallback?: FileFor
   if (found) return found;
   if (/\.(smi|smiles)$/i.test(withoutCompression(file)) || SMILES_LINE.test(opening.split(/[\r\n]/, 1)[0].trim()))
     return "smiles";
-  const [problem, fix] = unknown(opening);
+  const spaced = byLayout(opening.replace(/[\r\n]\s*[\r\n]/g, "\n"));
+  const [problem, fix] = spaced
+    ? [
+        `this looks like ${spaced.toUpperCase()} with blank lines added, and the format counts its lines`,
+        "Remove them.",
+      ]
+    : unknown(opening);
   throw new ParseError({ code: "file/unknown-format", file, line: lineAt(bytes, start), problem, fix });
 }

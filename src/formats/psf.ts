@@ -20,10 +20,13 @@ const CUT = "The file may be cut short; copy or write it again.";
 /** Serial, segment (which may be blank), number with insertion code, residue, atom, type, charge and mass. */
 const ATOM = /^\s*\d+\s+(?:(\S+)\s+)?(-?\d+)([A-Za-z]?)\s+(\S+)\s+(\S+)\s+\S+\s+\S*\.\S*\s+\S*\d/;
 
+const isBlank = (lines: Lines, line: number): boolean => line < lines.count && lines.at(line).trim() === "";
+
 function readBonds(lines: Lines, from: number, atomCount: number): Connection[] {
   const { first = 0, count = 0 } = sectionOf(lines, "NBOND", from) ?? {};
   const serials: number[] = [];
   for (let line = first; serials.length < 2 * count; line++) {
+    if (isBlank(lines, line)) continue;
     if (!/^[\s\d]*\d\s*$/.test(lines.at(line)))
       throw lines.fail(line, "psf/cut-off", `there are fewer than the ${count} bonds that !NBOND states`, CUT);
     const own = lines.at(line).trim().split(/\s+/).map(Number);
@@ -34,7 +37,7 @@ function readBonds(lines: Lines, from: number, atomCount: number): Connection[] 
         `a bond names an atom that is not from 1 to ${atomCount}`,
         "Write the file again.",
       );
-    serials.push(...own);
+    for (const serial of own) serials.push(serial);
   }
   return Array.from({ length: count }, (_, bond) =>
     serialConnection(serials[2 * bond], serials[2 * bond + 1], BondType.UNKNOWN),
@@ -46,7 +49,8 @@ export function readPsf(lines: Lines): StructureFile {
   const atoms = sectionOf(lines, "NATOM", 0);
   if (!atoms?.count) throw lines.fail(lines.count, "psf/no-atoms", "there is no !NATOM section with atoms", CUT);
   const fields: string[][] = [[], [], [], [], []];
-  for (let line = atoms.first; line < atoms.first + atoms.count; line++) {
+  for (let line = atoms.first; fields[0].length < atoms.count; line++) {
+    if (isBlank(lines, line)) continue;
     const match = ATOM.exec(lines.at(line));
     if (!match)
       throw lines.fail(line, "psf/atom", `this is not one of the ${atoms.count} atoms that !NATOM states`, CUT);

@@ -1,5 +1,5 @@
 // Runs the cases of scripts/fuzz.mjs, and says which one it is on before each, since it may not live to say more.
-import { writeFileSync } from "node:fs";
+
 import { AtomloomError, Rng } from "../../dist/index.js";
 import { mutated } from "./mutate.mjs";
 import { TARGETS } from "./targets.mjs";
@@ -17,8 +17,8 @@ for (let step = from; step < cases * names.length; step++) {
   const [target, index] = [names[step % names.length], Math.floor(step / names.length)];
   const [samples, read] = TARGETS[target];
   const input = mutated(samples, Rng.fromSeed(seed).fork(target).fork(index));
-  writeFileSync("input", input);
-  await tell({ step, name: `${target}-${seed}-${index}` });
+
+  await tell({ step, name: `${target}-${seed}-${index}`, input });
   const before = process.memoryUsage().arrayBuffers;
   let fault;
   try {
@@ -32,7 +32,6 @@ for (let step = from; step < cases * names.length; step++) {
   }
   const grown = process.memoryUsage().arrayBuffers - before;
   if (grown > MOST_BUFFER_BYTES) fault ??= `it allocated ${grown} bytes`;
-  // The answer comes once the input has been kept.
-  if (fault) await Promise.all([new Promise((resolve) => process.once("message", resolve)), tell({ fault })]);
+  if (fault) await tell({ fault });
 }
 process.disconnect();

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are interpolations of configs
 // Seeded damage. Bytes are handled as Latin-1 text, so one set of changes serves every target.
 
 const NUMBERS = ["0", "-1", "1", "2", "999", "65536", "99999999", "2147483648", "1e30", "1e999", "-1e9", "0.5", "nan"];

@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are interpolations of configs
 // Every reader and parser, with good samples. `read` must return, or throw an AtomloomError.
 // It gets bytes if its samples are bytes, and text if they are text. A new reader needs one line here.
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { decode, encode } from "@msgpack/msgpack";
@@ -31,6 +31,8 @@ const named = (bytes) => ({ name: "sample", bytes });
 
 /** The path of the contents, in the working folder, which the fuzzer makes and removes. */
 function saved(name, contents) {
+  // Writing over a file makes some file systems flush it.
+  rmSync(name, { force: true });
   writeFileSync(name, contents);
   return name;
 }

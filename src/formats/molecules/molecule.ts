@@ -1,3 +1,4 @@
+import { howToRaise, LIMITS } from "../../core/limits.js";
 import type { Coordinates } from "../../geometry/motion.js";
 
 /** In place of an atom's index: a hydrogen that is not listed, or a lone pair. */
@@ -47,6 +48,12 @@ export interface MoleculeRecord {
   readonly lacksCharges?: boolean;
   /** An error about this record, with its place. */
   fail(problem: string, fix: string): Error;
+}
+
+export function checkMoleculeSize(atomCount: number, fail: MoleculeRecord["fail"]): void {
+  if (atomCount <= LIMITS.moleculeAtoms) return;
+  const problem = `the molecule has over ${LIMITS.moleculeAtoms} atoms`;
+  throw fail(problem, `Give a polymer as a sequence or a structure file. ${howToRaise("moleculeAtoms")}`);
 }
 
 /** The records of a file, each read when it is asked for. */

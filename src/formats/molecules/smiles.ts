@@ -6,6 +6,7 @@ import { BondType } from "../../structure/bonds.js";
 import type { Lines } from "../lines.js";
 import {
   type Centre,
+  checkMoleculeSize,
   IMPLIED,
   type MoleculeAtom,
   type MoleculeBond,
@@ -132,13 +133,16 @@ class Reader {
   }
 }
 
-function branchDepth(text: string): number {
-  let most = 0;
-  for (let at = 0, depth = 0; at < text.length; at++) {
-    depth += Number(text[at] === "(") - Number(text[at] === ")");
-    most = Math.max(most, depth);
+/** The atoms, and the deepest branch, found without making either. */
+function extentOf(text: string): { atomCount: number; depth: number } {
+  let [atomCount, depth, open, isInAtom] = [0, 0, 0, false];
+  for (const letter of text) {
+    if (letter === "[" || (!isInAtom && "BCNOPSFIbcnops".includes(letter))) atomCount++;
+    isInAtom = letter === "[" || (isInAtom && letter !== "]");
+    open += Number(letter === "(") - Number(letter === ")");
+    depth = Math.max(depth, open);
   }
-  return most;
+  return { atomCount, depth };
 }
 
 export function readSmiles(smiles: string, place: Pick<Fault, "file" | "line"> = {}): MoleculeRecord {
@@ -148,7 +152,9 @@ export function readSmiles(smiles: string, place: Pick<Fault, "file" | "line"> =
     new ParseError({ code: "smiles/invalid", ...place, problem, fix });
   if (text.startsWith("InChI="))
     throw fail("InChI cannot be read", "Give the molecule as SMILES; RDKit's MolToSmiles converts it.");
-  if (branchDepth(text) > LIMITS.smilesNesting) {
+  const { atomCount, depth } = extentOf(text);
+  checkMoleculeSize(atomCount, fail);
+  if (depth > LIMITS.smilesNesting) {
     const problem = `the SMILES ${shown} has branches over ${LIMITS.smilesNesting} deep`;
     throw new ParseError({ ...limitFault("smilesNesting", problem, "Check its brackets."), ...place });
   }
