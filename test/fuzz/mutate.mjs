@@ -34,11 +34,11 @@ const CHANGES = [
   },
   (text, _, pick) => replaceOne(text, /-?\d+(\.\d+)?/g, pick, () => pick(NUMBERS)),
   // The same, with the columns kept.
-  (text, _, pick) => replaceOne(text, / *-?\d+(\.\d+)?/g, pick, ({ length }) => pick(NUMBERS).padStart(length)),
+  (text, _, pick) => replaceOne(text, / {0,12}-?\d+(\.\d+)?/g, pick, ({ length }) => pick(NUMBERS).padStart(length)),
   (text, _, pick) => replaceOne(text, /[\w.]+|"[^"\n]*"/g, pick, () => pick(WORDS)),
   (text, _, pick) => replaceOne(text, /\w+/g, pick, () => pick(text.match(/\w+/g))),
-  (text, below, pick) => replaceOne(text, /.*\n/g, pick, (line) => line.repeat(2 * below(2))),
-  (text, _, pick) => replaceOne(text, /.*\n/g, pick, () => pick(text.match(/.*\n/g))),
+  (text, below, pick) => replaceOne(text, /^.*\n/gm, pick, (line) => line.repeat(2 * below(2))),
+  (text, _, pick) => replaceOne(text, /^.*\n/gm, pick, () => pick(text.match(/^.*\n/gm))),
 ];
 
 const splice = (text, at, length, insert) => text.slice(0, at) + insert + text.slice(at + length);

@@ -43,6 +43,22 @@ export const archiveCif = gunzipSync(readFileSync(packagePath("data/samples/3jqh
   .toString()
   .replace(/^(ATOM|HETATM) +([4-9]\d|\d{3}) .*\n/gm, "");
 
+/** Part of an entry with DNA, ions, water and hydrogens, and one with a modified residue and a disulfide. */
+export const entries = [
+  ["1lcd", "res_id <= 3 or res_name == 'NA'"],
+  ["1a8o", "res_id <= 2 or res_name == 'CYS'"],
+].map(([id, part]) => query(parse(packagePath(`data/samples/${id}.cif.gz`), { model: 1 }).asymUnit.atoms, part));
+
+export const component = lines(
+  ...["data_MOH", "_chem_comp.id MOH", "_chem_comp.type NON-POLYMER", "loop_"],
+  ...["comp_id", "atom_id", "type_symbol", "charge", "model_Cartn_x", "model_Cartn_y", "model_Cartn_z"].map(
+    (name) => `_chem_comp_atom.${name}`,
+  ),
+  ...["MOH C C 0 0 0 0", "MOH O O 0 1.4 0 0", "loop_"],
+  ...["comp_id", "atom_id_1", "atom_id_2", "value_order"].map((name) => `_chem_comp_bond.${name}`),
+  "MOH C O SING",
+);
+
 export const bcif = written(parse(Buffer.from(cif)), "bcif");
 
 export const mmjson = JSON.stringify({

@@ -24,7 +24,18 @@ import { Store } from "../../dist/parse/cache/store.js";
 import { openFrames, readTopology } from "../../dist/parse/frame-files.js";
 import { tensor, torchFile, zip } from "../torch-file.mjs";
 import { dcd, netcdf, trr, xtc } from "../trajectory-files.mjs";
-import { archiveCif, atoms, bcif, mmjson, mol2Structure, pdbRecords, TEXTS, v3000 } from "./samples.mjs";
+import {
+  archiveCif,
+  atoms,
+  bcif,
+  component,
+  entries,
+  mmjson,
+  mol2Structure,
+  pdbRecords,
+  TEXTS,
+  v3000,
+} from "./samples.mjs";
 
 const bytesOf = (...all) => all.map((own) => Buffer.from(own));
 const named = (bytes) => ({ name: "sample", bytes });
@@ -46,6 +57,8 @@ function frames(bytes) {
   for (let index = 0; index < Math.min(all.frameCount, 4); index++) all.read(index);
 }
 
+const written = (format) => bytesOf(...entries.map((own) => loom.encodeStructure(own, format)));
+const cleaned = (bytes) => loom.parse(bytes, { preset: "rcsb", hydrogen_policy: "remove" });
 const built = (component) => loom.fromComponents({ components: [component] });
 const torch = (bytes) => readTorch(named(bytes));
 const alignment = (bytes) => Array.from(readMsas(named(bytes)), (msa) => msa.taxon(msa.depth - 1));
@@ -109,6 +122,11 @@ function config(text) {
   for (const [, fault] of unresolved) throw new loom.UsageError(fault);
 }
 
+async function checked(text) {
+  const { faults } = await loom.checkConfig(saved("config.yaml", text));
+  for (const fault of faults) if (fault.code === "internal") throw new loom.UsageError(fault);
+}
+
 function variables(bytes) {
   mkdirSync("env", { recursive: true });
   saved("env/.env", bytes);
@@ -123,6 +141,9 @@ saved("table.csv", TEXTS.csv);
 // biome-ignore format: a line a target
 export const TARGETS = {
   cif: [bytesOf(TEXTS.cif, archiveCif), structure],
+  "cif-cleaned": [written("cif"), cleaned],
+  "pdb-cleaned": [written("pdb"), cleaned],
+  "ccd-component": [bytesOf(component), structure],
   bcif: [[bcif], structure],
   "bcif-tree": [[bcifTree], fromBcifTree],
   mmjson: [bytesOf(mmjson), structure],
@@ -153,6 +174,7 @@ export const TARGETS = {
   "torch-pickle": [[readPickle()], (bytes) => torch(withPickle(bytes))],
   cache: [[storeFiles()], cached],
   config: [[TEXTS.yml, "defaults:\n  - db: small\n  - optional db@a.b: none\n  - _self_\nbase: &b {x: 1}\nc: {<<: *b, y: '${.x}'}\n"], config],
+  "config-checked": [["seed: 1\npipeline: {crop_size: 128}\nparse: {model: 1}\ndataset:\n  _target_: PandasDataset\n  data: table.csv\n  name: a\n  filters: [resolution < 3]\n"], checked],
   words: [["a.b[0]=1 +c={d:[1,2]} ++e=${a.b} ~f=3"], (text) => loadConfig({ a: { b: [0] }, f: 3 }, text.split(" "), [])],
   "bare-words": [["remove_ccds=[SO4,001] a.b={c:None} model=1"], (text) => treeFromWords(text.split(" "))],
   filter: [["1 < resolution <= 2.5 & ~method.str.contains('^X-(RAY|ray)+\\Z', case=False)", "date > '2000-01-01' or pdb_id in ['1a8o'] and not `n_atoms`.isna()"], (text) => loom.readTable("table.csv", { filters: [text] })],

@@ -72,6 +72,9 @@ class Table {
 /** RAD is 1 for a singlet, 2 for a doublet and 3 for a triplet. */
 const UNPAIRED = [0, 2, 1, 2];
 
+/** The highest that the format lets an atom state. */
+const MOST_VALENCE = 14;
+
 function readV2000(lines: Lines, table: Table, counts: number, end: number): void {
   const [atomCount, bondCount] = ["atom count", "bond count"].map((what, at) =>
     table.number(counts, lines.at(counts).slice(3 * at, 3 * at + 3), what),
@@ -94,6 +97,7 @@ function readV2000(lines: Lines, table: Table, counts: number, end: number): voi
     }
     const code = field(36, "charge code", 0);
     const valence = field(48, "valence", 0);
+    if (!Number.isInteger(valence)) throw table.fail(line, `the valence is ${valence}, which is not a whole number`);
     if (valence > 0) table.valences.set(table.atoms.length, valence % 15);
     const xyz = [0, 10, 20].map((from) => text.slice(from, from + 10));
     table.addAtom(line, text.slice(31, 34), xyz, code === 0 ? 0 : 4 - code, Number(code === 4));
@@ -129,6 +133,8 @@ function readV3000(lines: Lines, table: Table, counts: number, end: number): voi
     if (words[0] === "BEGIN" || words[0] === "END") block = words[0] === "BEGIN" ? words[1] : "";
     else if (block === "ATOM" && text !== "") {
       indices.set(words[0], table.atoms.length);
+      if (!Number.isInteger(option("VAL")) || option("VAL") > MOST_VALENCE)
+        throw table.fail(line, `VAL is ${option("VAL")}, which is not a whole number up to ${MOST_VALENCE}`);
       if (option("VAL") !== 0) table.valences.set(table.atoms.length, Math.max(0, option("VAL")));
       table.addAtom(line, words[1] ?? "", [words[2], words[3], words[4]], option("CHG"), UNPAIRED[option("RAD")]);
     } else if (block === "BOND" && text !== "") {

@@ -89,7 +89,8 @@ class Pack {
       found = "damaged";
       if (!existsSync(`${this.stem}.pack`)) break;
       const record = readRange(`${this.stem}.pack`, lines.readUIntLE(at + 16, 6), lines.readUInt32LE(at + 24));
-      if (crc32(record, crc32(key)) === lines.readUInt32LE(at + 28)) return record;
+      // zlib gives 0 for no bytes, whatever it starts from, so a line that ends in zeros would pass.
+      if (record.length > 0 && crc32(record, crc32(key)) === lines.readUInt32LE(at + 28)) return record;
     }
     return found;
   }
