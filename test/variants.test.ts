@@ -129,3 +129,34 @@ test("a file that is part UTF-8 and part Windows-1252 keeps both", () => {
   const bytes = Buffer.concat([Buffer.from("a β\n"), windows(NOTE)]);
   expect(Buffer.from(unpack({ name: "joined", bytes })).toString()).toBe(`a β\n${NOTE}`);
 });
+
+describe("a table", () => {
+  const read = (text) => rowsOf(join(filesIn({ "a.csv": text }), "a.csv"));
+  const rows = [{ id: "a", method: "X-RAY, NMR", size: 1.5 }];
+
+  test.each([
+    ["blanks after its commas", 'id, method, size\na, "X-RAY, NMR", 1.5\n'],
+    ["Excel's line for the separator", "sep=;\r\nid;method;size\r\na;X-RAY, NMR;1,5\r\n"],
+  ])("is read with %s", async (_, text) => {
+    expect(await read(text)).toEqual(rows);
+  });
+
+  test("keeps the blanks of values if its heading has none", async () => {
+    expect(await read("id,name\na, CA\n")).toEqual([{ id: "a", name: " CA" }]);
+  });
+
+  test.each([
+    ["My report,,\nid,method,size\na,NMR,1.5\n", /title/],
+    ["size;atoms\n1,5;1.107\n", /thousands/],
+  ])("is refused if it would be misread: %j", async (text, cause) => {
+    await expect(read(text)).rejects.toThrow(cause);
+  });
+});
+
+test.each([
+  ["components:\u00a0[{ccd_code: ZN}]\nname: x\n", /no-break space/],
+  ["```yaml\ncomponents: [{ccd_code: ZN}]\n```\n", /Markdown fence/],
+])("what pasting left in %j is named", (text, cause) => {
+  const path = join(filesIn({ "a.yaml": text }), "a.yaml");
+  for (const read of [READERS.yaml, READERS.yml]) expect(() => read(path)).toThrow(cause);
+});

@@ -53,6 +53,7 @@ function unknown(opening: string): [problem: string, fix: string] {
     return ["this is an Amber topology", "Write it as a PDB file with ambpdb or cpptraj."];
   if (opening.startsWith("ARROW1"))
     return ["this is an Arrow file, whose atoms are parsed already", "Open it with atomsFromArrow, or with pyarrow."];
+  if (opening.startsWith("```")) return ["the text opens with a Markdown fence", "Remove the lines of ```."];
   if (opening.startsWith("<"))
     return ["this is HTML or XML, not a structure file", "It may be a server's error page; download the file again."];
   if (/^[{[]/.test(opening) && opening.includes('"'))

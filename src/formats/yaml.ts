@@ -15,6 +15,12 @@ export function isTree(value: unknown): value is Tree {
 // Component codes such as 001, 1E5 and 0x5 look like numbers to YAML. Only the ordinary spellings are.
 const NUMBER = /^[-+]?((0|[1-9]\d*)(\.\d*([eE][-+]?\d+)?|e[-+]?\d+)?|\.\d+|\.nan|\.inf)$/;
 
+/** What pasting leaves on a line, and the package's messages do not name. */
+const SLIPS: readonly (readonly [RegExp, string])[] = [
+  [/\u00a0/, "The line has a no-break space; type a plain one."],
+  [/^```/, "Remove the Markdown fence."],
+];
+
 /** YAML 1.2, with merge keys and Python's `None` for null. `file` names the text in messages. */
 function parse(
   text: string,
@@ -26,7 +32,9 @@ function parse(
   const fail = (fault: Fault, offset: number): UsageError =>
     new UsageError({ ...fault, file, line: isFile ? lineCounter.linePos(offset).line : undefined });
   const invalid = (message: string, offset: number): UsageError => {
-    const fix = isFile ? "Correct it." : "Quote the whole word if it holds spaces or brackets.";
+    const line = source.split("\n", lineCounter.linePos(offset).line).at(-1) ?? "";
+    const slip = SLIPS.find(([pattern]) => pattern.test(line))?.[1];
+    const fix = slip ?? (isFile ? "Correct it." : "Quote the whole word if it holds spaces or brackets.");
     return fail({ code: "config/yaml", problem: `this is not valid YAML (${message})`, fix }, offset);
   };
   const source = text.replace(/\r\n?/g, "\n");

@@ -57,7 +57,8 @@ function frames(bytes) {
   for (let index = 0; index < Math.min(all.frameCount, 4); index++) all.read(index);
 }
 
-const written = (format) => bytesOf(...entries.map((own) => loom.encodeStructure(own, format, { include_nan_coords: false })));
+const written = (format) =>
+  bytesOf(...entries.map((own) => loom.encodeStructure(own, format, { include_nan_coords: false })));
 const cleaned = (bytes) => loom.parse(bytes, { preset: "rcsb", hydrogen_policy: "remove" });
 const built = (component) => loom.fromComponents({ components: [component] });
 const torch = (bytes) => readTorch(named(bytes));

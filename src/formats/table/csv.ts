@@ -13,18 +13,41 @@ const ALWAYS_TEXT = /^(pdb_id|entry_id|example_id|path)$|hash$|res_names$/;
 /** Nulls in a column that otherwise holds numbers. */
 const NO_NUMBER = /^(nan|na|#?n\/a|null|)$/i;
 
+interface Dialect {
+  readonly separator: string;
+  /** The offset of the heading. */
+  readonly start: number;
+  /** A blank follows each separator of the heading, as people type it. Such blanks are then no part of any value. */
+  readonly isSpaced: boolean;
+}
+
+function dialectOf(bytes: Uint8Array): Dialect {
+  const head = Buffer.from(bytes.subarray(0, 65536)).toString("latin1");
+  // Excel's way to state the separator.
+  const [hint = "", stated] = /^sep=([,;\t|])(?=[\r\n])/i.exec(head) ?? [];
+  const [heading = ""] = /[^\r\n]+/.exec(head.slice(hint.length)) ?? [];
+  const separator = stated ?? [",", "\t", ";"].sort((a, b) => heading.split(b).length - heading.split(a).length)[0];
+  const later = heading
+    .replace(/"[^"]*"/g, "x")
+    .split(separator)
+    .slice(1);
+  return { separator, start: hint.length, isSpaced: later.length > 0 && later.every((name) => name.startsWith(" ")) };
+}
+
 /** Calls `field` for each field, without its quotes, and `end` after each row that is not blank. */
 function scan(
   file: string,
   bytes: Uint8Array,
-  separator: number,
+  dialect: Dialect,
   field: (bytes: Uint8Array, from: number, to: number) => void,
   end: (offset: number) => void,
 ): void {
+  const separator = dialect.separator.charCodeAt(0);
   const isEnd = (at: number): boolean => at >= bytes.length || bytes[at] === 10 || bytes[at] === 13;
-  for (let at = 0; at < bytes.length; at++) {
+  for (let at = dialect.start; at < bytes.length; at++) {
     const start = at;
     for (let isFirst = true; !(isFirst && isEnd(at)); isFirst = false, at++) {
+      while (dialect.isSpaced && !isFirst && bytes[at] === 32) at++;
       const from = at;
       if (bytes[at] === QUOTE) {
         for (at = bytes.indexOf(QUOTE, at + 1); at >= 0 && bytes[at + 1] === QUOTE; ) at = bytes.indexOf(QUOTE, at + 2);
@@ -82,9 +105,40 @@ function firstRepeat(names: readonly string[]): string | undefined {
   return names.find((name) => seen.size === seen.add(name).size);
 }
 
+/** What a spreadsheet writes that would be read, with no error, as something else. */
+function refuseMisread(
+  file: string,
+  names: readonly string[],
+  columns: readonly { codes: Int32Array; strings: StringPool }[],
+  separator: string,
+): void {
+  const isUnnamed = (name: string): boolean => name.startsWith("Unnamed: ");
+  const isWord = ({ codes, strings }: (typeof columns)[number]): boolean =>
+    strings.size > 0 && codes[0] >= 0 && /^[A-Za-z_]/.test(stringAt(strings, codes[0]));
+  if (2 * names.filter(isUnnamed).length > names.length && columns.every(isWord)) {
+    const problem = "the first line names few of the columns, and looks like a title";
+    throw new ParseError({ code: "csv/title", file, line: 1, problem, fix: "Make the first line the column names." });
+  }
+  if (separator !== ";") return;
+  const texts = columns.map(({ strings }) =>
+    Array.from({ length: strings.size }, (_, code) => stringAt(strings, code).trim()),
+  );
+  const find = (pattern: RegExp): string | undefined =>
+    texts
+      .filter((own) => own.every((text) => NO_NUMBER.test(text) || /^[+-]?[\d.,]+$/.test(text)))
+      .flat()
+      .find((text) => pattern.test(text));
+  const [comma, point] = [find(/^[+-]?\d+,\d+$/), find(/^[+-]?[1-9]\d{0,2}\.\d{3}$/)];
+  // Lists such as 1,2 have commas too. A point that cannot part thousands shows that points are decimal.
+  if (comma && point && !find(/^[+-]?(0|\d{4,})\.|\.(\d\d?|\d{4,})$/)) {
+    const problem = `${comma} has a decimal comma, so the point of ${point} may part thousands`;
+    throw new ParseError({ code: "csv/number", file, problem, fix: "Save the table without thousands separators." });
+  }
+}
+
 export function csvColumns(file: string, bytes: Uint8Array): { rows: number; table: Map<string, TableColumn> } {
-  const [heading = ""] = /[^\r\n]+/.exec(Buffer.from(bytes.subarray(0, 65536)).toString("latin1")) ?? [];
-  const [separator] = [",", "\t", ";"].sort((a, b) => heading.split(b).length - heading.split(a).length);
+  const dialect = dialectOf(bytes);
+  const { separator } = dialect;
   const names: string[] = [];
   const columns: { codes: Int32Array; strings: StringPool }[] = [];
   let rows = -1;
@@ -98,7 +152,7 @@ export function csvColumns(file: string, bytes: Uint8Array): { rows: number; tab
     column.codes = grown(column.codes, rows + 1);
     column.codes[rows] = from === to ? -1 : column.strings.code(source, from, to);
   };
-  scan(file, bytes, separator.charCodeAt(0), onField, (offset) => {
+  scan(file, bytes, dialect, onField, (offset) => {
     if (rows < 0) columns.push(...names.map(() => ({ codes: new Int32Array(), strings: new StringPool() })));
     const twice = rows < 0 ? firstRepeat(names) : undefined;
     if (twice !== undefined || (place !== names.length && !isBlank)) {
@@ -121,6 +175,7 @@ export function csvColumns(file: string, bytes: Uint8Array): { rows: number; tab
   });
   if (rows < 0)
     throw new ParseError({ code: "file/empty", file, problem: "the file is empty", fix: "Write it again." });
+  refuseMisread(file, names, columns, separator);
   const table = new Map(
     names.map((name, at) => [name, typed(name, columns[at].codes.subarray(0, rows), columns[at].strings, separator)]),
   );
