@@ -154,7 +154,7 @@ describe("a table", () => {
 });
 
 test.each([
-  ["components:\u00a0[{ccd_code: ZN}]\nname: x\n", /no-break space/],
+  ["name:\u00a0x\ncomponents: [{ccd_code: ZN}]\n", /no-break space/],
   ["```yaml\ncomponents: [{ccd_code: ZN}]\n```\n", /Markdown fence/],
 ])("what pasting left in %j is named", (text, cause) => {
   const path = join(filesIn({ "a.yaml": text }), "a.yaml");
