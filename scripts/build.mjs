@@ -21,11 +21,13 @@ async function compileKernels() {
 
 /** Loading hundreds of small modules takes longer than a short command's work. All entries share one copy of each module. */
 async function bundle() {
+  // zod is bundled too, and is a dependency for its types.
+  const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
   const entries = ["index", "cli/main", "run/worker", "kernels/onnx/thread"];
   await build({
     input: Object.fromEntries(entries.map((name) => [name, `lib/${name}.js`])),
     platform: "node",
-    external: (id) => !/^(\.|\/|[A-Z]:|lib\/|zod$|commander$)/.test(id),
+    external: (id) => id !== "zod" && id in { ...dependencies, ...peerDependencies },
     output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js", minifyInternalExports: false },
   });
   chmodSync("dist/cli/main.js", 0o755);

@@ -1,7 +1,145 @@
 // The public API. Everything here stays usable in every later release, so it holds only what users need.
+
+// Errors and limits
+
+export { AtomloomError, ConfigError, type Fault, ParseError, TransformError, UsageError } from "./core/errors.js";
+export { LIMITS, type Limits, setLimits } from "./core/limits.js";
+
+// Reading and building structures
+
 export { type Ccd, openCcd } from "./chemistry/ccd/dictionary.js";
 export { AtomFlag, type Component } from "./chemistry/component.js";
+export type { Source } from "./formats/bytes.js";
+export type { LigandInfo, Metadata } from "./formats/structure-file.js";
+export { fromComponents } from "./parse/build/from-input.js";
+export type { ComponentSpec, Recipe } from "./parse/build/spec.js";
+export type { ChainInfo } from "./parse/chain-info.js";
+export type { Entry, Inferred } from "./parse/entry.js";
+export { type LoadOptions, loadAny } from "./parse/load-any.js";
+export { loadModels, loadStructure } from "./parse/observed.js";
+export type { ParseOptions } from "./parse/options.js";
+export { parse } from "./parse/parse.js";
+
+// Atoms, and selecting them
+
+export {
+  type Column,
+  type Mask,
+  type Rows,
+  type TextColumn,
+  textAt,
+  textColumn,
+  textToStrings,
+} from "./core/column.js";
+export type { Motion } from "./geometry/motion.js";
+export { query, queryMask } from "./parse/query.js";
+export type { Annotations } from "./structure/annotations.js";
+export { atomsFromArrow, atomsToArrow } from "./structure/arrow.js";
+export type { Assembly } from "./structure/assembly.js";
+export { AtomArray } from "./structure/atom-array.js";
+export { Bonds, BondType } from "./structure/bonds.js";
+export { ChainType } from "./structure/chain-type.js";
+export { type Chains, chainIds, chainMask } from "./structure/chains.js";
+export { pathMask } from "./structure/paths.js";
+export { AtomArrayStack } from "./structure/stack.js";
+
+// Writing structures
+
+export type { WriteFormat, WriteOptions } from "./write/options.js";
+export { encodeStructure, writeStructure } from "./write/write.js";
+
+// Pipelines and their steps
+
+export { Rng } from "./core/random.js";
+export { af3Pipeline } from "./pipelines/af3.js";
+export type { Af3Options } from "./pipelines/af3-options.js";
+export { type Af2Options, af2Pipeline, type MpnnOptions, mpnnPipeline } from "./pipelines/residues.js";
+export { rf2aaPipeline } from "./pipelines/rf2aa.js";
+export type { Rf2aaOptions } from "./pipelines/rf2aa-options.js";
+export * from "./transforms/catalogue.js";
+export { Compose } from "./transforms/compose.js";
+export { type Example, type ExampleOptions, exampleFromEntry } from "./transforms/example.js";
+export { defineDesignTask } from "./transforms/mask/design.js";
+export { type MaskOptions, sampleMask } from "./transforms/mask/sample.js";
+export { defineTransform, type Transform } from "./transforms/transform.js";
+
+// Tensors, layouts and batches
+
+export { type Dtype, recycle, Tensor, type TensorRecord } from "./core/tensor.js";
+export { readSafetensors, writeSafetensors } from "./formats/safetensors.js";
+export { type Batch, collate } from "./transforms/tensorize/batch.js";
+export type { Device } from "./transforms/tensorize/kernels/index.js";
+export { expand, type Layout, toRecord } from "./transforms/tensorize/layout.js";
+
+// Tables, datasets, builds and loaders
+
+export type { Dataset, Item } from "./datasets/dataset.js";
+export { readTable, type TableOptions } from "./datasets/open-table.js";
+export { type Split, type SplitOptions, splitEntries } from "./datasets/split/split.js";
+export type { Table } from "./datasets/table.js";
+export { type BuildEvent, type BuildOptions, build } from "./run/build.js";
+export { type IndexOptions, indexFolder } from "./run/index-folder.js";
+export type { IndexSummary } from "./run/index-tables.js";
+export {
+  type LoadedExample,
+  type Loader,
+  type LoaderEvent,
+  type LoaderOptions,
+  type LoaderReport,
+  openLoader,
+} from "./run/loader.js";
+export type { Manifest } from "./run/manifest.js";
+export { type ConfigReport, checkConfig, type OpenOptions, openDataset } from "./run/open-config.js";
+export { type Replay, replay } from "./run/replay.js";
+
+// Proteins by residue, and trajectories
+
 export { ATOM37 } from "./chemistry/encodings.js";
+export { type Frame, openTrajectory, type Trajectory, type TrajectoryOptions } from "./parse/trajectory.js";
+export {
+  Aatype,
+  aatypeFromNames,
+  aatypeFromSequence,
+  decodeSequence,
+  type KeyMap,
+  keysToIndices,
+  type ResidueOrder,
+} from "./protein/aatype.js";
+export {
+  alternativeAtom14,
+  atom14ToAtom37,
+  atom37ToAtom14,
+  extremeCaCaFraction,
+  pseudoBeta,
+  squaredDifference,
+} from "./protein/atoms.js";
+export { autoregressiveMask, decodingSteps, maskFromSteps, randomDecodingOrder } from "./protein/decoding.js";
+export {
+  atom37ToFrames,
+  backboneFrames,
+  framesFromPoints,
+  framesToAtom14,
+  type RigidGroups,
+  torsionsToFrames,
+} from "./protein/frames.js";
+export type { DenseAtoms } from "./protein/shapes.js";
+export {
+  type ModelInputs,
+  type ProteinOptions,
+  type ProteinStructure,
+  proteinFromAtoms,
+  proteinFromFile,
+  proteinFromText,
+  proteinsFromTrajectory,
+  toModelInputs,
+  withGlycineCb,
+} from "./protein/structure.js";
+export { atomNamesToIndices, residueTables, rowsByType } from "./protein/tables.js";
+export { type TieOptions, tieGroups } from "./protein/ties.js";
+export { atom37ToTorsions, chiAngles, type Torsions } from "./protein/torsions.js";
+
+// Complexes
+
 export {
   type AlignmentOptions,
   alignSequences,
@@ -65,105 +203,10 @@ export {
   superimposePoints,
 } from "./complexes/superimpose.js";
 export { atomSasa, buriedSasa, residueSasa, type SurfaceOptions, vdwRadius } from "./complexes/surface.js";
-export {
-  type Column,
-  type Mask,
-  type Rows,
-  type TextColumn,
-  textAt,
-  textColumn,
-  textToStrings,
-} from "./core/column.js";
-export { AtomloomError, ConfigError, type Fault, ParseError, TransformError, UsageError } from "./core/errors.js";
-export { Rng } from "./core/random.js";
-export { type Dtype, recycle, Tensor, type TensorRecord } from "./core/tensor.js";
-export type { Dataset, Item } from "./datasets/dataset.js";
-export { readTable, type TableOptions } from "./datasets/open-table.js";
-export { type Split, type SplitOptions, splitEntries } from "./datasets/split/split.js";
-export type { Table } from "./datasets/table.js";
-export type { Source } from "./formats/bytes.js";
+
+// Synthetic data
+
 export { type DensityMap, encodeMap, type MapHeader, readMap, writeMap } from "./formats/mrc.js";
-export { readSafetensors, writeSafetensors } from "./formats/safetensors.js";
-export type { LigandInfo, Metadata } from "./formats/structure-file.js";
-export type { Motion } from "./geometry/motion.js";
-export { fromComponents } from "./parse/build/from-input.js";
-export type { ComponentSpec, Recipe } from "./parse/build/spec.js";
-export type { ChainInfo } from "./parse/chain-info.js";
-export type { Entry, Inferred } from "./parse/entry.js";
-export { type LoadOptions, loadAny } from "./parse/load-any.js";
-export { loadModels, loadStructure } from "./parse/observed.js";
-export type { ParseOptions } from "./parse/options.js";
-export { parse } from "./parse/parse.js";
-export { query, queryMask } from "./parse/query.js";
-export { type Frame, openTrajectory, type Trajectory, type TrajectoryOptions } from "./parse/trajectory.js";
-export { af3Pipeline } from "./pipelines/af3.js";
-export type { Af3Options } from "./pipelines/af3-options.js";
-export { type Af2Options, af2Pipeline, type MpnnOptions, mpnnPipeline } from "./pipelines/residues.js";
-export { rf2aaPipeline } from "./pipelines/rf2aa.js";
-export type { Rf2aaOptions } from "./pipelines/rf2aa-options.js";
-export {
-  Aatype,
-  aatypeFromNames,
-  aatypeFromSequence,
-  decodeSequence,
-  type KeyMap,
-  keysToIndices,
-  type ResidueOrder,
-} from "./protein/aatype.js";
-export {
-  alternativeAtom14,
-  atom14ToAtom37,
-  atom37ToAtom14,
-  extremeCaCaFraction,
-  pseudoBeta,
-  squaredDifference,
-} from "./protein/atoms.js";
-export { autoregressiveMask, decodingSteps, maskFromSteps, randomDecodingOrder } from "./protein/decoding.js";
-export {
-  atom37ToFrames,
-  backboneFrames,
-  framesFromPoints,
-  framesToAtom14,
-  type RigidGroups,
-  torsionsToFrames,
-} from "./protein/frames.js";
-export type { DenseAtoms } from "./protein/shapes.js";
-export {
-  type ModelInputs,
-  type ProteinOptions,
-  type ProteinStructure,
-  proteinFromAtoms,
-  proteinFromFile,
-  proteinFromText,
-  proteinsFromTrajectory,
-  toModelInputs,
-  withGlycineCb,
-} from "./protein/structure.js";
-export { atomNamesToIndices, residueTables, rowsByType } from "./protein/tables.js";
-export { type TieOptions, tieGroups } from "./protein/ties.js";
-export { atom37ToTorsions, chiAngles, type Torsions } from "./protein/torsions.js";
-export { type BuildEvent, type BuildOptions, build } from "./run/build.js";
-export { type IndexOptions, type IndexSummary, indexFolder } from "./run/index-folder.js";
-export {
-  type LoadedExample,
-  type Loader,
-  type LoaderEvent,
-  type LoaderOptions,
-  type LoaderReport,
-  openLoader,
-} from "./run/loader.js";
-export type { Manifest } from "./run/manifest.js";
-export { type ConfigReport, checkConfig, type OpenOptions, openDataset } from "./run/open-config.js";
-export { type Replay, replay } from "./run/replay.js";
-export type { Annotations } from "./structure/annotations.js";
-export { atomsFromArrow, atomsToArrow } from "./structure/arrow.js";
-export type { Assembly } from "./structure/assembly.js";
-export { AtomArray } from "./structure/atom-array.js";
-export { Bonds, BondType } from "./structure/bonds.js";
-export { ChainType } from "./structure/chain-type.js";
-export { type Chains, chainIds, chainMask } from "./structure/chains.js";
-export { pathMask } from "./structure/paths.js";
-export { AtomArrayStack } from "./structure/stack.js";
 export { type Ensemble, PeptideBatch } from "./synthesis/batch.js";
 export { mapCorrelation } from "./synthesis/correlation.js";
 export { type DensityOptions, densityMap } from "./synthesis/density.js";
@@ -173,14 +216,3 @@ export { type MotionOptions, type Rates, ratesFromOrder, spectralDensity } from 
 export { type OrderOptions, predictOrderParameters, type ResidueOrderParameter } from "./synthesis/order.js";
 export { type Orientations, orientationSlices, orientations, type PairOrientations } from "./synthesis/orientations.js";
 export { type RelaxationOptions, type ResidueRates, relaxationRates } from "./synthesis/relaxation.js";
-export * from "./transforms/catalogue.js";
-export { Compose } from "./transforms/compose.js";
-export { type Example, type ExampleOptions, exampleFromEntry } from "./transforms/example.js";
-export { defineDesignTask } from "./transforms/mask/design.js";
-export { type MaskOptions, sampleMask } from "./transforms/mask/sample.js";
-export { type Batch, collate } from "./transforms/tensorize/batch.js";
-export type { Device } from "./transforms/tensorize/kernels/index.js";
-export { expand, type Layout, toRecord } from "./transforms/tensorize/layout.js";
-export { defineTransform, type Transform } from "./transforms/transform.js";
-export type { WriteFormat, WriteOptions } from "./write/options.js";
-export { encodeStructure, writeStructure } from "./write/write.js";

@@ -19,8 +19,10 @@ export const alignmentShape = {
     .describe("scores by letter and letter, in place of BLOSUM62's"),
 };
 const schema = z.strictObject(alignmentShape);
+/** The scores of `alignSequences`. */
 export type AlignmentOptions = z.input<typeof schema>;
 
+/** A global alignment, column by column. */
 export interface SequenceAlignment {
   readonly score: number;
   /** With `-` for gaps. */
@@ -89,7 +91,7 @@ export function alignSequences(reference: string, subject: string, options: Alig
 }
 
 /** The columns that have no gap and no X. */
-export function pairedColumns({ referenceRow, subjectRow }: SequenceAlignment): number[] {
+function pairedColumns({ referenceRow, subjectRow }: SequenceAlignment): number[] {
   return [...referenceRow].flatMap((letter, column) => (/[-X]/.test(letter + subjectRow[column]) ? [] : [column]));
 }
 

@@ -58,6 +58,7 @@ const configSchema = z.strictObject({
   native_receptor: ids("R"),
   native_ligand: ids("L"),
 });
+/** Which chains are the receptor and the ligand, in a decoy and in the native. */
 export type ChainConfig = Readonly<z.output<typeof configSchema>>;
 
 /** Checked, with pinder's defaults, and frozen. */

@@ -51,6 +51,7 @@ function groupPairs(pairs: Rows, firstGroups: Rows, secondGroups: Rows, groupCou
 
 export type ResidueContact = readonly [chain1: string, chain2: string, residue1: ResidueLabel, residue2: ResidueLabel];
 
+/** What touches between two sides. */
 export interface Contacts {
   /** Sorted by chains, and then as the residues come. */
   readonly residueContacts: readonly ResidueContact[];
@@ -100,6 +101,7 @@ function contactsOf(atoms: AtomArray, coord: Coordinates, sides: readonly Rows[]
 }
 
 const contactSchema = z.strictObject({ ...filterShape, radius: radiusSchema.default(5) });
+/** The radius and atom filters of `chainContacts`. */
 export type ContactOptions = z.input<typeof contactSchema>;
 
 function sidesOf(atoms: AtomArray, chains: readonly Chains[], filters: z.output<typeof contactSchema>): Rows[] {
@@ -212,6 +214,7 @@ const clashSchema = contactSchema.extend({
   radius: radiusSchema.default(1.2),
   heavyOnly: z.boolean().default(false),
 });
+/** The chains, radius and atom filters of `chainClashes`. */
 export type ClashOptions = z.input<typeof clashSchema>;
 
 /** Under pinder's names. */

@@ -7,6 +7,7 @@ import { loadStructure } from "../parse/observed.js";
 import { AtomArray, type Columns } from "../structure/atom-array.js";
 import { AtomArrayStack } from "../structure/stack.js";
 
+/** One model, or several of the same atoms. */
 export type Models = AtomArray | AtomArrayStack;
 /** What a file is read as. */
 export type Loaded<Given> = Given extends Models ? Given : AtomArray;

@@ -9,6 +9,7 @@ import type { AtomArray } from "../structure/atom-array.js";
 import { applyMask, atomsOf, type Models } from "./models.js";
 
 export const BACKBONES = { dockq: ["N", "CA", "C", "O"], biotite: ["N", "CA", "C"] } as const;
+/** `dockq` has O, and `biotite` does not. */
 export type BackboneDefinition = keyof typeof BACKBONES;
 
 export const textMask = (column: TextColumn, test: (value: string) => boolean): Uint8Array =>
@@ -47,6 +48,7 @@ export const filterShape = {
   backboneDefinition: definition,
 };
 const filterSchema = z.strictObject(filterShape);
+/** Which atoms count. All that are on apply. */
 export type AtomFilters = z.input<typeof filterSchema>;
 
 /** `dockq` is N, CA, C and O, and `biotite` leaves out O. */

@@ -23,8 +23,10 @@ const schema = z.strictObject({
     .describe("how many interquartile ranges above the third quartile an anchor may lie"),
   maxIterations: z.int().min(1).default(10).describe("the most fits, from 1, which rejects nothing"),
 });
+/** How anchors are paired, and outliers rejected. */
 export type SuperimposeOptions = z.input<typeof schema>;
 
+/** A fit, and the anchors that it rests on. */
 export interface Superposition<Fitted> {
   readonly fitted: Fitted;
   /** The rows of [R | t]: fitted = R·x + t. */

@@ -29,10 +29,11 @@ const schema = z.strictObject({
   probeRadius: z.number().min(0).max(100).default(1.4).describe("in Å"),
   ignoreIons: z.boolean().default(true),
 });
+/** The probe, the points on a sphere, and whether ions count. */
 export type SurfaceOptions = z.input<typeof schema>;
 
 /** ProtOr's radii, or if the CCD lacks any heavy atom, the elements' for all. */
-export function radiiOf(parts: readonly AtomArray[], ignoreIons: boolean, ccd: Ccd = openCcd()): Float32Array[] {
+function radiiOf(parts: readonly AtomArray[], ignoreIons: boolean, ccd: Ccd = openCcd()): Float32Array[] {
   const by = (set: RadiusSet): Float32Array[] =>
     parts.map((atoms) => surfaceRadii(atomsOf(atoms), set, ccd, ignoreIons));
   const strict = by("strict");
@@ -63,6 +64,7 @@ export function residueSums({ residueIndex, residueCount }: AtomArray, areas: Re
   return sums;
 }
 
+/** Each residue's solvent-accessible area, in Å². */
 export function residueSasa(atoms: AtomArray, options: SurfaceOptions = {}): Float64Array {
   return residueSums(atoms, atomSasa(atoms, options));
 }

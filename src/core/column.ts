@@ -6,6 +6,7 @@ export interface TextColumn {
 
 /** A `Uint8Array` column holds booleans, as 0 and 1. */
 export type NumericColumn = Readonly<Uint8Array | Int8Array | Int16Array | Int32Array | Float32Array | Float64Array>;
+/** One value a row. */
 export type Column = NumericColumn | TextColumn;
 
 /** One 0 or 1 a row. */
@@ -21,6 +22,7 @@ export function columnLength(column: Column): number {
   return isText(column) ? column.codes.length : column.length;
 }
 
+/** One row's string. */
 export function textAt(column: TextColumn, row: number): string {
   return column.values[column.codes[row]];
 }
@@ -45,6 +47,7 @@ export class Dictionary {
   }
 }
 
+/** Strings as codes and their dictionary. */
 export function textColumn(strings: readonly string[]): TextColumn {
   const dictionary = new Dictionary();
   const codes = new Int32Array(strings.length);
@@ -56,6 +59,7 @@ export function constantText(value: string, length: number): TextColumn {
   return { codes: new Int32Array(length), values: [value] };
 }
 
+/** A string for each row. In a loop over atoms, use the codes. */
 export function textToStrings({ codes, values }: TextColumn): string[] {
   const strings: string[] = new Array(codes.length);
   for (let row = 0; row < codes.length; row++) strings[row] = values[codes[row]];

@@ -19,6 +19,7 @@ export function describeFault({ file, line, key, step, problem, fix }: Fault): s
   return `${place}${key ? `${key}: ` : ""}${problem}${step === undefined ? "" : ` (in ${step})`}. ${fix}`;
 }
 
+/** What every error of this library extends. `fault` has its parts. */
 export class AtomloomError extends Error {
   readonly fault: Fault;
 

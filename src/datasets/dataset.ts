@@ -124,6 +124,7 @@ export interface PartSummary {
   readonly filters: readonly Readonly<FilterReport>[];
 }
 
+/** A config's rows, and the order in which they are drawn. `openDataset` makes it. */
 export class Dataset {
   /** The rows that passed the filters, of all its tables end to end. */
   readonly length: number;

@@ -114,6 +114,7 @@ export async function openTable(path: string): Promise<TableSource> {
   return asPublishedLayout(await openStored(path), openStored);
 }
 
+/** The filters and columns of `readTable`. */
 export interface TableOptions {
   /** pandas-style; a row must pass them all. */
   readonly filters?: readonly string[];

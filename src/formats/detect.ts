@@ -25,7 +25,7 @@ function latin1(bytes: Uint8Array, from: number, length: number): string {
 
 /** Formats that open with a title, which may say anything, show in the lines after it. */
 function byLayout(head: string): FileFormat | undefined {
-  const lines = head.split(/\r\n|\r|\n/, 8);
+  const lines = head.split(/\r*\n|\r/, 8);
   if (lines.slice(0, 6).some((line) => /^[ \d]{6}.*V[23]000\s*$/i.test(line))) return "sdf";
   if (/^[ \d]{2}\d[ \d]{2}\d/.test(lines[3] ?? "") && /^( *-?\d+\.\d{4}){3} [A-Z]/.test(lines[4] ?? "")) return "sdf";
   return /^ *\d+ *$/.test(lines[1] ?? "") && /^[ \d]{5}.{15}( *-?\d+\.\d+){3}/.test(lines[2] ?? "") ? "gro" : undefined;
@@ -53,6 +53,7 @@ function unknown(opening: string): [problem: string, fix: string] {
     return ["this is an Amber topology", "Write it as a PDB file with ambpdb or cpptraj."];
   if (opening.startsWith("ARROW1"))
     return ["this is an Arrow file, whose atoms are parsed already", "Open it with atomsFromArrow, or with pyarrow."];
+  if (opening.startsWith("```")) return ["the text opens with a Markdown fence", "Remove the lines of ```."];
   if (opening.startsWith("<"))
     return ["this is HTML or XML, not a structure file", "It may be a server's error page; download the file again."];
   if (/^[{[]/.test(opening) && opening.includes('"'))
@@ -89,6 +90,12 @@ export function detectFormat(file: string, bytes: Uint8Array, fallback?: FileFor
   if (found) return found;
   if (/\.(smi|smiles)$/i.test(withoutCompression(file)) || SMILES_LINE.test(opening.split(/[\r\n]/, 1)[0].trim()))
     return "smiles";
-  const [problem, fix] = unknown(opening);
+  const spaced = byLayout(opening.replace(/[\r\n]\s*[\r\n]/g, "\n"));
+  const [problem, fix] = spaced
+    ? [
+        `this looks like ${spaced.toUpperCase()} with blank lines added, and the format counts its lines`,
+        "Remove them.",
+      ]
+    : unknown(opening);
   throw new ParseError({ code: "file/unknown-format", file, line: lineAt(bytes, start), problem, fix });
 }

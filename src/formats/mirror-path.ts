@@ -8,10 +8,10 @@ export function pdbId(text: string): string | null {
   return /^([1-9][a-z\d]{3}|pdb_[a-z\d]{8})$/.test(id) ? id : null;
 }
 
-export const extendedId = (id: string): string => (id.length === 4 ? `pdb_0000${id}` : id);
+const extendedId = (id: string): string => (id.length === 4 ? `pdb_0000${id}` : id);
 
 /** The archive's folders are named by the third- and second-last characters. */
-export const folderOfId = (id: string): string => id.slice(-3, -1);
+const folderOfId = (id: string): string => id.slice(-3, -1);
 
 /** An entry's path below a mirror. */
 export const entryName = (id: string): string => `${folderOfId(id)}/${id}.cif.gz`;

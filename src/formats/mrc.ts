@@ -2,11 +2,13 @@
 import { dirname } from "node:path";
 import { ParseError, UsageError } from "../core/errors.js";
 import { makeFolder, writeAtomically } from "../core/files.js";
-import { LIMITS } from "../core/limits.js";
+import { LIMITS, limitFault } from "../core/limits.js";
 import { elementCount, Tensor } from "../core/tensor.js";
 import { boxVectors } from "../geometry/periodic.js";
 import { compressedFor, decompress, readSource, type Source } from "./bytes.js";
+import { halfFloat } from "./half-float.js";
 
+/** A grid of values, and where it lies. */
 export interface DensityMap {
   /** [nx, ny, nz], so z is the fastest. */
   readonly density: Tensor<"F32">;
@@ -42,18 +44,6 @@ export interface MapHeader {
 const HEADER_BYTES = 1024;
 const word = (number: number): number => 4 * (number - 1);
 
-function halfFloat(bits: number): number {
-  const exponent = (bits >> 10) & 31;
-  const fraction = (bits & 1023) / 1024;
-  const size =
-    exponent === 31
-      ? fraction
-        ? Number.NaN
-        : Infinity
-      : (fraction + Math.sign(exponent)) * 2 ** (Math.max(1, exponent) - 15);
-  return bits >> 15 ? -size : size;
-}
-
 type ValueReader = (view: DataView, at: number, isLittle: boolean) => number;
 const MODES: Readonly<Record<number, readonly [bytes: number, read: ValueReader]>> = {
   0: [1, (view, at) => view.getInt8(at)],
@@ -87,12 +77,8 @@ function readHeader(bytes: Buffer, view: DataView, isLittle: boolean): MapHeader
 
 export function checkVoxels(shape: readonly number[], remedy: string, file?: string): void {
   if (elementCount(shape) <= LIMITS.mapVoxels) return;
-  throw new (file ? ParseError : UsageError)({
-    code: "limit/map-voxels",
-    file,
-    problem: `a grid of ${shape.join(" × ")} has more than ${LIMITS.mapVoxels} voxels`,
-    fix: remedy,
-  });
+  const problem = `a grid of ${shape.join(" × ")} has more than ${LIMITS.mapVoxels} voxels`;
+  throw new (file ? ParseError : UsageError)({ ...limitFault("mapVoxels", problem, remedy), file });
 }
 
 /** Any axis order and byte order, in modes 0, 1, 2, 6 and 12, packed or not. A header's origin counts unless it is 0, and then its starts do. */
@@ -115,7 +101,7 @@ export function readMap(source: Source): DensityMap & { readonly header: MapHead
   const needed = HEADER_BYTES + extra + width * elementCount(size);
   if (bytes.length < needed) throw fail(`the map is cut off, at ${bytes.length} of ${needed} bytes`);
   const shape = places.map((place) => size[place]);
-  checkVoxels(shape, "Bin or cut the map, or raise the limit mapVoxels.", stored.name);
+  checkVoxels(shape, "Bin or cut the map.", stored.name);
   const spacing = cell_lengths.map((length, axis) => length / (sampling[axis] || shape[axis]));
   const angles = cell_angles.map((angle) => angle || 90);
   const vectors = boxVectors(spacing, angles);

@@ -85,6 +85,7 @@ export interface Metadata {
   readonly crystallization_details: { readonly pH: readonly [min: number, max: number] | null };
 }
 
+/** The ligands that the depositors marked as the subject of their work. */
 export interface LigandInfo {
   readonly ligand_of_interest: readonly string[];
   readonly has_ligand_of_interest: boolean;

@@ -6,6 +6,7 @@ import { AtomArrayStack } from "../structure/stack.js";
 import { type ParseOptions, resolveParseOptions } from "./options.js";
 import { parseWith } from "./parse.js";
 
+/** The options of `parse` that apply when nothing is cleaned. */
 export type LoadOptions = Pick<
   ParseOptions,
   "model" | "altloc" | "altloc_seed" | "extra_fields" | "file_type" | "ccd_mirror_path" | "ligands"

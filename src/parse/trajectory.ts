@@ -24,6 +24,7 @@ const schema = z.strictObject({ topology: z.custom<Source>().nullable().optional
 /** `topology` is a PDB, mmCIF, PSF or GRO file. Without one there are only coordinates, unless the trajectory is a file of models. */
 export type TrajectoryOptions = z.input<typeof schema>;
 
+/** One frame of a trajectory, as it is stored. */
 export interface Frame extends RawFrame {
   /** In the file, from 0. */
   readonly index: number;

@@ -25,7 +25,9 @@ export const mpnnSchema = cropSchema.extend({
   ...mpnnArguments,
 });
 
+/** The arguments of `af2Pipeline`. See docs/proteins.md. */
 export type Af2Options = z.input<typeof af2Schema>;
+/** The arguments of `mpnnPipeline`. See docs/proteins.md. */
 export type MpnnOptions = z.input<typeof mpnnSchema>;
 
 export const resolveAf2Options = (options: unknown = {}) =>

@@ -3,6 +3,7 @@ import { AMINO_ACIDS, AMINO_LETTERS } from "../chemistry/residue-names.js";
 import { UsageError } from "../core/errors.js";
 import { Tensor } from "../core/tensor.js";
 
+/** The two numberings of the amino acids. */
 export type ResidueOrder = "alphafold" | "mpnn";
 
 /** The letter of each code. */

@@ -57,6 +57,7 @@ export type RigidGroups = Readonly<
   Record<"gt_frames" | "gt_exists" | "group_exists" | "group_is_ambiguous" | "alt_gt_frames", Tensor<"F32">>
 >;
 
+/** The eight rigid groups of each residue, and their alternatives. */
 export function atom37ToFrames(aatype: Aatype<"alphafold">, atoms: DenseAtoms): RigidGroups {
   const [types, [points, mask], tables] = [
     codesIn("alphafold", aatype),

@@ -18,6 +18,7 @@ import { type Aatype, aatypeFromNames, codesIn, type KeyMap, RESIDUE_LETTERS } f
 import { checkShape } from "./shapes.js";
 import { atomNamesToIndices, Slot } from "./tables.js";
 
+/** A row for each amino acid, as PrxteinMPNN holds it. */
 export interface ProteinStructure {
   /** [N, 37, 3] in Å, 0 where masked; with an `atomMap`, its slots. */
   readonly coordinates: Tensor<"F32">;
@@ -35,6 +36,7 @@ export interface ProteinStructure {
   readonly atomMap: KeyMap;
 }
 
+/** Which model and chains of a structure are taken. */
 export interface ProteinOptions {
   /** All unless given. */
   readonly chains?: Chains | null;
@@ -212,6 +214,7 @@ export interface ModelInputs {
   readonly augment_eps: number;
 }
 
+/** What an inverse-folding model takes. `bias` is [residues, 21]. */
 export function toModelInputs(protein: ProteinStructure, bias?: Tensor): ModelInputs {
   const { length } = codesIn("mpnn", protein.aatype);
   checkShape("the coordinates", protein.coordinates, [length, 37, 3]);

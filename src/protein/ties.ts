@@ -9,6 +9,7 @@ type Integers = ArrayLike<number>;
 /** A chain's index and a residue's number. */
 export type Position = readonly [chainIndex: number, residueIndex: number];
 
+/** Which positions are decoded together. */
 export interface TieOptions {
   /**
    * `direct` ties the same place of structures of one length, `auto` the positions of each of `structureMappings`, and

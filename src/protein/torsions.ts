@@ -47,6 +47,7 @@ export function chiAngles(
   return { angles, mask };
 }
 
+/** Pre-omega, phi, psi and chi 1 to 4 of each residue. */
 export interface Torsions {
   /** [..., 7, 2]: the sine and cosine of pre-omega, phi, psi and chi 1 to 4. Both are 0 where masked. */
   readonly sinCos: Tensor<"F32">;

@@ -33,6 +33,7 @@ import { ShardWriter } from "./shard-writer.js";
 import { activeShares, runShare, type Share, type SharedRun, WHOLE } from "./shares.js";
 import { TallySum } from "./tally.js";
 
+/** What a build tells of as it goes. */
 export type BuildEvent =
   | IndexEvent
   /** `done` counts the examples that an earlier run left whole. */
@@ -47,6 +48,7 @@ export type BuildEvent =
   | { readonly kind: "example"; readonly position: number }
   | { readonly kind: "finish"; readonly manifest: Manifest };
 
+/** How `build` reads its config, and runs. */
 export interface BuildOptions extends OpenOptions {
   /** All cores unless given. The shards do not depend on it. */
   readonly workers?: number;

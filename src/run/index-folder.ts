@@ -50,6 +50,7 @@ export type IndexEvent =
   /** Another process is at the same work, and this one goes on when that has ended. */
   | { readonly kind: "wait"; readonly holder: string };
 
+/** How `indexFolder` parses, clusters and runs. */
 export type IndexOptions = z.input<typeof indexSchema> & {
   /** All cores unless given. The tables do not depend on it. */
   readonly workers?: number;

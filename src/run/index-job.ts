@@ -36,7 +36,9 @@ export const job: Job<IndexSettings, { path: string; known?: string | null }, In
           outcome: JSON.stringify({ record: recordOf(parseWith(file, parse), max_polymer_units, interface_areas) }),
         };
       } catch (error) {
-        return { sha256: hash, outcome: JSON.stringify({ fault: { ...faultOf(error), file: undefined } }) };
+        const fault = { ...faultOf(error), file: undefined };
+        // A limit may be raised, so the file is read again next time.
+        return { sha256: fault.fix.includes("ATOMLOOM_LIMITS") ? null : hash, outcome: JSON.stringify({ fault }) };
       }
     },
 };

@@ -14,6 +14,7 @@ import type { IndexSettings, Outcome } from "./index-job.js";
 
 export const INDEX_STATE = ".index";
 
+/** The counts, warnings and failures of an index. */
 export interface IndexSummary {
   readonly files: number;
   /** How many of them this run parsed. */

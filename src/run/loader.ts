@@ -27,8 +27,10 @@ const optionsSchema = openSchema.extend({
   onEvent: z.function().optional(),
 });
 
+/** What a loader tells of as it goes. */
 export type LoaderEvent = IndexEvent | { readonly kind: "failure"; readonly failure: Failure };
 
+/** How `openLoader` reads its config, and runs. */
 export interface LoaderOptions extends OpenOptions {
   /** The first position. Rank R of W gets start + R, start + R + W, and so on below the config's `examples`. */
   readonly start?: number;
@@ -41,12 +43,14 @@ export interface LoaderOptions extends OpenOptions {
   readonly onEvent?: (event: LoaderEvent) => void;
 }
 
+/** An example from a loader, with its place in the epoch. */
 export interface LoadedExample extends TensorRecord {
   readonly position: number;
   /** Its safetensors file, whose memory the tensors share. */
   readonly bytes: Uint8Array;
 }
 
+/** What a loader has made so far. */
 export interface LoaderReport {
   readonly examples: number;
   /** Draws that failed and were made again. */

@@ -15,6 +15,7 @@ import { TABLE_FILES } from "../datasets/index/columns.js";
 import { parseIdentity, readingCache } from "../parse/cache/cached.js";
 import { type IndexEvent, type IndexSummary, indexFolder } from "./index-folder.js";
 
+/** How a config is read, and its dataset opened. */
 export interface OpenOptions extends ReadOptions {
   /** For indexing a folder. All cores unless given. */
   readonly workers?: number;
@@ -74,6 +75,7 @@ export async function openDataset(source: ConfigSource, options: OpenOptions = {
   return new Dataset((await openConfig(source, options)).draws);
 }
 
+/** What `checkConfig` found. */
 export interface ConfigReport {
   /** With its defaults, overrides and interpolations applied. */
   readonly config: Readonly<Record<string, unknown>>;

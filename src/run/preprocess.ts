@@ -21,7 +21,7 @@ import { runInOrder } from "./pool.js";
 import { job, type PreprocessResult, type PreprocessTask } from "./preprocess-job.js";
 import { Ledger, runShare, type Share, type SharedRun, shareName } from "./shares.js";
 
-export const preprocessSchema = z.strictObject({
+const preprocessSchema = z.strictObject({
   parse: z.record(z.string(), z.unknown()).default({}).describe("options of parse"),
 });
 

@@ -31,6 +31,7 @@ export interface ReplayedStep {
   readonly example: Example;
 }
 
+/** One position of a build, made again step by step. */
 export interface Replay {
   readonly attempt: number;
   readonly exampleId: string;

@@ -23,6 +23,7 @@ export const densitySchema = z.strictObject({
     .default(null)
     .describe("voxels along each side of a cube about the atoms' middle, in place of a box that holds them all"),
 });
+/** The blur and the grid of `densityMap`. */
 export type DensityOptions = z.input<typeof densitySchema>;
 
 /** The least x, y and z, and then the greatest. */
@@ -102,7 +103,7 @@ export function densityMap(ensemble: Ensemble, options: DensityOptions = {}): De
     return [Math.max(1, Math.ceil(Math.fround(extent / spacing))), Math.fround(low - buffer)];
   });
   const [shape, origin] = [0, 1].map((which) => axes.map((axis) => axis[which]));
-  checkVoxels(shape, `Raise spacing, lower ${size === null ? "buffer" : "size"}, or raise the limit mapVoxels.`);
+  checkVoxels(shape, `Raise spacing, or lower ${size === null ? "buffer" : "size"}.`);
   const weights = new Float64Array(atoms.length).fill(1 / coords.length);
   if (kind === "atomic_number") {
     const { values, codes } = atoms.get("element");

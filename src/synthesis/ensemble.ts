@@ -4,6 +4,7 @@ import { fitPoints, rmsdAfter } from "../geometry/fit.js";
 import { type Coordinates, IDENTITY, moved } from "../geometry/motion.js";
 import { type Ensemble, membersOf } from "./batch.js";
 
+/** The mean of an ensemble, and its spread. */
 export interface EnsembleAnalysis {
   /** [atoms, 3] */
   readonly avgCoords: Float32Array;

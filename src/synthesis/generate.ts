@@ -53,6 +53,7 @@ const schema = z.strictObject({
   psi: angles,
   omega: angles,
 });
+/** The torsions, noise and atoms of `generatePeptides`. See docs/synthetic.md. */
 export type PeptideOptions = z.input<typeof schema>;
 
 export function presetOf(conformation: string): readonly [phi: number, psi: number] {

@@ -38,8 +38,10 @@ export const motionShape = {
     .describe("the internal time in ps; 50 + 500·(1 − S²) unless given"),
 };
 const ratesSchema = z.strictObject({ ...motionShape, s2: orderParameter });
+/** The field, and the times of tumbling and of internal motion. */
 export type MotionOptions = Omit<z.input<typeof ratesSchema>, "s2">;
 
+/** The relaxation of one ¹⁵N. */
 export interface Rates {
   /** In 1/s. */
   readonly R1: number;

@@ -28,6 +28,7 @@ export const noiseShape = {
   seed: z.int().min(0).default(0),
 };
 const schema = z.strictObject(noiseShape);
+/** The noise on predicted order parameters. */
 export type OrderOptions = z.input<typeof schema>;
 
 export interface ResidueId {
@@ -36,6 +37,7 @@ export interface ResidueId {
   readonly ins_code: string;
 }
 
+/** A residue's predicted S², and what it follows from. */
 export interface ResidueOrderParameter extends ResidueId {
   readonly res_name: string;
   /** By phi and psi alone. */

@@ -82,6 +82,7 @@ function prepare(ensemble: Ensemble) {
   throw new UsageError({ code: "orientations/no-residues", problem: "there is no amino acid", fix: "Give a protein." });
 }
 
+/** The pairs of all amino acids, and which those are. */
 export interface Orientations extends PairOrientations {
   /** The CB of each row; NaN for a residue that lacks an atom. */
   readonly cb: Tensor<"F32">;

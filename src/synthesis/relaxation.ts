@@ -17,8 +17,10 @@ const schema = z.strictObject({
     .optional()
     .describe("a list of {chain, res_id, ins_code, S2}, with S2 from 0 to 1, in place of the prediction"),
 });
+/** The field, the motion, and any order parameters of your own. */
 export type RelaxationOptions = z.input<typeof schema>;
 
+/** One residue's order parameter and rates. */
 export interface ResidueRates extends ResidueId, Rates {
   readonly res_name: string;
   readonly S2: number;

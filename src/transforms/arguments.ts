@@ -25,7 +25,6 @@ export const convention = z
   .enum(["atomworks", "supplement"])
   .default("atomworks")
   .describe("atomworks keeps that library's quirks, and supplement follows the AlphaFold 3 supplement");
-export type Convention = z.output<typeof convention>;
 
 /** Its number, or its name in any case. */
 export const chainType = z.union([z.number(), z.string()]).transform((given, context): number => {

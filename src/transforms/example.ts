@@ -99,6 +99,7 @@ export const START = [
 ] as const;
 export type Start = (typeof START)[number];
 
+/** Which assembly an example is of, where its crop lies, and what it carries. */
 export interface ExampleOptions {
   /** The entry's first assembly unless given. */
   readonly assemblyId?: string;

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { idSchema } from "../parse/options.js";
 
 export const WRITE_FORMATS = ["json", "arrow", "cif", "bcif", "pdb", "sdf", "fasta"] as const;
+/** What a structure can be written as. */
 export type WriteFormat = (typeof WRITE_FORMATS)[number];
 
 const cell = z.union([z.string(), z.number()]);
@@ -31,5 +32,6 @@ export const writeSchema = z.strictObject({
     .describe("FASTA: canonical letters, or exact for modified residues in brackets and a record for each ligand"),
 });
 
+/** What is written, and how. See docs/writing.md. */
 export type WriteOptions = z.input<typeof writeSchema>;
 export type WriteSettings = z.output<typeof writeSchema>;

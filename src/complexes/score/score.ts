@@ -14,7 +14,7 @@ import { lddtOfPoints } from "./lddt.js";
 import { bestMapping } from "./mapping.js";
 import { ChainMatch, type Polymer, polymersOf, residuePairs } from "./polymers.js";
 
-export const scoreSchema = z.strictObject({
+const scoreSchema = z.strictObject({
   mapping: z
     .record(z.string(), z.string())
     .optional()
@@ -22,8 +22,10 @@ export const scoreSchema = z.strictObject({
   minIdentity: z.number().min(0).max(1).default(0.9).describe("from 0 to 1: how alike two chains must be to be mapped"),
   lddt: z.boolean().default(true),
 });
+/** How `scoreModel` maps chains, and whether it finds lDDT. */
 export type ScoreOptions = z.input<typeof scoreSchema>;
 
+/** How near a model is to its reference. */
 export interface ModelScore {
   /** From the reference's chains to the model's. */
   readonly mapping: Readonly<Record<string, string>>;

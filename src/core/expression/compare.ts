@@ -52,7 +52,7 @@ export function testText(
 }
 
 /** Midnight, for a day alone; always UTC. NaN if the text is no date. */
-export function dateFrom(text: string): number {
+function dateFrom(text: string): number {
   const [, year, month = "1", day = "1", time = "00:00"] =
     /^(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)Z?)?)?)?$/.exec(text) ?? [];
   const date = new Date(`${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}T${time}Z`);

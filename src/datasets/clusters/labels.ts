@@ -20,7 +20,6 @@ export const clusterSchema = z.strictObject({
   identity: share.default(0.4).describe("the least sequence identity within a protein cluster, above 0 and up to 1"),
   coverage: share.default(0.8).describe("the least share of both sequences that is aligned, above 0 and up to 1"),
 });
-export type ClusterOptions = z.input<typeof clusterSchema>;
 
 /** What a table records of its clustering. */
 export type Clustering = z.output<typeof clusterSchema> & { readonly version: string; readonly sensitivity?: number };

@@ -28,6 +28,7 @@ const splitSchema = clusterSchema.omit({ method: true }).extend({
 export type SplitOptions = z.input<typeof splitSchema>;
 type Settings = z.output<typeof splitSchema>;
 
+/** Entries divided into train, validation and test, with the audit. */
 export interface Split {
   readonly settings: Omit<Settings, "train" | "validation" | "test">;
   /** Entry ids, sorted. */

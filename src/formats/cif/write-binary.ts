@@ -1,6 +1,7 @@
 // Tables as BinaryCIF, version 0.3.
-import { encode } from "@msgpack/msgpack";
+
 import { gather, isText, type TextColumn } from "../../core/column.js";
+import { messagePack } from "../message-pack.js";
 import { type Decimals, type OutputColumn, type OutputTable, rowCountOf } from "./write.js";
 
 interface Encoded {
@@ -90,5 +91,5 @@ export function writeBinaryCif(block: string, tables: readonly OutputTable[]): U
       rowCount: rowCountOf(table),
       columns: Object.entries(table.columns).map(([name, column]) => ({ name, ...encodeColumn(column) })),
     }));
-  return encode({ encoder: "atomloom", version: "0.3.0", dataBlocks: [{ header: block, categories }] });
+  return messagePack().encode({ encoder: "atomloom", version: "0.3.0", dataBlocks: [{ header: block, categories }] });
 }

@@ -1,9 +1,12 @@
 // OpenSMILES, read strictly: a slip of the keyboard must not give another molecule.
+
 import { type Fault, ParseError } from "../../core/errors.js";
+import { LIMITS, limitFault } from "../../core/limits.js";
 import { BondType } from "../../structure/bonds.js";
 import type { Lines } from "../lines.js";
 import {
   type Centre,
+  checkMoleculeSize,
   IMPLIED,
   type MoleculeAtom,
   type MoleculeBond,
@@ -130,6 +133,18 @@ class Reader {
   }
 }
 
+/** The atoms, and the deepest branch, found without making either. */
+function extentOf(text: string): { atomCount: number; depth: number } {
+  let [atomCount, depth, open, isInAtom] = [0, 0, 0, false];
+  for (const letter of text) {
+    if (letter === "[" || (!isInAtom && "BCNOPSFIbcnops".includes(letter))) atomCount++;
+    isInAtom = letter === "[" || (isInAtom && letter !== "]");
+    open += Number(letter === "(") - Number(letter === ")");
+    depth = Math.max(depth, open);
+  }
+  return { atomCount, depth };
+}
+
 export function readSmiles(smiles: string, place: Pick<Fault, "file" | "line"> = {}): MoleculeRecord {
   const text = smiles.trim();
   const shown = text.length > 60 ? `${text.slice(0, 59)}…` : text;
@@ -137,6 +152,12 @@ export function readSmiles(smiles: string, place: Pick<Fault, "file" | "line"> =
     new ParseError({ code: "smiles/invalid", ...place, problem, fix });
   if (text.startsWith("InChI="))
     throw fail("InChI cannot be read", "Give the molecule as SMILES; RDKit's MolToSmiles converts it.");
+  const { atomCount, depth } = extentOf(text);
+  checkMoleculeSize(atomCount, fail);
+  if (depth > LIMITS.smilesNesting) {
+    const problem = `the SMILES ${shown} has branches over ${LIMITS.smilesNesting} deep`;
+    throw new ParseError({ ...limitFault("smilesNesting", problem, "Check its brackets."), ...place });
+  }
   const reader = new Reader((problem) => fail(`the SMILES ${shown} ${problem}`, "Correct it."));
   reader.read(text);
   const { atoms, bonds } = reader;

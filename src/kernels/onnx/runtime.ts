@@ -25,7 +25,7 @@ export type Request =
   | { readonly id: number; readonly model: Uint8Array | string; readonly provider: Provider }
   | { readonly id: number; readonly feeds: Readonly<Record<string, PlainTensor>>; readonly wanted: readonly string[] };
 
-export function hasRuntime(): boolean {
+function hasRuntime(): boolean {
   try {
     return Boolean(packageFile("onnxruntime-node"));
   } catch {

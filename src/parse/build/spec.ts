@@ -42,6 +42,7 @@ export const recipeSchema = z.strictObject({
 /** One chain or molecule: give one of `seq`, `ccd_code`, `glycan`, `smiles` and `path`. */
 export type ComponentSpec = z.input<typeof componentSchema>;
 
+/** The components of a structure, and the bonds between them. See docs/building.md. */
 export interface Recipe extends Omit<z.input<typeof recipeSchema>, "components"> {
   readonly components: readonly ComponentSpec[];
 }

@@ -1,9 +1,9 @@
 // A clean entry as bytes and back: one row of Arrow, in zstd. docs/formats.md has the schema.
-import type * as MessagePack from "@msgpack/msgpack";
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
 import type { Component } from "../../chemistry/component.js";
-import { lazyPackage, once } from "../../core/lazy.js";
+import { once } from "../../core/lazy.js";
 import { LIMITS } from "../../core/limits.js";
+import { messagePack } from "../../formats/message-pack.js";
 import { compressZstd, decompressZstd } from "../../formats/zstd.js";
 import { Assembly, type CopyLink, type Operator } from "../../structure/assembly.js";
 import { Bonds } from "../../structure/bonds.js";
@@ -11,8 +11,6 @@ import type { AtomArrayStack } from "../../structure/stack.js";
 import type { Entry } from "../entry.js";
 import { type Arrays, packAtoms, type StoredColumn, unpackAtoms } from "./columns.js";
 import { readLists, writeLists } from "./lists.js";
-
-const messagePack = lazyPackage<typeof MessagePack>("@msgpack/msgpack");
 
 const pack = (value: unknown): Uint8Array => messagePack().encode(value, { ignoreUndefined: true });
 const unpack = <Value>(bytes: unknown): Value => messagePack().decode(bytes as Uint8Array) as Value;

@@ -58,6 +58,7 @@ export const maskSchema = z.strictObject({
   max_tokens: budget,
   max_rounds: z.int().min(1).default(100),
 });
+/** The seeds, growth and budgets of `sampleMask`. */
 export type MaskOptions = z.input<typeof maskSchema>;
 type Settings = z.output<typeof maskSchema>;
 

@@ -2,6 +2,7 @@
 import { UsageError } from "../../core/errors.js";
 import { elementCount, Tensor, type TensorRecord } from "../../core/tensor.js";
 
+/** Examples, padded and stacked. */
 export interface Batch {
   /** Each with a first dimension for the examples, padded with zeros to the largest. */
   readonly tensors: Readonly<Record<string, Tensor>>;

@@ -88,7 +88,7 @@ export function slotTensors(
 }
 
 /** Each distinct value's number, by its first appearance. */
-export function byAppearance(values: Iterable<number>): Int16Array {
+function byAppearance(values: Iterable<number>): Int16Array {
   const seen = new Map<number, number>();
   return Int16Array.from(values, (value) => getOrCreate(seen, value, () => seen.size));
 }

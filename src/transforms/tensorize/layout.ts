@@ -18,6 +18,7 @@ import { type Device, type Kernels, kernelsOn, oneHotOn, scalar } from "./kernel
 import { keyFrom } from "./keys.js";
 
 export const LAYOUTS = ["compact", "atomworks"] as const;
+/** `compact` stores what cannot be derived, and `atomworks` has that library's dtypes and shapes. */
 export type Layout = (typeof LAYOUTS)[number];
 
 const EXAMPLE_FORMAT_VERSION = 1;

@@ -17,6 +17,7 @@ export type Kernels = {
 };
 
 export const deviceSchema = z.enum(["wasm", "auto", ...PROVIDERS]);
+/** Where dense tensors are made. All but `wasm` need onnxruntime-node. */
 export type Device = z.output<typeof deviceSchema>;
 
 export const scalar = (dtype: "I32" | "F32", value: number): Tensor =>
