@@ -1,6 +1,6 @@
 // Runs the cases of scripts/fuzz.mjs, and says which one it is on before each, since it may not live to say more.
 
-import { AtomloomError, Rng } from "../../dist/index.js";
+import { AtomloomError, Rng } from "../../lib/index.js";
 import { mutated } from "./mutate.mjs";
 import { TARGETS } from "./targets.mjs";
 
