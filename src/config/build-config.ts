@@ -233,7 +233,7 @@ export interface ReadConfig {
   }[];
 }
 
-/** @param index makes a folder's tables. Without it nothing is to be built: no structure is read, and all datasets are checked. */
+/** @internal @param index makes a folder's tables. Without it nothing is to be built: no structure is read, and all datasets are checked. */
 export async function readConfig(
   source: ConfigSource,
   { overrides = [], dataset, paths }: ReadOptions,
