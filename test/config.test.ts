@@ -275,3 +275,16 @@ test("every config in configs/ builds", async () => {
   }
   expect(await checkConfig(SAMPLES)).toMatchObject({ faults: [] });
 });
+
+test("a user's step imports atomloom and zod in a folder that has installed neither", async () => {
+  const at = files({
+    "steps.mjs": `import { defineTransform, Tensor } from "atomloom"; import { z } from "zod";
+      export default defineTransform({ name: "Own", args: z.strictObject({ value: z.int() }), needs: [], gives: ["feats.own"],
+        apply: (_, { value }) => ({ "feats.own": Tensor.vector("I32", Int32Array.of(value)) }) });`,
+    "own.yaml": `source: ${folderOf(["1a8o"])}\npipeline: {_target_: Compose, transforms: [{_target_: af2}, {_target_: ./steps.mjs, value: 7}]}`,
+  });
+  expect(cli(["build", at("own.yaml"), "--examples", "2", "--workers", "2", "--out", at("out")])).toMatchObject({
+    status: 0,
+  });
+  expect((await examplesOf(at("out"))).map(({ tensors }) => tensors["feats.own"].data[0])).toEqual([7, 7]);
+});

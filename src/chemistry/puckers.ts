@@ -3,7 +3,7 @@
 import { groupBy } from "../core/collections.js";
 import type { Rng } from "../core/random.js";
 import { frameOf } from "../geometry/frames.js";
-import { type Coordinates, composeMotions, invertMotion, movePoints } from "../geometry/motion.js";
+import { type Coordinates, composeMotions, invertMotion, type Motion, movePoints } from "../geometry/motion.js";
 import {
   centroid,
   cross,
@@ -77,6 +77,13 @@ function drawShape(points: Coordinates, isSaturated: boolean, rng: Rng): Coordin
   );
 }
 
+/** On the bisector, so that a change of the ring's angle is shared between its two bonds. */
+function cornerFrame(points: Coordinates, before: number, at: number, after: number): Motion {
+  const [own, one, other] = [pointAt(points, at), pointAt(points, before), pointAt(points, after)];
+  const middle = plus(own, plus(unit(plus(one, own, -1)), unit(plus(other, own, -1))));
+  return frameOf(Float32Array.of(...own, ...middle, ...other), 0, 1, 2);
+}
+
 /** The conformer with a drawn shape for one ring. */
 export function withPucker(graph: Graph, base: Coordinates, ring: readonly number[], rng: Rng): Float32Array {
   const old = gatherPoints(base, Int32Array.from(ring));
@@ -87,18 +94,10 @@ export function withPucker(graph: Graph, base: Coordinates, ring: readonly numbe
   const coord = base.slice();
   for (const [at, atom] of ring.entries()) {
     const [before, after] = [(at + ring.length - 1) % ring.length, (at + 1) % ring.length];
-    // Frames on the bisector share a change of the ring's angle between its two bonds.
-    const [from, to] = [old, shape].map((points) => {
-      const middle = plus(
-        pointAt(points, at),
-        plus(
-          unit(plus(pointAt(points, before), pointAt(points, at), -1)),
-          unit(plus(pointAt(points, after), pointAt(points, at), -1)),
-        ),
-      );
-      return frameOf(Float32Array.of(...pointAt(points, at), ...middle, ...pointAt(points, after)), 0, 1, 2);
-    });
-    const motion = composeMotions(invertMotion(from), to);
+    const motion = composeMotions(
+      invertMotion(cornerFrame(old, before, at, after)),
+      cornerFrame(shape, before, at, after),
+    );
     const hanging = [...neighborsIn(graph.adjacency, atom)].flatMap((other) =>
       ring.includes(other) ? [] : reachable(graph.adjacency, other, atom),
     );

@@ -72,32 +72,36 @@ export function isUnsaturated(graph: Graph, atom: number): boolean {
   return graph.elements[atom] <= Element.O && neighborsOf(graph, atom).some(({ type }) => isMultipleBond(type));
 }
 
+/** By a search from one end of the bond to the other. `via` is −1 for every atom before and after, so a search costs what it visits. */
+function ringThrough({ bonds: { pairs }, adjacency }: Graph, skipped: number, via: Int32Array): number[] {
+  const start = pairs[2 * skipped];
+  const goal = pairs[2 * skipped + 1];
+  const queue = [start];
+  via[start] = skipped;
+  for (let head = 0; head < queue.length && via[goal] < 0; head++) {
+    for (let at = adjacency.starts[queue[head]]; at < adjacency.starts[queue[head] + 1]; at++) {
+      const next = adjacency.atoms[at];
+      if (adjacency.bonds[at] === skipped || via[next] >= 0) continue;
+      via[next] = adjacency.bonds[at];
+      queue.push(next);
+    }
+  }
+  const ring = via[goal] < 0 ? [] : [skipped];
+  for (
+    let atom = goal;
+    ring.length > 0 && atom !== start;
+    atom = pairs[2 * via[atom]] + pairs[2 * via[atom] + 1] - atom
+  )
+    ring.push(via[atom]);
+  for (const atom of queue) via[atom] = -1;
+  return ring;
+}
+
 /** For each bond, the bonds of the smallest ring through it; none if it is in no ring. */
-export const smallestRings: (graph: Graph) => readonly (readonly number[])[] = memoize(
-  ({ elements, bonds, adjacency }) => {
-    const via = new Int32Array(elements.length);
-    return Array.from(bonds, ([start, goal], skipped) => {
-      via.fill(-1)[start] = skipped;
-      const queue = [start];
-      for (let head = 0; head < queue.length && via[goal] < 0; head++) {
-        for (let at = adjacency.starts[queue[head]]; at < adjacency.starts[queue[head] + 1]; at++) {
-          const next = adjacency.atoms[at];
-          if (adjacency.bonds[at] === skipped || via[next] >= 0) continue;
-          via[next] = adjacency.bonds[at];
-          queue.push(next);
-        }
-      }
-      const ring = via[goal] < 0 ? [] : [skipped];
-      for (
-        let atom = goal;
-        ring.length > 0 && atom !== start;
-        atom = bonds.pairs[2 * via[atom]] + bonds.pairs[2 * via[atom] + 1] - atom
-      )
-        ring.push(via[atom]);
-      return ring;
-    });
-  },
-);
+export const smallestRings: (graph: Graph) => readonly (readonly number[])[] = memoize((graph) => {
+  const via = new Int32Array(graph.elements.length).fill(-1);
+  return Array.from({ length: graph.bonds.count }, (_, bond) => ringThrough(graph, bond, via));
+});
 
 /** For each bond, the number of atoms in the smallest ring through it; 0 if it is in none. */
 export const ringSizes: (graph: Graph) => Readonly<Int32Array> = memoize((graph) =>

@@ -18,17 +18,20 @@ interface Flags extends AnalysisFlags {
   extend: number;
 }
 
+/** Selenocysteine and pyrrolysine count as C and K, as they do in a structure. */
+const folded = (letters: string): string => letters.toUpperCase().replaceAll("U", "C").replaceAll("O", "K");
+
 function sequenceOf(
   input: string,
   chain: string | undefined,
   flags: Flags,
 ): { letters: string; labels?: ResidueLabel[] } {
-  if (!existsSync(input) && /^[A-Za-z*]+$/.test(input)) return { letters: input.toUpperCase() };
+  if (!existsSync(input) && /^[A-Za-z*]+$/.test(input)) return { letters: folded(input) };
   const bytes = unpack(readSource(inputPath(input)));
   if (detectFormat(input, bytes) === "fasta") {
     const records = readFasta(new Lines(input, bytes));
     if (records.length > 1) tell(`note: ${input}: the first of ${records.length} sequences is taken`);
-    return { letters: records[0].text.replace(/\s/g, "").toUpperCase() };
+    return { letters: folded(records[0].text.replace(/\s/g, "")) };
   }
   const atoms = readInput(input, flags);
   const found = (chain === undefined ? chainIds(atoms) : [chain])

@@ -6,6 +6,7 @@ import { makeFolder, writeAtomically } from "../core/files.js";
 import { linePanels } from "../report/lines.js";
 import { type RelaxationOptions, type ResidueRates, relaxationRates } from "../synthesis/relaxation.js";
 import { type AnalysisFlags, analysisCommand, anyNumber, readInput, report, rounded } from "./analysis.js";
+import { tell } from "./output.js";
 
 interface Flags extends AnalysisFlags {
   field: number;
@@ -50,6 +51,9 @@ function run(input: string, flags: Flags): void {
       problem: "no residue has a peptide N–H",
       fix: "Give a protein with its backbone atoms.",
     });
+  if (field < 40)
+    tell(`warning: --field is the ¹H frequency in MHz; ${field} tesla would be ${(42.577 * field).toFixed(0)}`);
+  if (tauM < 0.01) tell("warning: --tau-m is in nanoseconds, and no protein tumbles this fast");
   const conditions = `${field} MHz, with a tumbling time of ${tauM} ns`;
   if (plot !== undefined) writePlot(plot, `${basename(input)} at ${conditions}`, rates);
   const residues = rates.map((row) => ({

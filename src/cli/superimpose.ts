@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { applyMask, moveAtoms } from "../complexes/models.js";
 import { residueLabel } from "../complexes/select.js";
 import { superimpose } from "../complexes/superimpose.js";
-import { UsageError } from "../core/errors.js";
+import { faultOf, UsageError } from "../core/errors.js";
 import { squaredDistance } from "../geometry/points.js";
 import { loadAny } from "../parse/load-any.js";
 import { chainMask } from "../structure/chains.js";
@@ -27,7 +27,11 @@ async function run(first: string, second: string, flags: Flags): Promise<void> {
     });
   const [mobile, fixed] = [first, second].map((input, side) => {
     const atoms = readInput(input, flags);
-    return chains ? applyMask(atoms, chainMask(atoms, chains[side])) : atoms;
+    try {
+      return chains ? applyMask(atoms, chainMask(atoms, chains[side])) : atoms;
+    } catch (error) {
+      throw new UsageError(faultOf(error, { file: input }));
+    }
   });
   const { fitted, motion, rmsd, fixedAnchors, mobileAnchors } = superimpose(fixed, mobile, {
     maxIterations: flags.iterations,

@@ -1,7 +1,11 @@
 // Makes transforms from their checked configs, on any thread.
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire, register } from "node:module";
 import { pathToFileURL } from "node:url";
 import type { z } from "zod";
 import { UsageError } from "../core/errors.js";
+import { packagePath } from "../core/files.js";
+import { once } from "../core/lazy.js";
 import { isTree, type Tree } from "../formats/yaml.js";
 import { type Pipeline, pipelineNamed } from "../pipelines/registry.js";
 import * as catalogue from "../transforms/catalogue.js";
@@ -28,9 +32,23 @@ function moduleFault(target: string, problem: string): UsageError {
   return new UsageError({ code: "config/module", file: MODULE.exec(target)?.[1], problem, fix });
 }
 
+const lendPackages = once(() => register(pathToFileURL(packagePath("dist/config/own-packages.js"))));
+
+/** The hook takes a thread, so it is for a module that names a package which it cannot find. */
+function lacksPackage(file: string): boolean {
+  return [...readFileSync(file, "utf8").matchAll(/["'](atomloom|zod)["']/g)].some(([, name]) => {
+    try {
+      return !createRequire(file).resolve(name);
+    } catch {
+      return true;
+    }
+  });
+}
+
 export async function loadFactory(target: string): Promise<Factory> {
   const [, file, name = "default"] = MODULE.exec(target) ?? [];
   if (file === undefined) return FACTORIES.get(target) as Factory;
+  if (existsSync(file) && lacksPackage(file)) lendPackages();
   const module = await import(pathToFileURL(file).href).catch((cause: Error) =>
     Promise.reject(moduleFault(target, `the module does not load (${cause.message})`)),
   );

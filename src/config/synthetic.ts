@@ -68,7 +68,7 @@ export function syntheticRows(
         const [sequence, seed] = [sequenceOf(index), Math.floor(2 ** 52 * draws(index, "torsions").fine())];
         return {
           exampleId,
-          path: name,
+          path: exampleId,
           file: name,
           peptide: { sequence, conformation, drift, notation, fullAtom, seed },
           metadata: { sequence },

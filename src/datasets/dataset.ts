@@ -24,7 +24,7 @@ export interface Item {
     readonly sha256: string;
     readonly inputs: Readonly<Record<string, string>>;
   };
-  /** If the structure is generated. There is then no file, and `path` and `file` are the dataset's name. */
+  /** If the structure is generated. There is then no file, so `path` is the example's id and `file` the dataset's name. */
   readonly peptide?: PeptideOptions & { readonly sequence: string };
   readonly extraInfo: Row;
   readonly metadata: Readonly<Record<string, string>>;

@@ -30,24 +30,17 @@ export class AtomKinds {
 
   /** The kind of a template's first atom. The others follow in order. */
   ofTemplate(template: Component): number {
-    return (
-      this.#firstKind.get(template) ??
-      getOrCreate(this.#firstKind, template, () => {
-        const first = this.names.length;
-        const { hydrogenCounts } = topologyOf(template);
-        for (const [slot, name] of template.atomNames.entries()) {
-          this.#add(
-            name,
-            template.elements[slot],
-            slot,
-            template.charges[slot],
-            template.flags[slot],
-            hydrogenCounts[slot],
-          );
-        }
-        return first;
-      })
-    );
+    return this.#firstKind.get(template) ?? this.#addTemplate(template);
+  }
+
+  #addTemplate(template: Component): number {
+    const { atomNames, elements, charges, flags } = template;
+    const first = this.names.length;
+    const { hydrogenCounts } = topologyOf(template);
+    for (let slot = 0; slot < atomNames.length; slot++)
+      this.#add(atomNames[slot], elements[slot], slot, charges[slot], flags[slot], hydrogenCounts[slot]);
+    this.#firstKind.set(template, first);
+    return first;
   }
 
   /** A kind like `base` with another name or element; with a `base` of −1, one that no template has. */

@@ -5,7 +5,7 @@ import { textAt } from "../core/column.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { type ChainType, isPolymerChain } from "../structure/chain-type.js";
 import { chainResidueStarts } from "../structure/residues.js";
-import { type Chains, positionsOf, walkSequence } from "./chains.js";
+import { type Chains, positionsOf, withUnobserved } from "./chains.js";
 import type { ParseContext } from "./context.js";
 import type { Templates } from "./templates.js";
 
@@ -59,7 +59,8 @@ export function describeChains(
     const letters = getOrCreate(known, type, () => new Map<string, readonly [string, string]>());
     let canonical = "";
     let strict = "";
-    walkSequence(sequence, positions, firstResidue[index], firstResidue[index + 1], (residue, row) => {
+    for (const residue of withUnobserved(sequence, positions, firstResidue[index], firstResidue[index + 1])) {
+      const row = ~residue;
       const name = sequence && residue < 0 ? sequence.names[row] : textAt(resNames, residue);
       numbers.push(
         sequence && residue < 0 ? Number(sequence.authors?.[row][0] ?? sequence.numbers[row]) : resIds[residue],
@@ -68,7 +69,7 @@ export function describeChains(
       const pair = letters.get(name) ?? getOrCreate(letters, name, () => lettersOf(name, type, templates));
       canonical += pair[0];
       strict += pair[1];
-    });
+    }
     const optional = {
       ec_numbers: entity?.ecNumbers,
       has_sequence_heterogeneity: entity?.isHeterogeneous,

@@ -186,23 +186,21 @@ export function typeChains(
   return { atoms: authorNumbers(typed, types), chains };
 }
 
-/**
- * Visits a chain's residues by rising number: the observed `from` up to `to`, and between them those that only its
- * sequence has, for which `residue` is −1 and `row` is the place in the sequence.
- */
-export function walkSequence(
+/** A chain's residues by rising number: the observed `from` up to `to`, and between them, as ~row, those that only its sequence has. */
+export function withUnobserved(
   sequence: Sequence | undefined,
   resIds: Readonly<Int32Array>,
   from: number,
   to: number,
-  visit: (residue: number, row: number) => void,
-): void {
+): number[] {
   const numbers = sequence?.numbers ?? [];
+  const merged: number[] = [];
   let row = 0;
   for (let residue = from; residue < to; residue++) {
     for (; row < numbers.length && numbers[row] <= resIds[residue]; row++)
-      if (numbers[row] < resIds[residue]) visit(-1, row);
-    visit(residue, -1);
+      if (numbers[row] < resIds[residue]) merged.push(~row);
+    merged.push(residue);
   }
-  for (; row < numbers.length; row++) visit(-1, row);
+  for (; row < numbers.length; row++) merged.push(~row);
+  return merged;
 }

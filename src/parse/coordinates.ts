@@ -15,7 +15,7 @@ import { Templates } from "./templates.js";
 export function chosenModels(file: string, count: number, { model }: ParseSettings): number[] {
   if (model === "all" || model === null) return Array.from({ length: count }, (_, index) => index);
   if (Math.abs(model) <= count) return [model > 0 ? model - 1 : count + model];
-  const fix = `Set model to all, or from 1 to ${count}.`;
+  const fix = `Give a model from 1 to ${count}.`;
   throw new ParseError({ code: "parse/no-model", file, problem: `there is no model ${model}`, fix });
 }
 

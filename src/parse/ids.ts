@@ -106,12 +106,12 @@ function findLinks(atoms: AtomArray, isPolymer: Mask): { within: Pair[]; between
   const chainOf = atoms.chainIndex;
   const within: Pair[] = [];
   const between: Pair[] = [];
-  linksBetween(atoms, residueOf).forEach((bond) => {
+  for (const bond of linksBetween(atoms, residueOf)) {
     const a = pairs[2 * bond];
     const b = pairs[2 * bond + 1];
     if (chainOf[a] !== chainOf[b]) between.push([a, b]);
     else if (!isPolymer[chainOf[a]] || residueOf[b] - residueOf[a] > 1) within.push([a, b]);
-  });
+  }
   return { within, between };
 }
 

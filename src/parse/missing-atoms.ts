@@ -143,7 +143,8 @@ function layOut(
   );
   const sourceStarts = matched.atoms.residueStarts;
   const starts = new Int32Array(wanted.length + 1);
-  wanted.forEach((slots, residue) => {
+  for (let residue = 0; residue < wanted.length; residue++) {
+    const slots = wanted[residue];
     const source = observed[residue];
     const from = source < 0 ? 0 : sourceStarts[source];
     const to = source < 0 ? 0 : sourceStarts[source + 1];
@@ -158,7 +159,7 @@ function layOut(
         "Set add_missing_atoms=false.",
       );
     }
-  });
+  }
   return { layout, starts };
 }
 

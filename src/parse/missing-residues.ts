@@ -8,7 +8,7 @@ import { LIMITS, tooManyAtoms } from "../core/limits.js";
 import { firstRows } from "../core/segments.js";
 import { type AuthorNumber, NO_NUMBER } from "../formats/structure-file.js";
 import { chainResidueStarts } from "../structure/residues.js";
-import { type Chains, positionsOf, walkSequence } from "./chains.js";
+import { type Chains, positionsOf, withUnobserved } from "./chains.js";
 import type { ParseContext } from "./context.js";
 import type { Matched } from "./names.js";
 import type { Templates } from "./templates.js";
@@ -25,12 +25,8 @@ export interface AllResidues {
   readonly columns: Readonly<Record<string, Column>>;
 }
 
-export function addMissingResidues(
-  matched: Matched,
-  chains: Chains,
-  library: Templates,
-  context: ParseContext,
-): AllResidues {
+/** `donors` has an atom of each residue, or of its chain if it is unobserved. */
+function listResidues(matched: Matched, chains: Chains, library: Templates, context: ParseContext) {
   const { atoms } = matched;
   const ids = atoms.perChain("chain_id");
   const firstResidue = chainResidueStarts(atoms);
@@ -44,12 +40,13 @@ export function addMissingResidues(
   for (let chain = 0; chain < atoms.chainCount; chain++) {
     const id = textAt(ids, chain);
     const sequence = chains.get(id)?.sequence;
-    walkSequence(sequence, observedIds, firstResidue[chain], firstResidue[chain + 1], (residue, row) => {
-      sources.push(residue);
+    for (const residue of withUnobserved(sequence, observedIds, firstResidue[chain], firstResidue[chain + 1])) {
+      const row = ~residue;
+      sources.push(Math.max(-1, residue));
       donors.push(residue < 0 ? atoms.chainStarts[chain] : atoms.residueStarts[residue]);
       if (residue >= 0 || !sequence) {
         templates.push(matched.templates[residue]);
-        return;
+        continue;
       }
       const number = sequence.numbers[row];
       const template = library.get(sequence.names[row]);
@@ -71,10 +68,21 @@ export function addMissingResidues(
         author: sequence.authors?.[row] ?? context.file.authorNumber(id, number) ?? ["", ""],
         keepsAuthor: sequence.authors !== undefined,
       });
-    });
+    }
     chainStarts.push(sources.length);
   }
 
+  return { sources, donors, chainStarts, templates, added };
+}
+
+export function addMissingResidues(
+  matched: Matched,
+  chains: Chains,
+  library: Templates,
+  context: ParseContext,
+): AllResidues {
+  const { atoms } = matched;
+  const { sources, donors, chainStarts, templates, added } = listResidues(matched, chains, library, context);
   const observed = new Int32Array(sources);
   const spread = (name: string, fill: string | number): Column =>
     gather(atoms.gather(name, firstRows(atoms.residueStarts)), observed, fill);

@@ -2,7 +2,6 @@
 import { type Component, topologyOf } from "../chemistry/component.js";
 import { Element } from "../chemistry/elements.js";
 import { WATERS } from "../chemistry/residue-names.js";
-import { getOrCreate } from "../core/collections.js";
 import { type TextColumn, textAt } from "../core/column.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { describeResidue } from "../structure/residues.js";
@@ -54,17 +53,14 @@ export function matchStandardNames(atoms: AtomArray, templates: Templates): Matc
   const ofResidue = templates.ofResidues(atoms);
   const slots = new Int32Array(atoms.length);
   const tables = new Map<Component | null, Int32Array>();
-  const newTable = (): Int32Array => new Int32Array(names.values.length).fill(NOT_LOOKED_UP);
-  ofResidue.forEach((template, residue) => {
-    lookUp(
-      template,
-      names,
-      tables.get(template) ?? getOrCreate(tables, template, newTable),
-      starts[residue],
-      starts[residue + 1],
-      slots,
-    );
-  });
+  for (let residue = 0; residue < ofResidue.length; residue++) {
+    let table = tables.get(ofResidue[residue]);
+    if (!table) {
+      table = new Int32Array(names.values.length).fill(NOT_LOOKED_UP);
+      tables.set(ofResidue[residue], table);
+    }
+    lookUp(ofResidue[residue], names, table, starts[residue], starts[residue + 1], slots);
+  }
   return { atoms, templates: ofResidue, slots };
 }
 

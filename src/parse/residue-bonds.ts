@@ -24,16 +24,22 @@ function addTemplateBonds(
   }
 }
 
-/** The builder has room left for the links. */
-export function bondsWithinResidues({ atoms, templates, slots }: Matched): BondsBuilder {
+function templateBonds({ atoms, templates, slots }: Matched): BondsBuilder {
   const starts = atoms.residueStarts;
   const builder = new BondsBuilder(atoms.length + (atoms.length >> 3));
-  const atomInSlot = new Int32Array(
-    templates.reduce((most, template) => Math.max(most, template?.atomNames.length ?? 0), 0),
-  ).fill(-1);
-  templates.forEach((template, residue) => {
-    if (template) addTemplateBonds(template.bonds, slots, starts[residue], starts[residue + 1], atomInSlot, builder);
-  });
+  let atomInSlot = new Int32Array(0);
+  for (let residue = 0; residue < templates.length; residue++) {
+    const template = templates[residue];
+    if (!template) continue;
+    if (template.atomNames.length > atomInSlot.length) atomInSlot = new Int32Array(template.atomNames.length).fill(-1);
+    addTemplateBonds(template.bonds, slots, starts[residue], starts[residue + 1], atomInSlot, builder);
+  }
+  return builder;
+}
+
+/** The builder has room left for the links. */
+export function bondsWithinResidues(matched: Matched): BondsBuilder {
+  const [{ atoms, slots }, builder] = [matched, templateBonds(matched)];
   // A hydrogen that its template lacks is bonded to the nearest atom.
   for (const atom of rowsWhere(slots, NO_SLOT)) {
     const parent = atoms.at("atomic_number", atom) === Element.H ? hydrogenParent(atoms, atom) : -1;

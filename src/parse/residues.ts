@@ -95,27 +95,37 @@ function hasUsableLabels({ id, isPolymer, hasEntity, residues }: Chain, context:
   return isPolymer || (unnumbered === 0 && new Set(residues.map(({ label }) => label)).size === residues.length);
 }
 
+interface Laid {
+  /** The runs of rows, in their new order. */
+  readonly order: number[];
+  readonly numbers: number[];
+  readonly residueStarts: number[];
+}
+
+const byLabel = (a: { label: number }, b: { label: number }): number => a.label - b.label;
+
+/** Returns where the chain ends. */
+function layChain({ isPolymer, residues }: Chain, useLabels: boolean, runs: ArrayLike<number>, laid: Laid): number {
+  if (isPolymer) residues.sort(byLabel);
+  let end = laid.residueStarts[laid.numbers.length];
+  for (let position = 0; position < residues.length; position++) {
+    for (const run of residues[position].runs) {
+      laid.order.push(run);
+      end += runs[run + 1] - runs[run];
+    }
+    laid.numbers.push(useLabels ? residues[position].label : position + 1);
+    laid.residueStarts.push(end);
+  }
+  return end;
+}
+
 /** Adds `res_id` and a blank `ins_code`. Until the altlocs are settled, a residue may hold more than one name. */
 export function groupResidues(raw: AtomArray, context: ParseContext): AtomArray {
   const { chains, runs } = collectChains(raw, context);
-  const order: number[] = [];
-  const numbers: number[] = [];
-  const residueStarts: number[] = [0];
+  const laid: Laid = { order: [], numbers: [], residueStarts: [0] };
   const chainStarts: number[] = [0];
-  for (const chain of chains) {
-    const useLabels = hasUsableLabels(chain, context);
-    if (chain.isPolymer) chain.residues.sort((a, b) => a.label - b.label);
-    let end = chainStarts[chainStarts.length - 1];
-    chain.residues.forEach((residue, position) => {
-      for (const run of residue.runs) {
-        order.push(run);
-        end += runs[run + 1] - runs[run];
-      }
-      numbers.push(useLabels ? residue.label : position + 1);
-      residueStarts.push(end);
-    });
-    chainStarts.push(end);
-  }
+  for (const chain of chains) chainStarts.push(layChain(chain, hasUsableLabels(chain, context), runs, laid));
+  const { order, numbers, residueStarts } = laid;
   const ordered = order.every((run, at) => run === at) ? raw : raw.select(rowsOfSegments(runs, order)).atoms;
   const starts = new Int32Array(residueStarts);
   const residueIndex = segmentIndex(starts);

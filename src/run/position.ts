@@ -82,7 +82,7 @@ export async function fillPosition(
     let task: ExampleTask | ExampleResult;
     try {
       task = { position, attempt, item: part.item(row), treatment: part.treatment };
-      file = inputName(task.item.path, config);
+      file = task.item.peptide ? task.item.path : inputName(task.item.path, config);
     } catch (error) {
       task = { fault: faultOf(error), isLasting: true };
     }

@@ -123,7 +123,7 @@ export async function replay(
     Object.keys(read).filter((path) => (manifest.inputs?.[inputName(path, config)] ?? read[path]) !== read[path]);
   try {
     const task = { position, attempt, item: part.item(row), treatment: part.treatment };
-    found.file = resolve(task.item.path);
+    found.file = task.item.peptide ? task.item.file : resolve(task.item.path);
     let start = performance.now();
     const { origin, rng, item } = exampleInput(task, own.seed, config.epoch);
     if (origin.sha256) read[found.file] = origin.sha256;

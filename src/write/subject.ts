@@ -129,10 +129,13 @@ export function withoutUnresolved(
   const mask = resolvedMask(stack.atoms);
   const lost = mask.filter((isResolved, atom) => !isResolved && !isImplied(atom)).length;
   if (!mask.includes(1)) throw lossy(`no atom has coordinates, which ${format} needs`, "Write mmCIF or FASTA.");
-  if (lost > 0 && include_nan_coords)
+  if (lost > 0 && include_nan_coords) {
+    const elements = stack.atoms.get("element");
+    const areHydrogens = mask.every((isResolved, atom) => isResolved || textAt(elements, atom) === "H");
     throw lossy(
-      `${lost} atoms are unresolved, and ${format} cannot hold an atom without coordinates`,
-      "Set include_nan_coords=false to leave them out, or write mmCIF.",
+      `${lost} ${areHydrogens ? "hydrogens" : "atoms"} are unresolved, and ${format} cannot hold an atom without coordinates`,
+      `Set include_nan_coords=false to leave them out, ${areHydrogens ? "parse with hydrogen_policy=remove, " : ""}or write mmCIF.`,
     );
+  }
   return stack.select(mask).stack;
 }

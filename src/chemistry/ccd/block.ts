@@ -95,6 +95,28 @@ class Cursor {
   }
 }
 
+function decodePoints(steps: Cursor, anchor: ArrayLike<number>, placed: Int32Array, set: number): Coordinates {
+  const fixed = new Int32Array(3 * placed.length);
+  const result = new Float32Array(3 * placed.length).fill(Number.NaN);
+  for (let atom = 0; atom < placed.length; atom++) {
+    for (let axis = 0; axis < 3 && placed[atom] & set; axis++) {
+      fixed[3 * atom + axis] = steps.get(steps.at++) + (atom === 0 ? 0 : fixed[3 * anchor[atom] + axis]);
+      result[3 * atom + axis] = fixed[3 * atom + axis] / PER_ANGSTROM;
+    }
+  }
+  return result;
+}
+
+function skipComponent([, bondCount, names]: Text, streams: Record<Stream, Cursor>): void {
+  const count = names === "" ? 0 : names.split("\t").length;
+  for (let atom = 0; atom < count; atom++) {
+    const placed = streams.placed.get(streams.placed.at++);
+    streams.steps.at += 3 * ((placed & 1) + (placed >> 1));
+  }
+  for (const stream of [streams.flags, streams.charges]) stream.at += count;
+  for (const stream of [streams.bondLows, streams.bondHighs, streams.bondKinds]) stream.at += bondCount;
+}
+
 function decodeComponent([facts, bondCount, ...lists]: Text, streams: Record<Stream, Cursor>): Component {
   const [atomNames, altNames, elements] = lists.map((list) => (lists[0] === "" ? [] : list.split("\t")));
   const count = atomNames.length;
@@ -110,18 +132,6 @@ function decodeComponent([facts, bondCount, ...lists]: Text, streams: Record<Str
   );
   const anchor = anchors(bonds, count);
   const placed = streams.placed.take(count);
-  const points = (set: number): Coordinates => {
-    const fixed = new Int32Array(3 * count);
-    const result = new Float32Array(3 * count).fill(Number.NaN);
-    for (let atom = 0; atom < count; atom++) {
-      for (let axis = 0; axis < 3 && placed[atom] & set; axis++) {
-        fixed[3 * atom + axis] =
-          streams.steps.get(streams.steps.at++) + (atom === 0 ? 0 : fixed[3 * anchor[atom] + axis]);
-        result[3 * atom + axis] = fixed[3 * atom + axis] / PER_ANGSTROM;
-      }
-    }
-    return result;
-  };
   const [id, name, type, formula, letters, parent, status, replacedBy, modified] = facts;
   return {
     ...{ id, name, type, formula, letters, parent, status, replacedBy, modified },
@@ -132,8 +142,8 @@ function decodeComponent([facts, bondCount, ...lists]: Text, streams: Record<Str
     flags: new Uint8Array(streams.flags.take(count)),
     bonds,
     bondStereo: new Uint8Array(kinds).map((kind) => kind >> 4),
-    ideal: points(1),
-    model: points(2),
+    ideal: decodePoints(streams.steps, anchor, placed, 1),
+    model: decodePoints(streams.steps, anchor, placed, 2),
   };
 }
 
@@ -148,12 +158,7 @@ export function decodeBlock(bytes: Buffer): { ids: string[]; read(index: number)
       return new Cursor(bytes.subarray(offset - length * width, offset), length);
     });
     const streams = Object.fromEntries(STREAMS.map((name, at) => [name, cursors[at]])) as Record<Stream, Cursor>;
-    for (const [, bondCount, names] of texts.slice(0, index)) {
-      const count = names === "" ? 0 : names.split("\t").length;
-      for (const placed of streams.placed.take(count)) streams.steps.at += 3 * ((placed & 1) + (placed >> 1));
-      for (const stream of [streams.flags, streams.charges]) stream.at += count;
-      for (const stream of [streams.bondLows, streams.bondHighs, streams.bondKinds]) stream.at += bondCount;
-    }
+    for (let before = 0; before < index; before++) skipComponent(texts[before], streams);
     return decodeComponent(texts[index], streams);
   };
   return { ids: texts.map(([[id]]) => id), read };

@@ -81,7 +81,7 @@ class Parser {
     if (!token) return expressionError(this.source, "the end comes too soon", "Complete it, and close its brackets.");
     const fix =
       HINTS.find(([pattern]) => pattern.test(token.text))?.[1] ??
-      "Write a condition such as resolution < 3 and method == 'X'.";
+      "Write a condition such as resolution < 3 for a table, or atom_name == 'CA' for atoms.";
     return expressionError(this.source, `${token.text} at character ${token.offset + 1} is unexpected`, fix);
   }
 

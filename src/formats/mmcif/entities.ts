@@ -1,7 +1,8 @@
 import { getOrCreate } from "../../core/collections.js";
-import { textAt } from "../../core/column.js";
-import type { CifBlock } from "../cif/document.js";
-import type { Entity, Sequence, StructureFile } from "../structure-file.js";
+import { type TextColumn, textAt } from "../../core/column.js";
+import { once } from "../../core/lazy.js";
+import type { CifBlock, CifCategory } from "../cif/document.js";
+import type { AuthorNumber, Entity, Sequence, StructureFile } from "../structure-file.js";
 import { column, splitList } from "./columns.js";
 
 function readSequences(block: CifBlock): Map<string, Pick<Entity, "sequence" | "isHeterogeneous">> {
@@ -79,29 +80,42 @@ export function readChainEntities(block: CifBlock): Map<string, string> {
   return new Map(column(block, "struct_asym", "id").map((chain, row) => [chain, entities[row]]));
 }
 
+class Scheme {
+  readonly #chains: TextColumn;
+  readonly #numbers: TextColumn;
+  readonly #insCodes: TextColumn;
+  readonly #labels: ArrayLike<number>;
+  readonly #firstRows = new Map<string, number>();
+
+  constructor(table: CifCategory) {
+    [this.#chains, this.#numbers, this.#insCodes] = ["asym_id", "pdb_seq_num", "pdb_ins_code"].map((name) =>
+      table.text(name),
+    );
+    this.#labels = table.numbers("seq_id");
+    const { codes, values } = this.#chains;
+    for (let row = codes.length - 1; row >= 0; row--)
+      if (row === 0 || codes[row] !== codes[row - 1]) this.#firstRows.set(values[codes[row]], row);
+  }
+
+  find(chainId: string, labelSeqId: number): AuthorNumber | undefined {
+    const { codes } = this.#chains;
+    const labels = this.#labels;
+    const first = this.#firstRows.get(chainId);
+    if (first === undefined) return undefined;
+    // A chain's rows rise by one or stay level, so a residue is no nearer than its number says.
+    let row = first + Math.max(0, labelSeqId - labels[first]);
+    while (codes[row] === codes[first] && labels[row] < labelSeqId) row++;
+    return codes[row] === codes[first] && labels[row] === labelSeqId
+      ? [textAt(this.#numbers, row), textAt(this.#insCodes, row)]
+      : undefined;
+  }
+}
+
 /** The table is decoded on the first call. */
 export function authorNumbering(block: CifBlock): StructureFile["authorNumber"] {
   const table = block.categories.get("pdbx_poly_seq_scheme");
   if (!table || !["asym_id", "seq_id", "pdb_seq_num", "pdb_ins_code"].every((name) => table.has(name)))
     return () => undefined;
-  const open = (): StructureFile["authorNumber"] => {
-    const [chains, numbers, insCodes] = ["asym_id", "pdb_seq_num", "pdb_ins_code"].map((name) => table.text(name));
-    const labels = table.numbers("seq_id");
-    return (chainId, labelSeqId) => {
-      // A chain's rows rise by one or stay level, so a residue is no nearer than its number says.
-      const chain = chains.values.indexOf(chainId);
-      let row = chains.codes.indexOf(chain);
-      if (row < 0) return undefined;
-      for (row += Math.max(0, labelSeqId - labels[row]); chains.codes[row] === chain && labels[row] < labelSeqId; )
-        row++;
-      return chains.codes[row] === chain && labels[row] === labelSeqId
-        ? [textAt(numbers, row), textAt(insCodes, row)]
-        : undefined;
-    };
-  };
-  let find: StructureFile["authorNumber"] | undefined;
-  return (chainId, labelSeqId) => {
-    find ??= open();
-    return find(chainId, labelSeqId);
-  };
+  const scheme = once(() => new Scheme(table));
+  return (chainId, labelSeqId) => scheme().find(chainId, labelSeqId);
 }

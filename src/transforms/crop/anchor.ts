@@ -22,6 +22,13 @@ export function missingUnits(missing: readonly string[], known: readonly string[
   return new TransformError({ code: "crop/no-query-unit", problem, fix: `It has ${listSome(known)}.` });
 }
 
+function leastDistance(points: Coordinates, anchor: Coordinates): number {
+  let least = Infinity;
+  for (let point = 0; 3 * point < points.length; point++)
+    least = Math.min(least, squaredDistance(points, point, anchor, 0));
+  return Math.sqrt(least);
+}
+
 /** The `count` polymers with an atom nearest the anchor. A copy is measured only if its sphere could be near enough. */
 function nearestPolymers(
   polymers: readonly PlacedCopy[],
@@ -42,11 +49,7 @@ function nearestPolymers(
   const nearest: typeof bounded = [];
   for (const { copy, distance: bound } of bounded.sort((a, b) => a.distance - b.distance || 0)) {
     if (nearest.length >= count && !(bound < nearest[count - 1]?.distance)) break;
-    const points = moved(copy.operator.motion, shapeOf(copy).points);
-    let least = Infinity;
-    for (let point = 0; point < points.length / 3; point++)
-      least = Math.min(least, squaredDistance(points, point, anchor, 0));
-    nearest.push({ copy, distance: Math.sqrt(least) });
+    nearest.push({ copy, distance: leastDistance(moved(copy.operator.motion, shapeOf(copy).points), anchor) });
     nearest.sort((a, b) => a.distance - b.distance || 0);
   }
   return nearest.slice(0, count).map(({ copy }) => copy);

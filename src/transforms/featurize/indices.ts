@@ -76,6 +76,12 @@ export const AddWithinPolyResIdxAnnotation = defineTransform({
   },
 });
 
+function fromLowest(values: Int32Array, resIds: Readonly<Int32Array>, from: number): void {
+  let lowest = resIds[from];
+  for (let at = 0; at < values.length; at++) lowest = Math.min(lowest, resIds[from + at]);
+  for (let at = 0; at < values.length; at++) values[at] = resIds[from + at] - lowest;
+}
+
 export const AddWithinChainSourceResIdx = defineTransform({
   name: "AddWithinChainSourceResIdx",
   summary: "Each residue's number, less the lowest of its chain.",
@@ -84,11 +90,7 @@ export const AddWithinChainSourceResIdx = defineTransform({
   before: ["#cropped"],
   apply: ({ atoms }) => {
     const resIds = atoms.perResidue("res_id");
-    const column = perChainResidue(atoms, (values, from) => {
-      let lowest = resIds[from];
-      for (let at = 0; at < values.length; at++) lowest = Math.min(lowest, resIds[from + at]);
-      for (let at = 0; at < values.length; at++) values[at] = resIds[from + at] - lowest;
-    });
+    const column = perChainResidue(atoms, (values, from) => fromLowest(values, resIds, from));
     return { atoms: atoms.with({ within_chain_source_res_idx: column }) };
   },
 });

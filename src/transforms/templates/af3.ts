@@ -1,6 +1,7 @@
 // AlphaFold 3's template features. The step stores four points a token; `expand` makes the tables of pairs.
 import { z } from "zod";
 import { AF3_RESTYPES } from "../../chemistry/encodings.js";
+import { gather } from "../../core/column.js";
 import { firstRows } from "../../core/segments.js";
 import { checkExampleSize, Tensor, type TensorRecord } from "../../core/tensor.js";
 import { ChainType } from "../../structure/chain-type.js";
@@ -63,10 +64,7 @@ export const FeaturizeTemplatesLikeAF3 = defineTransform({
       points.data.set(xyz.subarray(from, from + 9), STRIDE * (k * count + token));
       points.data.set(xyz.subarray(beta, beta + 3), STRIDE * (k * count + token) + 9);
     });
-    const chains = Tensor.vector(
-      "I32",
-      firstRows(starts).map((atom) => example.atoms.chainIndex[atom]),
-    );
+    const chains = Tensor.vector("I32", gather(example.atoms.chainIndex, firstRows(starts)));
     return {
       "template.restype": restype,
       "template.points": points,
