@@ -1,7 +1,7 @@
 // A batch of peptides from their torsions.
 import { z } from "zod";
 import { UsageError } from "../core/errors.js";
-import { LIMITS } from "../core/limits.js";
+import { LIMITS, limitFault } from "../core/limits.js";
 import { Rng } from "../core/random.js";
 import { checkOptions, suggest } from "../core/schema.js";
 import { Tensor } from "../core/tensor.js";
@@ -93,11 +93,13 @@ export function generatePeptides(sequence: string, options: PeptideOptions = {})
   const topology = new Topology(readPeptide(sequence, settings.notation), detail);
   const [means, length, size] = [meanTorsions(topology, settings), topology.residues.length, 3 * topology.atoms.length];
   if (4 * count * size > LIMITS.exampleBytes)
-    throw new UsageError({
-      code: "limit/batch-size",
-      problem: `a count of ${count} would take ${((4 * count * size) / 2 ** 30).toFixed(1)} GiB`,
-      fix: `Make at most ${Math.floor(LIMITS.exampleBytes / 4 / size)} at a time, each batch with another seed.`,
-    });
+    throw new UsageError(
+      limitFault(
+        "exampleBytes",
+        `a count of ${count} would take ${((4 * count * size) / 2 ** 30).toFixed(1)} GiB`,
+        `Make at most ${Math.floor(LIMITS.exampleBytes / 4 / size)} at a time, each batch with another seed.`,
+      ),
+    );
   const coords = Tensor.zeros("F32", [count, size / 3, 3]);
   const [builder, { key }] = [pairBuilder(topology.plan), Rng.fromSeed(settings.seed).fork("peptides")];
   const still = new Float32Array(3 * length);

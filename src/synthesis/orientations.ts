@@ -3,7 +3,7 @@ import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { aminoAcidMask } from "../complexes/select.js";
 import { maskToRows, type Rows, textAt } from "../core/column.js";
 import { UsageError } from "../core/errors.js";
-import { LIMITS } from "../core/limits.js";
+import { LIMITS, limitFault } from "../core/limits.js";
 import { Tensor } from "../core/tensor.js";
 import { placeAfter, writeFrame } from "../geometry/frames.js";
 import type { Coordinates } from "../geometry/motion.js";
@@ -95,11 +95,13 @@ export function orientations(ensemble: Ensemble): Orientations {
   const { coords, residues, pointsOf } = prepare(ensemble);
   const [{ length }, first] = [residues, ensemble instanceof AtomArray ? [] : [coords.length]];
   if (16 * coords.length * length ** 2 > LIMITS.exampleBytes)
-    throw new UsageError({
-      code: "limit/orientations",
-      problem: `the orientations of ${coords.length} × ${length} residues would take ${((coords.length * length ** 2) / 2 ** 26).toFixed(1)} GiB`,
-      fix: "Take them a part at a time, from orientationSlices.",
-    });
+    throw new UsageError(
+      limitFault(
+        "exampleBytes",
+        `the orientations of ${coords.length} × ${length} residues would take ${((coords.length * length ** 2) / 2 ** 26).toFixed(1)} GiB`,
+        "Take them a part at a time, from orientationSlices.",
+      ),
+    );
   const [{ made, data }, cb] = [zeros([...first, length, length]), Tensor.zeros("F32", [...first, length, 3])];
   for (const [structure, coord] of coords.entries()) {
     const points = pointsOf(coord);
