@@ -12,7 +12,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { sha256 } from "../src/core/files.js";
 import { columnFromCells } from "../src/formats/table/column.js";
-import { arrowColumns, writeParquet } from "../src/formats/table/parquet.js";
+import { arrowColumns, openParquet, writeParquet } from "../src/formats/table/parquet.js";
 import { indexFolder, parse, readTable } from "../src/index.js";
 import {
   assembly,
@@ -207,6 +207,21 @@ test("a filter is never run as code, and a damaged table says so", async () => {
   const { out } = await indexed(folderOf(["1a8o"]));
   writeFileSync(join(out, "cut.parquet"), readFileSync(join(out, "pn_units_df.parquet")).subarray(0, 3000));
   await expect(readTable(join(out, "cut.parquet"))).rejects.toMatchObject({ code: "parquet/damaged" });
+});
+
+test("a table has the same bytes whatever the process wrote before, and keeps its metadata", async () => {
+  const file = join(scratch(), "table.parquet");
+  const metadata = new Map(range(7).map((at) => [`key ${at}`, "é".repeat(6 ** at - 1)]));
+  const hashes = new Set();
+  for (const _ of range(4)) {
+    const batches = async function* () {
+      for (const _ of range(3)) yield arrowColumns([["a", columnFromCells("number", range(40_000))]]);
+    };
+    await writeParquet(file, batches(), metadata);
+    hashes.add(sha256(readFileSync(file)));
+  }
+  expect(hashes.size).toBe(1);
+  expect((await openParquet(file)).metadata).toEqual(metadata);
 });
 
 test("AtomWorks 3's three tables are joined, by assembly as well as by unit", async () => {

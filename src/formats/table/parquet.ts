@@ -10,6 +10,7 @@ import { lazyPackage } from "../../core/lazy.js";
 import { readSource } from "../bytes.js";
 import { columnFromData, dataFromColumn, kindOfType } from "./arrow.js";
 import type { Batch, TableColumn, TableSource } from "./column.js";
+import { withSortedMetadata } from "./parquet-footer.js";
 
 const wasm = lazyPackage<typeof Wasm>("parquet-wasm/node");
 
@@ -143,9 +144,14 @@ export async function writeParquet(
   makeFolder(dirname(file));
   const target = new AtomicFile(file);
   try {
-    for await (const chunk of (await transformParquetStream(input, properties)) as unknown as AsyncIterable<Uint8Array>)
-      target.write(chunk);
+    const chunks = (await transformParquetStream(input, properties)) as unknown as AsyncIterable<Uint8Array>;
+    let last: Uint8Array = new Uint8Array();
+    for await (const chunk of chunks) {
+      target.write(last);
+      last = chunk;
+    }
     if (failure) throw failure.cause;
+    target.write(withSortedMetadata(last, metadata));
     target.commit();
   } catch (error) {
     const cause = failure?.cause ?? error;
