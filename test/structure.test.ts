@@ -150,3 +150,29 @@ test("safetensors keeps every dtype, aligned, from any offset", () => {
   expect(readSafetensors(Uint8Array.of(0, ...bytes).subarray(1))).toEqual(record);
   expect(faultFrom(() => readSafetensors(bytes.subarray(0, -1))).code).toBe("safetensors/damaged");
 });
+
+test("selections of selections of a large structure give the values that plain filtering does", () => {
+  const all = Int32Array.from(range(12_000));
+  const step = fc.record({ every: fc.integer({ min: 20, max: 5000 }), isRead: fc.boolean() });
+  fc.assert(
+    fc.property(fc.array(step, { maxLength: 12, size: "max" }), (steps) => {
+      let [atoms, plain] = [
+        new AtomArray(new Float32Array(3 * all.length), { a: all, b: all.map((own) => -own) }),
+        all,
+      ];
+      for (const { every, isRead } of steps) {
+        atoms = atoms.select(Uint8Array.from(plain, (_, at) => Number(at % every > 0))).atoms;
+        plain = plain.filter((_, at) => at % every > 0);
+        const last = plain.length - 1;
+        expect([atoms.at("a", last), ...atoms.gather("b", Int32Array.of(last, 7))]).toEqual([
+          plain[last],
+          -plain[last],
+          -plain[7],
+        ]);
+        if (isRead) atoms.get("b");
+      }
+      expect(atoms.get("a").join()).toBe(plain.join());
+    }),
+    { numRuns: 25 },
+  );
+});

@@ -2,7 +2,8 @@
 import { type Rows, rowsWhere, sequence } from "../core/column.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { gatherPoints, squaredDistance } from "../geometry/points.js";
-import { type AtomArray, ColumnView } from "../structure/atom-array.js";
+import type { AtomArray } from "../structure/atom-array.js";
+import { ColumnView } from "../structure/column-view.js";
 import { findAtom } from "../structure/residues.js";
 
 /** What was observed of an atom, and so moves with its coordinates. */

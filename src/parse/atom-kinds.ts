@@ -2,7 +2,8 @@ import { AtomFlag, type Component, topologyOf } from "../chemistry/component.js"
 import { atomicNumber } from "../chemistry/elements.js";
 import { getOrCreate } from "../core/collections.js";
 import { type Column, type Rows, textColumn } from "../core/column.js";
-import { type Columns, ColumnView } from "../structure/atom-array.js";
+import type { Columns } from "../structure/atom-array.js";
+import { ColumnView } from "../structure/column-view.js";
 import { NO_SLOT } from "./names.js";
 
 /**

@@ -3,7 +3,8 @@ import { getOrCreate } from "../core/collections.js";
 import { constantText, textAt } from "../core/column.js";
 import { rowsOfSegments, segmentIndex, startsOfRuns } from "../core/segments.js";
 import { NO_NUMBER } from "../formats/structure-file.js";
-import { type AtomArray, ColumnView } from "../structure/atom-array.js";
+import type { AtomArray } from "../structure/atom-array.js";
+import { ColumnView } from "../structure/column-view.js";
 import type { ParseContext } from "./context.js";
 
 /** A run is consecutive rows with the same ids. A residue has several if it has two names, or its rows are scattered. */

@@ -6,8 +6,9 @@ import { LIMITS, limitFault } from "../core/limits.js";
 import { rowsOfSegments, segmentIndex, startsOfSegments } from "../core/segments.js";
 import { type Motion, movePoints } from "../geometry/motion.js";
 import { type AtomAddress, addressBook } from "./address.js";
-import { type AtomArray, ColumnView } from "./atom-array.js";
+import type { AtomArray } from "./atom-array.js";
 import { type Bonds, BondsBuilder } from "./bonds.js";
+import { ColumnView } from "./column-view.js";
 import { chainResidueStarts } from "./residues.js";
 import { AtomArrayStack } from "./stack.js";
 

@@ -1,5 +1,4 @@
-import { getOrCreate } from "../core/collections.js";
-import { type Column, columnLength, gather, isText, type Mask, maskToRows, type Rows } from "../core/column.js";
+import { type Column, isText, type Mask, maskToRows, type Rows } from "../core/column.js";
 import { UsageError } from "../core/errors.js";
 import { suggest } from "../core/schema.js";
 import { firstRows, type Starts, segmentIndex, startsOfRuns } from "../core/segments.js";
@@ -7,33 +6,7 @@ import type { Coordinates } from "../geometry/motion.js";
 import { gatherPoints } from "../geometry/points.js";
 import type { Annotations } from "./annotations.js";
 import { Bonds } from "./bonds.js";
-
-/**
- * A column that is `source[rows[i]]`, gathered when it is first read. Selections and per-residue or per-chain facts are
- * held this way, so a column that only the crop reads is only ever made for the crop.
- */
-export class ColumnView<C extends Column = Column> {
-  constructor(
-    public source: C,
-    public rows: Rows | null,
-  ) {}
-
-  get length(): number {
-    return this.rows ? this.rows.length : columnLength(this.source);
-  }
-
-  read(): C {
-    if (this.rows) this.source = gather(this.source, this.rows);
-    this.rows = null;
-    return this.source;
-  }
-
-  at(row: number): string | number {
-    const { source, rows } = this;
-    const from = rows ? rows[row] : row;
-    return isText(source) ? source.values[source.codes[from]] : source[from];
-  }
-}
+import { ColumnView } from "./column-view.js";
 
 export type Columns = { readonly [Name in keyof Annotations]?: Annotations[Name] | ColumnView<Annotations[Name]> } & {
   readonly [name: string]: Column | ColumnView | undefined;
@@ -125,8 +98,7 @@ export class AtomArray {
   gather<Name extends keyof Annotations>(name: Name, atoms: Rows): Annotations[Name];
   gather(name: string, atoms: Rows): Column;
   gather(name: string, atoms: Rows): Column {
-    const { source, rows } = this.#view(name);
-    return gather(source, rows ? gather(rows, atoms) : atoms);
+    return this.#view(name).gather(atoms);
   }
 
   /** A column's value at the first atom of each residue. */
@@ -233,13 +205,8 @@ export class AtomArray {
   /** @internal The annotations at `rows`, which may repeat, with the given coordinates and bonds. */
   take(rows: Rows, coord: Coordinates, bonds: Bonds): AtomArray {
     const next = new AtomArray(coord, {}, bonds);
-    const composed = new Map<Rows, Rows>();
-    for (const [name, { source, rows: inner }] of this.#columns) {
-      next.#columns.set(
-        name,
-        new ColumnView(source, inner ? getOrCreate(composed, inner, () => gather(inner, rows)) : rows),
-      );
-    }
+    const select = ColumnView.selecting(rows);
+    for (const [name, view] of this.#columns) next.#columns.set(name, select(view));
     return next;
   }
 

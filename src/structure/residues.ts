@@ -2,8 +2,9 @@ import type { Column, Mask } from "../core/column.js";
 import { gather, maskToRows, sequence } from "../core/column.js";
 import { rowsOfSegments } from "../core/segments.js";
 import { gatherPoints } from "../geometry/points.js";
-import { type AtomArray, ColumnView } from "./atom-array.js";
+import type { AtomArray } from "./atom-array.js";
 import { BondType } from "./bonds.js";
+import { ColumnView } from "./column-view.js";
 
 /** A column from one value a residue. */
 export function overResidues<C extends Column>(atoms: AtomArray, values: C): ColumnView<C> {

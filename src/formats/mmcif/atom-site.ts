@@ -12,8 +12,9 @@ import {
   textAt,
 } from "../../core/column.js";
 import { startsOfRuns } from "../../core/segments.js";
-import { AtomArray, ColumnView } from "../../structure/atom-array.js";
+import { AtomArray } from "../../structure/atom-array.js";
 import { freeChainIds } from "../../structure/chain-ids.js";
+import { ColumnView } from "../../structure/column-view.js";
 import type { CifCategory, RowRange } from "../cif/document.js";
 import { type ExtraField, NO_NUMBER } from "../structure-file.js";
 

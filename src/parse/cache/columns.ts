@@ -2,8 +2,9 @@
 import { getOrCreate } from "../../core/collections.js";
 import { type Column, gather, isText, type NumericColumn, type Rows } from "../../core/column.js";
 import { firstRows, segmentIndex } from "../../core/segments.js";
-import { AtomArray, ColumnView } from "../../structure/atom-array.js";
+import { AtomArray } from "../../structure/atom-array.js";
 import { Bonds } from "../../structure/bonds.js";
+import { ColumnView } from "../../structure/column-view.js";
 import { AtomArrayStack } from "../../structure/stack.js";
 
 export type Arrays = Record<string, NumericColumn>;

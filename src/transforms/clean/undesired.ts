@@ -10,8 +10,8 @@ import {
   UNKNOWN_RESIDUE,
 } from "../../chemistry/residue-names.js";
 import { skeletonOf } from "../../chemistry/skeleton.js";
-import { listSome } from "../../core/collections.js";
-import { codesWhere, replaceText, textAt } from "../../core/column.js";
+import { getOrCreate, listSome } from "../../core/collections.js";
+import { codesWhere, replaceText, textAt, textToStrings } from "../../core/column.js";
 import { codeSchema } from "../../parse/options.js";
 import { withMethionines } from "../../parse/selenomethionine.js";
 import type { AtomArray } from "../../structure/atom-array.js";
@@ -39,6 +39,21 @@ function substitutesFor(name: string, chainType: number, ccd: Ccd): Component[] 
   return [...parents, unknown].flatMap((code) => ccd.get(code) ?? []);
 }
 
+interface Substitution {
+  readonly target: Component;
+  /** The places in the residue of the atoms that the target lacks. */
+  readonly surplus: readonly number[];
+}
+
+/** The first substitute that has all its atoms among those `present`; null if there is none, or it is the residue itself. */
+function substitution(name: string, chainType: number, present: readonly string[], ccd: Ccd): Substitution | null {
+  const target = substitutesFor(name, chainType, ccd).find((own) =>
+    skeletonOf(own).slots.every((slot) => own.flags[slot] & AtomFlag.LEAVING || present.includes(own.atomNames[slot])),
+  );
+  if (!target || target.id === name) return null;
+  return { target, surplus: present.flatMap((atom, at) => (target.atomNames.includes(atom) ? [] : [at])) };
+}
+
 function replacePolymerResidues(
   atoms: AtomArray,
   residues: readonly number[],
@@ -51,20 +66,18 @@ function replacePolymerResidues(
   const renamed: [number, Component][] = [];
   const atomized: number[] = [];
   const dropped: number[] = [];
+  // A chain of unknown sequence has thousands of residues that are alike.
+  const plans = new Map<string, Substitution | null>();
   for (const residue of residues) {
-    const present = Array.from(
-      names.codes.subarray(starts[residue], starts[residue + 1]),
-      (code) => names.values[code],
+    const [name, chainType] = [textAt(resNames, residue), atoms.at("chain_type", starts[residue])];
+    const codes = names.codes.subarray(starts[residue], starts[residue + 1]);
+    const plan = getOrCreate(plans, `${name} ${chainType} ${codes.join()}`, () =>
+      neverMapped.includes(name) ? null : substitution(name, chainType, textToStrings({ ...names, codes }), ccd),
     );
-    const fits = (target: Component): boolean =>
-      skeletonOf(target).slots.every(
-        (slot) => target.flags[slot] & AtomFlag.LEAVING || present.includes(target.atomNames[slot]),
-      );
-    const target = substitutesFor(textAt(resNames, residue), atoms.at("chain_type", starts[residue]), ccd).find(fits);
-    if (!target || [target.id, ...neverMapped].includes(textAt(resNames, residue))) atomized.push(residue);
+    if (!plan) atomized.push(residue);
     else {
-      renamed.push([residue, target]);
-      dropped.push(...present.flatMap((name, at) => (target.atomNames.includes(name) ? [] : [starts[residue] + at])));
+      renamed.push([residue, plan.target]);
+      for (const at of plan.surplus) dropped.push(starts[residue] + at);
     }
   }
   const replaced = flagResidues(atoms, "atomize", atomized).with({
