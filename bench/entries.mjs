@@ -3,6 +3,7 @@ import { existsSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { getOrCreate } from "../lib/core/collections.js";
 import { packagePath } from "../lib/core/files.js";
+import { Rng } from "../lib/core/random.js";
 import { listStructures } from "../lib/datasets/folder.js";
 import { writeAlignments } from "./alignments.mjs";
 import { barChart } from "./chart.mjs";
@@ -98,15 +99,23 @@ export function compareEntries(names, files, venv, repeated, chart) {
   if (chart) writeFileSync(chart, barChart("CPU milliseconds for an entry, on one core", bars));
 }
 
-/** Every entry, the largest too. Each counts by its median over five draws, since one draw may pay for a compilation or collection. @param {string} folder */
+/**
+ * Every entry, the largest too. Each counts by its median over five draws, since one draw may pay for a compilation or collection.
+ * Each round has its own order, as in training: in one order, the collections fall on the same entries in every round.
+ * @param {string} folder
+ */
 export function compareSlowest(folder) {
   const files = pathsIn(folder);
   writePlan(files);
   ourPass("saved-entry");
-  writePlan(Array(6).fill(files).flat());
+  const order = [0, 1, 2, 3, 4, 5].flatMap((round) => [...Rng.fromSeed(round).shuffled(files.length)]);
+  writePlan(order.map((at) => files[at]));
   const { seconds } = ourPass("cached-compact");
   const draws = files
-    .map((path, at) => ({ path, times: [1, 2, 3, 4, 5].flatMap((round) => seconds[round * files.length + at]) }))
+    .map((path, at) => ({
+      path,
+      times: seconds.filter((_, draw) => draw >= files.length && order[draw] === at).flat(),
+    }))
     .filter(({ times }) => times.length > 0)
     .sort((a, b) => median(a.times) - median(b.times));
   const [middle, slowest] = [draws[draws.length >> 1], draws[draws.length - 1]].map(
