@@ -42,6 +42,8 @@ function instantiate(): Library {
   const imports = { a: { a: abort, b: abort, c: abort, d: abort, e: grow } };
   const library = new WebAssembly.Instance(compiled(), imports).exports as unknown as Library;
   library.g();
+  // The first growth of any memory makes V8 drop all compiled code that reads a typed array, so it had best come early.
+  library.f.grow(0);
   return library;
 }
 
