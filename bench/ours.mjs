@@ -2,11 +2,13 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { af3Pipeline, exampleFromEntry, parse, Rng, recycle, toRecord } from "../dist/index.js";
+import { tuneV8 } from "../lib/cli/v8-flags.js";
 import { readSource } from "../lib/formats/bytes.js";
 import { readInput } from "../lib/parse/input.js";
 import { plan, timeEach } from "./pass.mjs";
 
-const name = process.argv[2];
+const name = process.argv[2].replace(/^tuned-/, "");
+if (name !== process.argv[2]) tuneV8();
 /** @type {import("../dist/index.js").ParseOptions} */
 const OPTIONS = { preset: "rcsb", hydrogen_policy: "remove", model: 1, build_assembly: "first" };
 if (/^(cached|saved)-/.test(name))

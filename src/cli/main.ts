@@ -1,22 +1,13 @@
 #!/usr/bin/env node
 import { existsSync } from "node:fs";
-import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { ConfigError, describeFault, faultOf, UsageError } from "../core/errors.js";
 import { atomloomVersion } from "../core/files.js";
 import { changedLimits } from "../core/limits.js";
 import { EXIT, tell } from "./output.js";
+import { tuneV8 } from "./v8-flags.js";
 
-// Each worker compiles the code for itself, and inlining makes that so much slower that the faster code
-// does not win it back in a run of 2,000 examples. The library leaves its host's flags alone.
-setFlagsFromString("--no-turbo-inlining");
-// A full collection drops the compiled code of every closure that is not in use, and a small heap has one every few entries.
-setFlagsFromString("--heap-growing-percent=200");
-// Compiling long functions that run a few times an entry took a seventh of an index. Later V8s have other flags for it.
-if (process.versions.v8.startsWith("11.")) {
-  setFlagsFromString("--bytecode-size-allowance-per-tick=15");
-  setFlagsFromString("--no-turbo-loop-peeling");
-}
+tuneV8();
 
 // A command loads only its own part of the library, which keeps start-up short.
 const COMMANDS = new Map<string, () => Promise<{ register(program: Command): void }>>([
