@@ -1,7 +1,7 @@
 // How near the CCD's own chemistry bonds from distances and embedded conformers come: node bench/chemistry.mjs
 import { CcdArchive } from "../lib/chemistry/ccd/archive.js";
 import { valencesOf } from "../lib/chemistry/component.js";
-import { embed } from "../lib/chemistry/embed/index.js";
+import { embed } from "../lib/chemistry/conformers/ccd/embed/index.js";
 import { bondsByDistance, ordersByGeometry } from "../lib/chemistry/perceive.js";
 import { neighborsOf, skeletonOf } from "../lib/chemistry/skeleton.js";
 import { packagePath } from "../lib/core/files.js";

@@ -1,7 +1,7 @@
 import initRDKit from "@rdkit/rdkit";
 import { describe, expect, test } from "vitest";
-import { flexibleRings } from "../src/chemistry/puckers.js";
-import { referenceOf } from "../src/chemistry/reference.js";
+import { flexibleRings } from "../src/chemistry/conformers/ccd/puckers.js";
+import { referenceOf } from "../src/chemistry/conformers/reference.js";
 
 import { stereocentres } from "../src/chemistry/stereocentres.js";
 import { dihedral } from "../src/geometry/frames.js";

@@ -1,4 +1,4 @@
-import type { ReferenceMolecule } from "../chemistry/reference.js";
+import type { ReferenceMolecule } from "../chemistry/conformers/reference.js";
 import { listSome } from "../core/collections.js";
 import type { Rows } from "../core/column.js";
 import { TransformError } from "../core/errors.js";

@@ -1,7 +1,7 @@
 // The atomized atoms as molecules of their own, found before a crop cuts them.
 import { z } from "zod";
 import type { Component } from "../chemistry/component.js";
-import { referenceOf } from "../chemistry/reference.js";
+import { referenceOf } from "../chemistry/conformers/reference.js";
 import { neighborsOf, skeletonOf } from "../chemistry/skeleton.js";
 import { stereocentres } from "../chemistry/stereocentres.js";
 import { groupBy } from "../core/collections.js";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { AtomFlag } from "../../chemistry/component.js";
-import type { ReferenceMolecule } from "../../chemistry/reference.js";
+import type { ReferenceMolecule } from "../../chemistry/conformers/reference.js";
 import { neighborsOf } from "../../chemistry/skeleton.js";
 import { groupBy } from "../../core/collections.js";
 import { Tensor } from "../../core/tensor.js";

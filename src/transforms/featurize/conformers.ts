@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { fromLibrary } from "../../chemistry/conformer-library.js";
-import type { ReferenceMolecule } from "../../chemistry/reference.js";
+import { fromLibrary } from "../../chemistry/conformers/library.js";
+import type { ReferenceMolecule } from "../../chemistry/conformers/reference.js";
 import { compareText, getOrCreate } from "../../core/collections.js";
 import type { TextColumn } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";

@@ -1,6 +1,6 @@
 // Each residue's reference positions: a conformer, or by its policy its true shape.
 import { z } from "zod";
-import type { ReferenceMolecule } from "../../chemistry/reference.js";
+import type { ReferenceMolecule } from "../../chemistry/conformers/reference.js";
 import { getOrCreate } from "../../core/collections.js";
 import { sequence } from "../../core/column.js";
 import type { Rng } from "../../core/random.js";

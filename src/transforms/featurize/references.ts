@@ -1,6 +1,6 @@
 // Sets each residue against its free molecule.
 import { type Component, componentFromAtoms, distinctNames, valencesOf } from "../../chemistry/component.js";
-import { type ReferenceMolecule, referenceOf } from "../../chemistry/reference.js";
+import { type ReferenceMolecule, referenceOf } from "../../chemistry/conformers/reference.js";
 import type { Skeleton } from "../../chemistry/skeleton.js";
 import { hydrogensToFill } from "../../chemistry/valence.js";
 import { getOrCreate } from "../../core/collections.js";

@@ -1,14 +1,14 @@
 // A base conformer for a molecule that has no stored coordinates. The work is bounded by counts of atoms, tries and steps,
 // which give the same answer on every machine, as a limit on time would not.
-import { BoundedCache } from "../../core/collections.js";
-import { Rng } from "../../core/random.js";
-import { minimize } from "../../geometry/minimize.js";
-import type { Coordinates } from "../../geometry/motion.js";
-import { centroid, distance, gatherPoints, relativeTo } from "../../geometry/points.js";
-import { type Adjacency, BOND_ORDER, BondType } from "../../structure/bonds.js";
-import { AtomFlag, neighborsIn, topologyOf } from "../component.js";
-import { degreeOf, ringSizes, type Skeleton } from "../skeleton.js";
-import { centreSign, doubleSign, labelsOf, type Stereo, stereoOf } from "../stereo.js";
+import { BoundedCache } from "../../../../core/collections.js";
+import { Rng } from "../../../../core/random.js";
+import { minimize } from "../../../../geometry/minimize.js";
+import type { Coordinates } from "../../../../geometry/motion.js";
+import { centroid, distance, gatherPoints, relativeTo } from "../../../../geometry/points.js";
+import { type Adjacency, BOND_ORDER, BondType } from "../../../../structure/bonds.js";
+import { AtomFlag, neighborsIn, topologyOf } from "../../../component.js";
+import { degreeOf, ringSizes, type Skeleton } from "../../../skeleton.js";
+import { centreSign, doubleSign, labelsOf, type Stereo, stereoOf } from "../../../stereo.js";
 import { energyOf, type Field } from "./energy.js";
 import { fieldOf } from "./field.js";
 

@@ -1,24 +1,24 @@
 // A user's own conformers: a folder with an SDF file for each component, and a record for each conformer.
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { BoundedCache } from "../core/collections.js";
-import { gather, sequence } from "../core/column.js";
-import { UsageError } from "../core/errors.js";
-import { sha256 } from "../core/files.js";
-import { readSource, unpack } from "../formats/bytes.js";
-import { Lines } from "../formats/lines.js";
-import type { MoleculeRecord } from "../formats/molecules/molecule.js";
-import { readMolfiles } from "../formats/molecules/molfile.js";
-import { dihedral } from "../geometry/frames.js";
-import type { Coordinates } from "../geometry/motion.js";
-import { gatherPoints } from "../geometry/points.js";
-import { Bonds } from "../structure/bonds.js";
-import { findAutomorphisms } from "./automorphisms.js";
-import { AtomFlag } from "./component.js";
-import { atomicNumber, Element } from "./elements.js";
-import { matchAtoms } from "./match-graph.js";
+import { BoundedCache } from "../../core/collections.js";
+import { gather, sequence } from "../../core/column.js";
+import { UsageError } from "../../core/errors.js";
+import { sha256 } from "../../core/files.js";
+import { readSource, unpack } from "../../formats/bytes.js";
+import { Lines } from "../../formats/lines.js";
+import type { MoleculeRecord } from "../../formats/molecules/molecule.js";
+import { readMolfiles } from "../../formats/molecules/molfile.js";
+import { dihedral } from "../../geometry/frames.js";
+import type { Coordinates } from "../../geometry/motion.js";
+import { gatherPoints } from "../../geometry/points.js";
+import { Bonds } from "../../structure/bonds.js";
+import { findAutomorphisms } from "../automorphisms.js";
+import { AtomFlag } from "../component.js";
+import { atomicNumber, Element } from "../elements.js";
+import { matchAtoms } from "../match-graph.js";
+import type { Skeleton } from "../skeleton.js";
 import type { ReferenceMolecule } from "./reference.js";
-import type { Skeleton } from "./skeleton.js";
 
 export interface LibraryEntry {
   readonly reference: ReferenceMolecule;

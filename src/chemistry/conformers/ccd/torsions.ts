@@ -1,14 +1,14 @@
 // Fresh conformers from one base conformer, by puckering its rings and turning its rotatable bonds. Lengths and handedness stay.
 
-import { Rng } from "../core/random.js";
-import { dihedral } from "../geometry/frames.js";
-import { type Coordinates, movePoints, turnAbout } from "../geometry/motion.js";
-import { angle, squaredDistance } from "../geometry/points.js";
-import { BondType } from "../structure/bonds.js";
-import { neighborsIn, reachable } from "./component.js";
-import { Element, IS_METAL } from "./elements.js";
+import { Rng } from "../../../core/random.js";
+import { dihedral } from "../../../geometry/frames.js";
+import { type Coordinates, movePoints, turnAbout } from "../../../geometry/motion.js";
+import { angle, squaredDistance } from "../../../geometry/points.js";
+import { BondType } from "../../../structure/bonds.js";
+import { neighborsIn, reachable } from "../../component.js";
+import { Element, IS_METAL } from "../../elements.js";
+import { degreeOf, type Graph, isUnsaturated, neighborsOf, ringSizes } from "../../skeleton.js";
 import { flexibleRings, withPucker } from "./puckers.js";
-import { degreeOf, type Graph, isUnsaturated, neighborsOf, ringSizes } from "./skeleton.js";
 
 const DEGREE = Math.PI / 180;
 /** A turn that clashes is drawn again this often, and then not made. */

@@ -1,9 +1,9 @@
 // A small force field for one component: lengths, angles, flatness, handedness, torsions and contacts.
-import { BOND_ORDER, isAromaticBond } from "../../structure/bonds.js";
-import { neighborsIn, topologyOf } from "../component.js";
-import { covalentRadius, Element } from "../elements.js";
-import { type Graph, graphOf, neighborsOf, ringSizes, type Skeleton } from "../skeleton.js";
-import { type Stereo, torsionOf } from "../stereo.js";
+import { BOND_ORDER, isAromaticBond } from "../../../../structure/bonds.js";
+import { neighborsIn, topologyOf } from "../../../component.js";
+import { covalentRadius, Element } from "../../../elements.js";
+import { type Graph, graphOf, neighborsOf, ringSizes, type Skeleton } from "../../../skeleton.js";
+import { type Stereo, torsionOf } from "../../../stereo.js";
 import type { Field, Terms } from "./energy.js";
 import { bondAngles, bondLength, oxoOf, type Shape, shapeOf } from "./shapes.js";
 

@@ -1,13 +1,13 @@
 // The free molecule that a residue's reference conformer and chirality come from.
-import { memoize } from "../core/collections.js";
-import type { Coordinates } from "../geometry/motion.js";
-import { distance, gatherPoints } from "../geometry/points.js";
-import type { Component } from "./component.js";
-import { longestBond } from "./elements.js";
-import { embed } from "./embed/index.js";
-import { type Skeleton, skeletonOf } from "./skeleton.js";
-import { type ChiralRow, chiralRows } from "./stereocentres.js";
-import { TorsionSampler } from "./torsions.js";
+import { memoize } from "../../core/collections.js";
+import type { Coordinates } from "../../geometry/motion.js";
+import { distance, gatherPoints } from "../../geometry/points.js";
+import type { Component } from "../component.js";
+import { longestBond } from "../elements.js";
+import { type Skeleton, skeletonOf } from "../skeleton.js";
+import { type ChiralRow, chiralRows } from "../stereocentres.js";
+import { embed } from "./ccd/embed/index.js";
+import { TorsionSampler } from "./ccd/torsions.js";
 
 /** Where the base conformer came from. With `none` there is no conformer. */
 export type ConformerSource = "library" | "ideal" | "model" | "embedded" | "none";

@@ -1,9 +1,9 @@
 // Other shapes for the saturated rings of five or six atoms. What hangs on a ring atom moves with it as one piece, which
 // keeps bond lengths and handedness. Fused and bridged rings are left as they are.
-import { groupBy } from "../core/collections.js";
-import type { Rng } from "../core/random.js";
-import { frameOf } from "../geometry/frames.js";
-import { type Coordinates, composeMotions, invertMotion, type Motion, movePoints } from "../geometry/motion.js";
+import { groupBy } from "../../../core/collections.js";
+import type { Rng } from "../../../core/random.js";
+import { frameOf } from "../../../geometry/frames.js";
+import { type Coordinates, composeMotions, invertMotion, type Motion, movePoints } from "../../../geometry/motion.js";
 import {
   centroid,
   cross,
@@ -15,12 +15,12 @@ import {
   relativeTo,
   unit,
   type Vector,
-} from "../geometry/points.js";
-import { relaxSprings, type Spring } from "../geometry/springs.js";
-import { isAromaticBond } from "../structure/bonds.js";
-import { neighborsIn, reachable } from "./component.js";
-import { IS_METAL } from "./elements.js";
-import { type Graph, isUnsaturated, neighborsOf, ringSizes, smallestRings } from "./skeleton.js";
+} from "../../../geometry/points.js";
+import { relaxSprings, type Spring } from "../../../geometry/springs.js";
+import { isAromaticBond } from "../../../structure/bonds.js";
+import { neighborsIn, reachable } from "../../component.js";
+import { IS_METAL } from "../../elements.js";
+import { type Graph, isUnsaturated, neighborsOf, ringSizes, smallestRings } from "../../skeleton.js";
 
 /** Cremer and Pople's (1975) amplitudes in Å: of an envelope or twist, and of a boat or twist-boat. */
 const AMPLITUDES: Readonly<Record<number, number>> = { 5: 0.38, 6: 0.72 };
