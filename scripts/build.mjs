@@ -36,7 +36,7 @@ async function bundle() {
 /** The declarations that the public ones lead to. A step's summary becomes its doc comment. */
 async function copyTypes() {
   /** @type {Record<string, {definition: {summary: string}}>} */
-  const steps = await import(new URL("../lib/transforms/catalogue.js", import.meta.url).href);
+  const steps = await import(new URL("../lib/pipelines/catalogue.js", import.meta.url).href);
   const names = new Set(["index.d.ts"]);
   for (const name of names) {
     const text = readFileSync(join("lib", name), "utf8");

@@ -56,5 +56,5 @@ export function referencePage(catalogue) {
 if (process.argv[1] === fileURLToPath(import.meta.url))
   writeFileSync(
     new URL("../docs/transforms.md", import.meta.url),
-    referencePage(await import("../lib/transforms/catalogue.js")),
+    referencePage(await import("../lib/pipelines/catalogue.js")),
   );

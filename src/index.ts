@@ -32,7 +32,6 @@ export {
   textToStrings,
 } from "./core/column.js";
 export type { Motion } from "./geometry/motion.js";
-export { query, queryMask } from "./parse/query.js";
 export type { Annotations } from "./structure/annotations.js";
 export { atomsFromArrow, atomsToArrow } from "./structure/arrow.js";
 export type { Assembly } from "./structure/assembly.js";
@@ -40,7 +39,8 @@ export { AtomArray } from "./structure/atom-array.js";
 export { Bonds, BondType } from "./structure/bonds.js";
 export { ChainType } from "./structure/chain-type.js";
 export { type Chains, chainIds, chainMask } from "./structure/chains.js";
-export { pathMask } from "./structure/paths.js";
+export { pathMask } from "./structure/select/paths.js";
+export { query, queryMask } from "./structure/select/query.js";
 export { AtomArrayStack } from "./structure/stack.js";
 
 // Writing structures
@@ -51,25 +51,25 @@ export { encodeStructure, writeStructure } from "./write/write.js";
 // Pipelines and their steps
 
 export { Rng } from "./core/random.js";
-export { af3Pipeline } from "./pipelines/af3.js";
-export type { Af3Options } from "./pipelines/af3-options.js";
+export { Compose } from "./dataflow/compose.js";
+export { type Example, type ExampleOptions, exampleFromEntry } from "./dataflow/example.js";
+export { defineTransform, type Transform } from "./dataflow/transform.js";
+export type { Af3Options } from "./pipelines/af3/options.js";
+export { af3Pipeline } from "./pipelines/af3/pipeline.js";
+export * from "./pipelines/catalogue.js";
 export { type Af2Options, af2Pipeline, type MpnnOptions, mpnnPipeline } from "./pipelines/residues.js";
-export { rf2aaPipeline } from "./pipelines/rf2aa.js";
-export type { Rf2aaOptions } from "./pipelines/rf2aa-options.js";
-export * from "./transforms/catalogue.js";
-export { Compose } from "./transforms/compose.js";
-export { type Example, type ExampleOptions, exampleFromEntry } from "./transforms/example.js";
+export type { Rf2aaOptions } from "./pipelines/rf2aa/options.js";
+export { rf2aaPipeline } from "./pipelines/rf2aa/pipeline.js";
 export { defineDesignTask } from "./transforms/mask/design.js";
 export { type MaskOptions, sampleMask } from "./transforms/mask/sample.js";
-export { defineTransform, type Transform } from "./transforms/transform.js";
 
 // Tensors, layouts and batches
 
 export { type Dtype, recycle, Tensor, type TensorRecord } from "./core/tensor.js";
 export { readSafetensors, writeSafetensors } from "./formats/safetensors.js";
-export { type Batch, collate } from "./transforms/tensorize/batch.js";
-export type { Device } from "./transforms/tensorize/kernels/index.js";
-export { expand, type Layout, toRecord } from "./transforms/tensorize/layout.js";
+export { type Batch, collate } from "./tensors/batch.js";
+export type { Device } from "./tensors/kernels/index.js";
+export { expand, type Layout, toRecord } from "./tensors/layout.js";
 
 // Tables, datasets, builds and loaders
 
@@ -77,9 +77,12 @@ export type { Dataset, Item } from "./datasets/dataset.js";
 export { readTable, type TableOptions } from "./datasets/open-table.js";
 export { type Split, type SplitOptions, splitEntries } from "./datasets/split/split.js";
 export type { Table } from "./datasets/table.js";
-export { type BuildEvent, type BuildOptions, build } from "./run/build.js";
-export { type IndexOptions, indexFolder } from "./run/index-folder.js";
-export type { IndexSummary } from "./run/index-tables.js";
+export { type BuildEvent, type BuildOptions, build } from "./run/build/build.js";
+export type { Manifest } from "./run/build/manifest.js";
+export { type IndexOptions, indexFolder } from "./run/index/index-folder.js";
+export type { IndexSummary } from "./run/index/index-tables.js";
+export { type Replay, replay } from "./run/inspect/replay.js";
+export { type ConfigReport, checkConfig, type OpenOptions, openDataset } from "./run/open-config.js";
 export {
   type LoadedExample,
   type Loader,
@@ -87,15 +90,12 @@ export {
   type LoaderOptions,
   type LoaderReport,
   openLoader,
-} from "./run/loader.js";
-export type { Manifest } from "./run/manifest.js";
-export { type ConfigReport, checkConfig, type OpenOptions, openDataset } from "./run/open-config.js";
-export { type Replay, replay } from "./run/replay.js";
+} from "./run/serve/loader.js";
 
 // Proteins by residue, and trajectories
 
 export { ATOM37 } from "./chemistry/encodings.js";
-export { type Frame, openTrajectory, type Trajectory, type TrajectoryOptions } from "./parse/trajectory.js";
+export { type Frame, openTrajectory, type Trajectory, type TrajectoryOptions } from "./parse/trajectory/trajectory.js";
 export {
   Aatype,
   aatypeFromNames,
@@ -141,22 +141,6 @@ export { atom37ToTorsions, chiAngles, type Torsions } from "./protein/torsions.j
 // Complexes
 
 export {
-  type AlignmentOptions,
-  alignSequences,
-  pairedResidues,
-  type SequenceAlignment,
-} from "./complexes/alignment.js";
-export {
-  assignReceptorLigand,
-  type ChainConfig,
-  type ChainNames,
-  canonicalChainOrder,
-  chainConfig,
-  normalizeOrientation,
-  PINDER_NAMES,
-  renameChains,
-} from "./complexes/chains.js";
-export {
   allChainContacts,
   atomNeighbors,
   atomsWithin,
@@ -168,10 +152,18 @@ export {
   chainContacts,
   neighborMask,
   poseContacts,
-} from "./complexes/contacts.js";
-export { cifToPdb, renameChainsInFile } from "./complexes/files.js";
-export { sequenceFromNames } from "./complexes/letters.js";
-export { applyMask, type Models, moveAtoms } from "./complexes/models.js";
+} from "./analysis/contacts/contacts.js";
+export {
+  assignReceptorLigand,
+  type ChainConfig,
+  type ChainNames,
+  canonicalChainOrder,
+  chainConfig,
+  normalizeOrientation,
+  PINDER_NAMES,
+  renameChains,
+} from "./analysis/edit/chains.js";
+export { cifToPdb, renameChainsInFile } from "./analysis/edit/files.js";
 export {
   fixAnnotationMismatch,
   fixMismatchedAtoms,
@@ -180,11 +172,11 @@ export {
   renumberResidues,
   stackCommonAtoms,
   standardizeAtoms,
-} from "./complexes/repair.js";
-export { invertResidueMaps, type ResidueMaps, residueMaps, sequenceAligned } from "./complexes/residue-maps.js";
-export type { InterfaceScore } from "./complexes/score/dockq.js";
-export { lddt } from "./complexes/score/lddt.js";
-export { type ModelScore, type ScoreOptions, scoreModel } from "./complexes/score/score.js";
+} from "./analysis/edit/repair.js";
+export { applyMask, type Models, moveAtoms } from "./analysis/models.js";
+export type { InterfaceScore } from "./analysis/score/dockq.js";
+export { lddt } from "./analysis/score/lddt.js";
+export { type ModelScore, type ScoreOptions, scoreModel } from "./analysis/score/score.js";
 export {
   type AtomFilters,
   type BackboneDefinition,
@@ -195,14 +187,22 @@ export {
   type ResidueLabel,
   residueNumberMask,
   resolvedResidues,
-} from "./complexes/select.js";
+} from "./analysis/select.js";
+export {
+  type AlignmentOptions,
+  alignSequences,
+  pairedResidues,
+  type SequenceAlignment,
+} from "./analysis/sequence/alignment.js";
+export { sequenceFromNames } from "./analysis/sequence/letters.js";
+export { invertResidueMaps, type ResidueMaps, residueMaps, sequenceAligned } from "./analysis/sequence/residue-maps.js";
 export {
   type SuperimposeOptions,
   type Superposition,
   superimpose,
   superimposePoints,
-} from "./complexes/superimpose.js";
-export { atomSasa, buriedSasa, residueSasa, type SurfaceOptions, vdwRadius } from "./complexes/surface.js";
+} from "./analysis/superpose/superimpose.js";
+export { atomSasa, buriedSasa, residueSasa, type SurfaceOptions, vdwRadius } from "./analysis/surface/sasa.js";
 
 // Synthetic data
 

@@ -18,10 +18,10 @@ import { packagePath } from "../src/core/files.js";
 import { af2Pipeline, mpnnPipeline, rf2aaPipeline, toRecord } from "../src/index.js";
 import { componentSchema } from "../src/parse/build/spec.js";
 import { parseSchema } from "../src/parse/options.js";
+import { mpnnArguments } from "../src/pipelines/mpnn/features.js";
 import { sharedSchema } from "../src/pipelines/options.js";
 import { pipelineWords } from "../src/pipelines/registry.js";
 import { af2Schema, mpnnSchema } from "../src/pipelines/residues.js";
-import { mpnnArguments } from "../src/transforms/residues/mpnn.js";
 import { writeSchema } from "../src/write/options.js";
 import { CLI, featurize, sample, through } from "./helpers.js";
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { csvLine } from "../src/formats/table/csv.js";
 import { PickleToDisk, parse } from "../src/index.js";
-import { jobScript } from "../src/run/slurm.js";
+import { jobScript } from "../src/run/parts/slurm.js";
 import { cif, cli, filesIn, peptide, scratch, through } from "./helpers.js";
 
 test.each(["=1+1", "+A1", "-2+3", "@SUM(A1)", "-e5", "+e1", " =1", "\t=1", "\n=1", "\r=1", "＝1"])(

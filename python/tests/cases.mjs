@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expand, writeSafetensors } from "../../lib/index.js";
-import { PLAIN } from "../../lib/transforms/tensorize/kernels/plain.js";
+import { PLAIN } from "../../lib/tensors/kernels/plain.js";
 import { compactCases } from "../../test/compact-cases.mjs";
 
 const [folder] = process.argv.slice(2);

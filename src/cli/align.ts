@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { alignSequences } from "../complexes/alignment.js";
-import { chainSequence } from "../complexes/residue-maps.js";
-import { type ResidueLabel, residueLabel } from "../complexes/select.js";
+import { type ResidueLabel, residueLabel } from "../analysis/select.js";
+import { alignSequences } from "../analysis/sequence/alignment.js";
+import { chainSequence } from "../analysis/sequence/residue-maps.js";
 import { ParseError } from "../core/errors.js";
 import { readSource, unpack } from "../formats/bytes.js";
 import { detectFormat } from "../formats/detect.js";

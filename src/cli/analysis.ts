@@ -6,8 +6,8 @@ import { mirrorPath } from "../formats/mirror-path.js";
 import type { Cell } from "../formats/table/column.js";
 import { csvLine } from "../formats/table/csv.js";
 import { loadStructure } from "../parse/observed.js";
-import { query } from "../parse/query.js";
 import type { AtomArray } from "../structure/atom-array.js";
+import { query } from "../structure/select/query.js";
 import { jsonOption, seedOption, wholeNumber, workersOption } from "./arguments.js";
 import { print, printJson, table } from "./output.js";
 

@@ -2,11 +2,11 @@ import { join, resolve } from "node:path";
 import type { Command } from "commander";
 import { buildSchema } from "../config/build-config.js";
 import { describeFault } from "../core/errors.js";
-import { type BuildEvent, buildPart, watchBuild } from "../run/build.js";
-import { type Coverage, coverageWarnings } from "../run/coverage.js";
+import { type BuildEvent, buildPart, watchBuild } from "../run/build/build.js";
+import { type Coverage, coverageWarnings } from "../run/build/coverage.js";
+import type { Manifest } from "../run/build/manifest.js";
+import { reportIn } from "../run/build/report-files.js";
 import { describeFailure } from "../run/failure.js";
-import type { Manifest } from "../run/manifest.js";
-import { reportIn } from "../run/report-files.js";
 import { describeWords, flagWords, onlyPath, type SourceFlags, sourceCommand, splitWords } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { chainClashes, chainContacts } from "../complexes/contacts.js";
+import { chainClashes, chainContacts } from "../analysis/contacts/contacts.js";
 import { type AnalysisFlags, analysisCommand, anyNumber, readInput, report, rounded, twoSides } from "./analysis.js";
 import { counted } from "./output.js";
 

@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
-import { applyMask } from "../complexes/models.js";
+import { applyMask } from "../analysis/models.js";
 import { UsageError } from "../core/errors.js";
 import { decompress, readSource } from "../formats/bytes.js";
 import { type DensityMap, isMap, mapStatistics, readMap, writeMap } from "../formats/mrc.js";
 import { withoutCompression } from "../formats/names.js";
 import { loadModels } from "../parse/observed.js";
-import { queryMask } from "../parse/query.js";
+import { queryMask } from "../structure/select/query.js";
 import { mapCorrelation } from "../synthesis/correlation.js";
 import { type DensityOptions, densityMap } from "../synthesis/density.js";
 import { type AnalysisFlags, analysisCommand, anyNumber, inputPath, report, selected } from "./analysis.js";

@@ -7,7 +7,7 @@ import { makeFolder, removeTemporaries } from "../core/files.js";
 import { listStructures } from "../datasets/folder.js";
 import { mirrorPath } from "../formats/mirror-path.js";
 import { stemOf } from "../formats/names.js";
-import type { FileResult, FileTask } from "../run/file-task.js";
+import type { FileResult, FileTask } from "../run/jobs/file-task.js";
 import { type Job, runInOrder } from "../run/pool.js";
 import { EXIT, print, printJson, tell, tellSkipped, tidyOnSignal } from "./output.js";
 

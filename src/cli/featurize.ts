@@ -3,8 +3,8 @@ import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { loadExampleConfig } from "../config/build-config.js";
 import { describeFault } from "../core/errors.js";
 import { PIPELINES } from "../pipelines/registry.js";
-import { job } from "../run/featurize-job.js";
 import { isInference } from "../run/featurizer.js";
+import { job } from "../run/jobs/featurize-job.js";
 import {
   describeWords,
   flagWords,

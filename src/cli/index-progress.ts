@@ -1,4 +1,4 @@
-import type { IndexEvent } from "../run/index-folder.js";
+import type { IndexEvent } from "../run/index/index-folder.js";
 import { tell, tellSkipped } from "./output.js";
 import { Progress } from "./progress.js";
 

@@ -2,7 +2,7 @@ import { join, resolve } from "node:path";
 import type { Command } from "commander";
 import { mergeTrees } from "../formats/yaml.js";
 import { describeFailure, FAILURES_FILE } from "../run/failure.js";
-import { indexFolder, indexPart, indexSchema, watchIndex } from "../run/index-folder.js";
+import { indexFolder, indexPart, indexSchema, watchIndex } from "../run/index/index-folder.js";
 import { describeWords, jsonOption, onlyPath, seedOption, splitArguments, workersOption } from "./arguments.js";
 import { type ClusterFlags, clusterOptions, tellFallback } from "./cluster-flags.js";
 import { IndexProgress } from "./index-progress.js";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { describeFailure } from "../run/failure.js";
-import { type PreprocessSummary, planPreprocess, preprocess, watchPreprocess } from "../run/preprocess.js";
-import { WHOLE } from "../run/shares.js";
+import { type PreprocessSummary, planPreprocess, preprocess, watchPreprocess } from "../run/index/preprocess.js";
+import { WHOLE } from "../run/parts/shares.js";
 import { datasetOption, jsonOption, onlyPath, splitWords, workersOption } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 import { counted, EXIT, megabytes, print, printJson, tell, tidyOnSignal } from "./output.js";

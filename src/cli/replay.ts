@@ -4,7 +4,7 @@ import { listSome } from "../core/collections.js";
 import { describeFault, UsageError } from "../core/errors.js";
 import { makeFolder, writeAtomically } from "../core/files.js";
 import { suggest } from "../core/schema.js";
-import { type Replay, type ReplayedStep, replay } from "../run/replay.js";
+import { type Replay, type ReplayedStep, replay } from "../run/inspect/replay.js";
 import { writeStructure } from "../write/write.js";
 import { jsonOption, wholeNumber } from "./arguments.js";
 import { EXIT, print, printJson, table, tell } from "./output.js";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { applyMask } from "../complexes/models.js";
-import { residueLabel } from "../complexes/select.js";
-import { atomSasa, buriedSasa, residueSums } from "../complexes/surface.js";
+import { applyMask } from "../analysis/models.js";
+import { residueLabel } from "../analysis/select.js";
+import { atomSasa, buriedSasa, residueSums } from "../analysis/surface/sasa.js";
 import { groupBy } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
 import { chainMask } from "../structure/chains.js";

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
-import type { ModelScore } from "../complexes/score/score.js";
+import type { ModelScore } from "../analysis/score/score.js";
 import { UsageError } from "../core/errors.js";
-import { job } from "../run/score-job.js";
+import { job } from "../run/jobs/score-job.js";
 import { checkChains } from "../structure/chains.js";
 import { type AnalysisFlags, analysisCommand, inputPath, readInput, report, rounded } from "./analysis.js";
 import { share } from "./arguments.js";

@@ -2,8 +2,8 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { listSome } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
-import type { Share, SharedRun } from "../run/shares.js";
-import { runOnSlurm, type SlurmEvent, type SlurmOptions } from "../run/slurm.js";
+import type { Share, SharedRun } from "../run/parts/shares.js";
+import { runOnSlurm, type SlurmEvent, type SlurmOptions } from "../run/parts/slurm.js";
 import { repeated, wholeNumber } from "./arguments.js";
 import { print, printJson, tell } from "./output.js";
 import { Progress } from "./progress.js";

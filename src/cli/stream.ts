@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { buildSchema } from "../config/build-config.js";
 import { describeFault, UsageError } from "../core/errors.js";
-import { coverageWarnings } from "../run/coverage.js";
+import { coverageWarnings } from "../run/build/coverage.js";
 import { describeFailure } from "../run/failure.js";
-import { type LoaderEvent, type LoaderReport, openLoader } from "../run/loader.js";
+import { type LoaderEvent, type LoaderReport, openLoader } from "../run/serve/loader.js";
 import {
   describeWords,
   flagWords,

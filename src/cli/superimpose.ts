@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
-import { applyMask, moveAtoms } from "../complexes/models.js";
-import { residueLabel } from "../complexes/select.js";
-import { superimpose } from "../complexes/superimpose.js";
+import { applyMask, moveAtoms } from "../analysis/models.js";
+import { residueLabel } from "../analysis/select.js";
+import { superimpose } from "../analysis/superpose/superimpose.js";
 import { faultOf, UsageError } from "../core/errors.js";
 import { squaredDistance } from "../geometry/points.js";
 import { loadAny } from "../parse/load-any.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { verifyBuild } from "../run/verify.js";
+import { verifyBuild } from "../run/build/verify.js";
 import { jsonOption } from "./arguments.js";
 import { counted, reportFaults } from "./output.js";
 import { Progress } from "./progress.js";

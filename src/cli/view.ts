@@ -9,9 +9,9 @@ import { stemOf } from "../formats/names.js";
 import { pageOpening } from "../report/page.js";
 import { tokenCount } from "../report/token-tensors.js";
 import { type Viewed, viewPage } from "../report/view-page.js";
-import { MANIFEST_FILE } from "../run/manifest.js";
+import { MANIFEST_FILE } from "../run/build/manifest.js";
+import { buildName, viewFile, viewPosition } from "../run/inspect/view.js";
 import { ownerOf } from "../run/own-file.js";
-import { buildName, viewFile, viewPosition } from "../run/view.js";
 import { flagWords, jsonOption, layoutOption, repeated, seedOption, splitWords, wholeNumber } from "./arguments.js";
 import { counted, EXIT, megabytes, print, printJson, tell } from "./output.js";
 

@@ -2,11 +2,11 @@
 import { z } from "zod";
 import { faultOf } from "../core/errors.js";
 import { sha256OfFile } from "../core/files.js";
+import { Compose } from "../dataflow/compose.js";
+import { stepList } from "../dataflow/routes.js";
+import type { AnyTransform } from "../dataflow/transform.js";
 import { isTree, type Tree } from "../formats/yaml.js";
 import { PIPELINES, pipelineNamed } from "../pipelines/registry.js";
-import { Compose } from "../transforms/compose.js";
-import { stepList } from "../transforms/routes.js";
-import type { AnyTransform } from "../transforms/transform.js";
 import { withLocations } from "./input-paths.js";
 import { type Section, targetName } from "./section.js";
 import {

@@ -6,11 +6,11 @@ import type { z } from "zod";
 import { UsageError } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
 import { once } from "../core/lazy.js";
+import { Compose } from "../dataflow/compose.js";
+import type { AnyTransform } from "../dataflow/transform.js";
 import { isTree, type Tree } from "../formats/yaml.js";
+import * as catalogue from "../pipelines/catalogue.js";
 import { type Pipeline, pipelineNamed } from "../pipelines/registry.js";
-import * as catalogue from "../transforms/catalogue.js";
-import { Compose } from "../transforms/compose.js";
-import type { AnyTransform } from "../transforms/transform.js";
 
 /** A registered name or a module's path, and its arguments. Plain data, so a worker can make it again. */
 export type PipelineConfig = Tree & { readonly _target_: string };

@@ -7,7 +7,7 @@ import { placed, type RowReader } from "../datasets/row-readers.js";
 import { withoutCompression } from "../formats/names.js";
 import { sourceOfCells, type TableSource } from "../formats/table/column.js";
 import type { ParseSettings } from "../parse/options.js";
-import { frameChoice, openTrajectory } from "../parse/trajectory.js";
+import { frameChoice, openTrajectory } from "../parse/trajectory/trajectory.js";
 import type { Section } from "./section.js";
 
 const path = z.string().min(1);

@@ -5,8 +5,8 @@ import { textAt } from "../core/column.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { type ChainType, isPolymerChain } from "../structure/chain-type.js";
 import { chainResidueStarts } from "../structure/residues.js";
-import { type Chains, positionsOf, withUnobserved } from "./chains.js";
 import type { ParseContext } from "./context.js";
+import { type Chains, positionsOf, withUnobserved } from "./steps/chains.js";
 import type { Templates } from "./templates.js";
 
 /** What is known of a chain, under AtomWorks' keys. One that the file gives no source for is absent. */

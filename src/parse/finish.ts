@@ -3,12 +3,12 @@ import { textAt } from "../core/column.js";
 import type { FileFormat } from "../formats/detect.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { AtomArrayStack } from "../structure/stack.js";
-import { buildAssemblies } from "./assemblies.js";
 import { describeChains } from "./chain-info.js";
 import type { ParseContext } from "./context.js";
 import type { Entry } from "./entry.js";
-import { addIds } from "./ids.js";
 import { type CleanModel, finished } from "./model.js";
+import { buildAssemblies } from "./steps/assemblies.js";
+import { addIds } from "./steps/ids.js";
 import type { Templates } from "./templates.js";
 
 /** Whether one model's annotations describe the other too. */

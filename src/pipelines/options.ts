@@ -2,10 +2,10 @@
 import { z } from "zod";
 import { UNKNOWN_LIGAND } from "../chemistry/residue-names.js";
 import { UsageError } from "../core/errors.js";
+import { areChances } from "../dataflow/routes.js";
 import { codeSchema } from "../parse/options.js";
 import { chance } from "../transforms/arguments.js";
 import { msaArguments } from "../transforms/msa/load.js";
-import { areChances } from "../transforms/routes.js";
 import { sourcesFault, templateSources } from "../transforms/templates/choose.js";
 
 /** AlphaFold 3 crops a larger assembly from the polymers nearest an anchor (supplement, section 2.5.4). */

@@ -1,13 +1,13 @@
 // The whole pipelines that a config or the command line can name.
 import { z } from "zod";
-import type { Compose } from "../transforms/compose.js";
-import type { Start } from "../transforms/example.js";
-import type { AnyTransform } from "../transforms/transform.js";
-import { af3Pipeline } from "./af3.js";
-import { af3Schema, resolveAf3Options } from "./af3-options.js";
+import type { Compose } from "../dataflow/compose.js";
+import type { Start } from "../dataflow/example.js";
+import type { AnyTransform } from "../dataflow/transform.js";
+import { af3Schema, resolveAf3Options } from "./af3/options.js";
+import { af3Pipeline } from "./af3/pipeline.js";
 import { af2Pipeline, af2Schema, mpnnPipeline, mpnnSchema, resolveAf2Options, resolveMpnnOptions } from "./residues.js";
-import { rf2aaPipeline } from "./rf2aa.js";
-import { resolveRf2aaOptions, rf2aaSchema } from "./rf2aa-options.js";
+import { resolveRf2aaOptions, rf2aaSchema } from "./rf2aa/options.js";
+import { rf2aaPipeline } from "./rf2aa/pipeline.js";
 
 export type Pipeline = Pick<Compose<Start, never>, "apply" | "trace">;
 

@@ -1,10 +1,10 @@
 // The pipelines with one row for each residue of a protein.
 import { z } from "zod";
 import { checkOptions } from "../core/schema.js";
-import * as step from "../transforms/catalogue.js";
-import { Compose } from "../transforms/compose.js";
-import { mpnnArguments } from "../transforms/residues/mpnn.js";
-import { RandomRoute } from "../transforms/routes.js";
+import { Compose } from "../dataflow/compose.js";
+import { RandomRoute } from "../dataflow/routes.js";
+import * as step from "./catalogue.js";
+import { mpnnArguments } from "./mpnn/features.js";
 import { argumentsFor, cropArguments, cropSchema, resolveCrops, sharedSchema } from "./options.js";
 
 const cropSize = z.int().min(1).nullable();

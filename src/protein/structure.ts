@@ -10,7 +10,7 @@ import type { Source } from "../formats/bytes.js";
 import { placeAfter } from "../geometry/frames.js";
 import { hasPosition } from "../geometry/points.js";
 import { byAuthor, loadStructure } from "../parse/observed.js";
-import { openTrajectory, type TrajectoryOptions } from "../parse/trajectory.js";
+import { openTrajectory, type TrajectoryOptions } from "../parse/trajectory/trajectory.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { isProteinChain } from "../structure/chain-type.js";
 import { type Chains, chainMask } from "../structure/chains.js";

@@ -2,10 +2,10 @@
 import { groupBy } from "../core/collections.js";
 import { type Mask, type Rows, sequence } from "../core/column.js";
 import { rowsOfSegments } from "../core/segments.js";
+import type { Example } from "../dataflow/example.js";
 import { hasPosition } from "../geometry/points.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { chainResidueStarts } from "../structure/residues.js";
-import type { Example } from "../transforms/example.js";
 
 /** Atoms and their marks. */
 export interface Layer {

@@ -2,10 +2,10 @@
 import { compareText, getOrCreate, listSome } from "../core/collections.js";
 import { maskToRows } from "../core/column.js";
 import type { TensorRecord } from "../core/tensor.js";
+import type { Example } from "../dataflow/example.js";
 import type { AtomArray } from "../structure/atom-array.js";
-import type { Example } from "../transforms/example.js";
-import { PADDING } from "../transforms/tensorize/kernels/constants.js";
-import { tokensOf } from "../transforms/tokens.js";
+import { tokensOf } from "../structure/tokens.js";
+import { PADDING } from "../tensors/kernels/constants.js";
 import { card, figure, fileSize, legend, note, table } from "./blocks.js";
 import { columnChart } from "./columns.js";
 import { COLOURS } from "./lines.js";

@@ -1,8 +1,8 @@
 // What the pipelines say of their tokens, whichever names they give it.
 import { Tensor } from "../core/tensor.js";
+import { type Example, tensorOf } from "../dataflow/example.js";
 import { GAP_TYPE } from "../protein/aatype.js";
 import type { AtomArray } from "../structure/atom-array.js";
-import { type Example, tensorOf } from "../transforms/example.js";
 
 /** Residues, if the atoms have not been tokenized. */
 export function tokenCount(atoms: AtomArray): number {

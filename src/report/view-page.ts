@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { describeFault, type Fault } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
 import type { TensorRecord } from "../core/tensor.js";
-import type { Example, Start } from "../transforms/example.js";
+import type { Example, Start } from "../dataflow/example.js";
 import { alert, card, figure, figures, legend, note } from "./blocks.js";
 import { type Markup, markup } from "./markup.js";
 import { dataBlock, page } from "./page.js";

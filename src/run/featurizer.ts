@@ -4,10 +4,10 @@ import { createPipeline, targetsIn } from "../config/steps.js";
 import { ParseError } from "../core/errors.js";
 import type { Rng } from "../core/random.js";
 import type { TensorRecord } from "../core/tensor.js";
+import { type Example, exampleFromEntry, type Start } from "../dataflow/example.js";
 import type { Item } from "../datasets/dataset.js";
-import { queryMask } from "../parse/query.js";
-import { type Example, exampleFromEntry, type Start } from "../transforms/example.js";
-import { toRecord } from "../transforms/tensorize/layout.js";
+import { queryMask } from "../structure/select/query.js";
+import { toRecord } from "../tensors/layout.js";
 import type { Origin } from "./origin.js";
 
 export interface Featurized {

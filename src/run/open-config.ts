@@ -13,7 +13,7 @@ import { sha256 } from "../core/files.js";
 import { Dataset, type Draws, type PartSummary } from "../datasets/dataset.js";
 import { TABLE_FILES } from "../datasets/index/columns.js";
 import { parseIdentity, readingCache } from "../parse/cache/cached.js";
-import { type IndexEvent, type IndexSummary, indexFolder } from "./index-folder.js";
+import { type IndexEvent, type IndexSummary, indexFolder } from "./index/index-folder.js";
 
 /** How a config is read, and its dataset opened. */
 export interface OpenOptions extends ReadOptions {

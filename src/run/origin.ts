@@ -5,7 +5,7 @@ import { hashOf, readSource } from "../formats/bytes.js";
 import type { Entry } from "../parse/entry.js";
 import type { ParseSettings } from "../parse/options.js";
 import { parseWith } from "../parse/parse.js";
-import { openTrajectory, type Trajectory } from "../parse/trajectory.js";
+import { openTrajectory, type Trajectory } from "../parse/trajectory/trajectory.js";
 import { generatePeptides } from "../synthesis/generate.js";
 
 export interface Origin {

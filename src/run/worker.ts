@@ -3,13 +3,13 @@ import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
 import type { Job } from "./pool.js";
 
 const JOBS: Readonly<Record<string, () => Promise<{ job: unknown }>>> = {
-  "example-job": () => import("./example-job.js"),
-  "featurize-job": () => import("./featurize-job.js"),
-  "index-job": () => import("./index-job.js"),
-  "msa-job": () => import("./msa-job.js"),
-  "parse-job": () => import("./parse-job.js"),
-  "preprocess-job": () => import("./preprocess-job.js"),
-  "score-job": () => import("./score-job.js"),
+  "example-job": () => import("./jobs/example-job.js"),
+  "featurize-job": () => import("./jobs/featurize-job.js"),
+  "index-job": () => import("./jobs/index-job.js"),
+  "msa-job": () => import("./jobs/msa-job.js"),
+  "parse-job": () => import("./jobs/parse-job.js"),
+  "preprocess-job": () => import("./jobs/preprocess-job.js"),
+  "score-job": () => import("./jobs/score-job.js"),
 };
 
 const { module, context } = workerData as { module: string; context: unknown };

@@ -1,11 +1,11 @@
 // A guess at each residue's order parameter, from its torsions, its place in the chain and its exposure.
 import { z } from "zod";
-import { accessibleAreas, surfaceRadii } from "../analysis/surface.js";
+import { neighborMask } from "../analysis/contacts/contacts.js";
+import { aminoAcidMask, heavyMask, narrow, textMask } from "../analysis/select.js";
+import { accessibleAreas, surfaceRadii } from "../analysis/surface/accessible.js";
+import { residueSums } from "../analysis/surface/sasa.js";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { neighborsIn, topologyOf } from "../chemistry/component.js";
-import { neighborMask } from "../complexes/contacts.js";
-import { aminoAcidMask, heavyMask, narrow, textMask } from "../complexes/select.js";
-import { residueSums } from "../complexes/surface.js";
 import { groupBy } from "../core/collections.js";
 import { gather, type Mask, mapText, maskToRows } from "../core/column.js";
 import { UsageError } from "../core/errors.js";

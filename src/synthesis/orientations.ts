@@ -1,6 +1,7 @@
 // trRosetta's 6D orientations (Yang and others, 2020).
+
+import { aminoAcidMask } from "../analysis/select.js";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
-import { aminoAcidMask } from "../complexes/select.js";
 import { maskToRows, type Rows, textAt } from "../core/column.js";
 import { UsageError } from "../core/errors.js";
 import { LIMITS, limitFault } from "../core/limits.js";

@@ -10,7 +10,7 @@ import { fitPoints } from "../geometry/fit.js";
 import { type Coordinates, moved } from "../geometry/motion.js";
 import { gatherPoints } from "../geometry/points.js";
 import type { ChainPlan } from "../kernels/nerf.js";
-import { typeName } from "../parse/chains.js";
+import { typeName } from "../parse/steps/chains.js";
 import { freeChainIds } from "../structure/chain-ids.js";
 import { ChainType } from "../structure/chain-type.js";
 import type { PeptideResidue } from "./notation.js";

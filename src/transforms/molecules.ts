@@ -8,12 +8,12 @@ import { groupBy } from "../core/collections.js";
 import { concatenate, gather, maskToRows, type Rows } from "../core/column.js";
 import { DisjointSets } from "../core/disjoint-sets.js";
 import { Tensor } from "../core/tensor.js";
+import { defineTransform } from "../dataflow/transform.js";
 import { gatherPoints } from "../geometry/points.js";
-import { withoutHydrogens } from "../parse/hydrogens.js";
+import { withoutHydrogens } from "../parse/steps/hydrogens.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { ignored } from "./arguments.js";
 import { componentOfAtoms } from "./featurize/references.js";
-import { defineTransform } from "./transform.js";
 
 export interface AtomizedMolecule {
   /** Their `atom_id` finds them in the example. */

@@ -1,8 +1,8 @@
 import { textAt } from "../core/column.js";
 import { TransformError } from "../core/errors.js";
+import type { Fields } from "../dataflow/example.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { describeResidue } from "../structure/residues.js";
-import type { Fields } from "./example.js";
 
 /**
  * Each polymer residue's place in its chain's sequence, and −1 for the others. That is its rank, unless residues were

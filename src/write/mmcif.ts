@@ -7,7 +7,7 @@ import { type OutputTable, quote } from "../formats/cif/write.js";
 import { OPERATOR_ITEMS } from "../formats/mmcif/assemblies.js";
 import { orderName } from "../formats/mmcif/components.js";
 import { CELL_ITEMS } from "../formats/mmcif/metadata.js";
-import { typeName } from "../parse/chains.js";
+import { typeName } from "../parse/steps/chains.js";
 import { BondType } from "../structure/bonds.js";
 import { type ChainType, isPolymerChain } from "../structure/chain-type.js";
 import { generatorsOf } from "./assemblies.js";

@@ -3,7 +3,7 @@ import { classOfType } from "../chemistry/component.js";
 import { covalentRadius } from "../chemistry/elements.js";
 import { textToStrings } from "../core/column.js";
 import { type Connection, IN_PLACE } from "../formats/structure-file.js";
-import { findLinkAtoms } from "../parse/backbone.js";
+import { findLinkAtoms } from "../parse/steps/backbone.js";
 import { addressBook } from "../structure/address.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { BondType } from "../structure/bonds.js";

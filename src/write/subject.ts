@@ -7,8 +7,8 @@ import { textAt, textToStrings } from "../core/column.js";
 import { AtomloomError, UsageError } from "../core/errors.js";
 import { hasPosition } from "../geometry/points.js";
 import type { Entry } from "../parse/entry.js";
-import { query } from "../parse/query.js";
 import { AtomArray } from "../structure/atom-array.js";
+import { query } from "../structure/select/query.js";
 import { AtomArrayStack } from "../structure/stack.js";
 import type { WriteSettings } from "./options.js";
 

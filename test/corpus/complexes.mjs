@@ -1,5 +1,5 @@
 // The reference cases of complexes: complexes.mjs SHARED
-import { chainSequence } from "../../lib/complexes/residue-maps.js";
+import { chainSequence } from "../../lib/analysis/sequence/residue-maps.js";
 import * as loom from "../../lib/index.js";
 import { checkCases, corpus } from "./reference.mjs";
 

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { homologues } from "../../bench/sequences.mjs";
-import { searchSequences } from "../../lib/analysis/search.js";
+import { searchSequences } from "../../lib/analysis/sequence/search.js";
 
 const BANDS = { "40-50%": 0.5, "50-70%": 0.7, "above 70%": 2 };
 const bandOf = (identity) => Object.keys(BANDS).find((name) => identity < BANDS[name]);

@@ -21,7 +21,7 @@ import * as loom from "../../lib/index.js";
 import { PDB_IDS, readSelection } from "../../lib/mirror/selection.js";
 import { decodeEntry, encodeEntry } from "../../lib/parse/cache/record.js";
 import { Store } from "../../lib/parse/cache/store.js";
-import { openFrames, readTopology } from "../../lib/parse/frame-files.js";
+import { openFrames, readTopology } from "../../lib/parse/trajectory/frame-files.js";
 import { tensor, torchFile, zip } from "../torch-file.mjs";
 import { dcd, netcdf, trr, xtc } from "../trajectory-files.mjs";
 import {

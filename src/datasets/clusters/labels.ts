@@ -1,6 +1,6 @@
 // Which cluster each unit is in: by sequence for polymers, and by residue names for the rest.
 import { z } from "zod";
-import { clusterGreedily, type Family } from "../../analysis/search.js";
+import { clusterGreedily, type Family } from "../../analysis/sequence/search.js";
 import { compareText, getOrCreate } from "../../core/collections.js";
 import { sequenceHash } from "../../formats/fasta.js";
 import { isNucleicChain, isPolymerChain, isProteinChain } from "../../structure/chain-type.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { clusterGreedily, type Likeness } from "../../analysis/search.js";
+import { clusterGreedily, type Likeness } from "../../analysis/sequence/search.js";
 import { AtomloomError } from "../../core/errors.js";
 import { withMmseqs } from "../mmseqs.js";
 

@@ -1,8 +1,8 @@
 // The optional columns of an interface: the area that it buries, and its residues.
-import { neighborMask } from "../../complexes/contacts.js";
-import { applyMask } from "../../complexes/models.js";
-import { filterAtoms } from "../../complexes/select.js";
-import { buriedSasa } from "../../complexes/surface.js";
+import { neighborMask } from "../../analysis/contacts/contacts.js";
+import { applyMask } from "../../analysis/models.js";
+import { filterAtoms } from "../../analysis/select.js";
+import { buriedSasa } from "../../analysis/surface/sasa.js";
 import { BoundedCache } from "../../core/collections.js";
 import { gather, maskToRows } from "../../core/column.js";
 import type { Entry } from "../../parse/entry.js";

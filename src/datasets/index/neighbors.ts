@@ -1,5 +1,5 @@
 // Which copies of an assembly touch, or lie close. Only copies whose spheres are near are ever moved.
-import { type Cloud, type Contacts, cloudOf, contactsBetween } from "../../analysis/proximity.js";
+import { type Cloud, type Contacts, cloudOf, contactsBetween } from "../../analysis/contacts/proximity.js";
 import { BoundedCache, getOrCreate } from "../../core/collections.js";
 import { composeMotions, invertMotion, type Motion, moved } from "../../geometry/motion.js";
 import { squaredDistance } from "../../geometry/points.js";

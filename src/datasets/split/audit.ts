@@ -1,5 +1,5 @@
 // What a held-out part has in common with training. Clusters are not trusted for it: two like sequences can lie in two.
-import { searchSequences } from "../../analysis/search.js";
+import { searchSequences } from "../../analysis/sequence/search.js";
 import { compareText, getOrCreate, groupBy } from "../../core/collections.js";
 import { sequenceHash } from "../../formats/fasta.js";
 import { identityFor } from "../clusters/labels.js";

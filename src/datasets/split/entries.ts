@@ -1,7 +1,7 @@
 // What a split needs to know of each entry, from its units.
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import type { Family } from "../../analysis/search.js";
+import type { Family } from "../../analysis/sequence/search.js";
 import { getOrCreate } from "../../core/collections.js";
 import { UsageError } from "../../core/errors.js";
 import { isPolymerChain } from "../../structure/chain-type.js";

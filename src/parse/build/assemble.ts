@@ -11,7 +11,7 @@ import { serialConnection } from "../../formats/structure-file.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { BondType } from "../../structure/bonds.js";
 import { freeChainIds } from "../../structure/chain-ids.js";
-import { pathMask } from "../../structure/paths.js";
+import { pathMask } from "../../structure/select/paths.js";
 import { ParseContext } from "../context.js";
 import type { Entry } from "../entry.js";
 import { toEntry } from "../finish.js";

@@ -14,8 +14,8 @@ import {
 import type { AtomArray } from "../../structure/atom-array.js";
 import { type ChainType, isPolymerChain } from "../../structure/chain-type.js";
 import { labelNumbers } from "../../structure/numbering.js";
-import { typeName } from "../chains.js";
 import type { Entry } from "../entry.js";
+import { typeName } from "../steps/chains.js";
 import type { BuiltResidue } from "./parts.js";
 
 interface Row {

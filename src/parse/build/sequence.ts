@@ -6,7 +6,7 @@ import { AMINO_ACIDS, AMINO_LETTERS, D_AMINO_ACIDS } from "../../chemistry/resid
 import { LIMITS, tooManyAtoms } from "../../core/limits.js";
 import { suggest } from "../../core/schema.js";
 import { ChainType, isNucleicChain, isPolymerChain, isProteinChain } from "../../structure/chain-type.js";
-import { STATED_TYPES } from "../chains.js";
+import { STATED_TYPES } from "../steps/chains.js";
 
 type Fail = (problem: string, fix: string) => Error;
 

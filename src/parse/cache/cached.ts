@@ -7,10 +7,10 @@ import { describeFault, faultOf, ParseError } from "../../core/errors.js";
 import { sha256, sha256OfFile } from "../../core/files.js";
 import { once } from "../../core/lazy.js";
 import { hashOf, type NamedBytes } from "../../formats/bytes.js";
-import { chosenAssemblies } from "../assemblies.js";
 import type { Entry } from "../entry.js";
 import { isLigandFile } from "../given-ligands.js";
 import { CACHE_OPTIONS, type ParseSettings, parseSchema } from "../options.js";
+import { chosenAssemblies } from "../steps/assemblies.js";
 import { decodeEntry, encodeEntry } from "./record.js";
 import { KEY_BYTES, Store } from "./store.js";
 

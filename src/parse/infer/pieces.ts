@@ -12,7 +12,7 @@ import { distance, gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType } from "../../structure/chain-type.js";
 import { findAtom } from "../../structure/residues.js";
-import { findLinkAtoms } from "../backbone.js";
+import { findLinkAtoms } from "../steps/backbone.js";
 import type { Templates } from "../templates.js";
 
 const STANDARD = new Set([...STANDARD_RESIDUES, ...Object.values(UNKNOWN_RESIDUE)]);

@@ -2,11 +2,11 @@
 import { z } from "zod";
 import { STANDARD_RESIDUES } from "../../chemistry/residue-names.js";
 import { codesWhere, gather, isText, type Mask, replaceText, textAt } from "../../core/column.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { codeSchema } from "../../parse/options.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { linksBetween, overResidues, residuesWith, sortResidues } from "../../structure/residues.js";
 import { callable, chance, checkedMask, ignored, keyedRng } from "../arguments.js";
-import { defineTransform } from "../transform.js";
 
 type Flag = "atomize" | "is_covalent_modification";
 

@@ -3,13 +3,13 @@
 import { z } from "zod";
 import { maskToRows } from "../../core/column.js";
 import { rowsOfSegments } from "../../core/segments.js";
-import { withoutHydrogens } from "../../parse/hydrogens.js";
+import { defineTransform } from "../../dataflow/transform.js";
+import { withoutHydrogens } from "../../parse/steps/hydrogens.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import { chainResidueStarts, dropAtoms } from "../../structure/residues.js";
+import { resolvedTokens, tokensOf } from "../../structure/tokens.js";
 import { ignored } from "../arguments.js";
-import { resolvedTokens, tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 import { requireAtoms } from "../units.js";
 
 export const RemoveHydrogens = defineTransform({

@@ -2,11 +2,11 @@ import { z } from "zod";
 import { AtomFlag, type Component } from "../../chemistry/component.js";
 import { AMINO_ACIDS, words } from "../../chemistry/residue-names.js";
 import { mapText, textAt } from "../../core/column.js";
+import type { WholeExample } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { isNucleicChain } from "../../structure/chain-type.js";
 import { chance } from "../arguments.js";
-import type { WholeExample } from "../example.js";
-import { defineTransform } from "../transform.js";
 
 const D_AMINO_ACIDS = words("DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA");
 const MIRRORED = new Map(

@@ -5,6 +5,7 @@ import type { Ccd } from "../../chemistry/ccd/dictionary.js";
 import { words } from "../../chemistry/residue-names.js";
 import type { Rng } from "../../core/random.js";
 import { rowsOfSegments } from "../../core/segments.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { fitPoints } from "../../geometry/fit.js";
 import { moved } from "../../geometry/motion.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
@@ -12,7 +13,6 @@ import { distance, pointAt } from "../../geometry/points.js";
 import { relaxSprings, type Spring } from "../../geometry/springs.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { chance, ignored } from "../arguments.js";
-import { defineTransform } from "../transform.js";
 import { type Duplex, findDuplexes } from "./duplexes.js";
 import { type Layout, type NewResidue, rebuildChains } from "./rebuild.js";
 

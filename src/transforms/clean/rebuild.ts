@@ -3,11 +3,11 @@ import { AtomFlag, type Component, topologyOf } from "../../chemistry/component.
 import { atomicNumber } from "../../chemistry/elements.js";
 import { type Column, isText, type Rows, replaceText } from "../../core/column.js";
 import { rowsOfSegments } from "../../core/segments.js";
+import type { Example } from "../../dataflow/example.js";
 import { gatherPoints, type Vector } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { BondsBuilder, BondType } from "../../structure/bonds.js";
 import { chainResidueStarts } from "../../structure/residues.js";
-import type { Example } from "../example.js";
 
 export interface NewResidue {
   readonly name: string;

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { sequence } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { chainResidueStarts, describeResidue } from "../../structure/residues.js";
+import { MASK_RESIDUE } from "../../structure/tokens.js";
 import { keyedRng } from "../arguments.js";
-import { MASK_RESIDUE } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 import { type Layout, type NewResidue, rebuildChains } from "./rebuild.js";
 
 const [LEAST, MOST] = ["expandable_segment_min", "expandable_segment_max"];

@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { compareText } from "../../core/collections.js";
 import { gather, type TextColumn } from "../../core/column.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { sortResidues } from "../../structure/residues.js";
-import { defineTransform } from "../transform.js";
 
 /** Each row's place among the sorted strings. */
 function textRanks({ codes, values }: TextColumn): Int32Array {

@@ -2,13 +2,14 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { z } from "zod";
-import { alignSequences, pairedResidues } from "../../complexes/alignment.js";
-import { applyMask } from "../../complexes/models.js";
-import { matchAtoms } from "../../complexes/repair.js";
-import { chainSequence } from "../../complexes/residue-maps.js";
-import { superimpose } from "../../complexes/superimpose.js";
+import { matchAtoms } from "../../analysis/edit/repair.js";
+import { applyMask } from "../../analysis/models.js";
+import { alignSequences, pairedResidues } from "../../analysis/sequence/alignment.js";
+import { chainSequence } from "../../analysis/sequence/residue-maps.js";
+import { superimpose } from "../../analysis/superpose/superimpose.js";
 import { sequence, textToStrings } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { hashOf, type NamedBytes, readSource } from "../../formats/bytes.js";
 import { sequenceHash } from "../../formats/fasta.js";
 import { gatherPoints, hasPosition } from "../../geometry/points.js";
@@ -17,7 +18,6 @@ import type { AtomArray } from "../../structure/atom-array.js";
 import { isProteinChain } from "../../structure/chain-type.js";
 import { chainIds, chainMask } from "../../structure/chains.js";
 import { chance } from "../arguments.js";
-import { defineTransform } from "../transform.js";
 
 /** [atoms, 3]: where the most alike chain of the file has each atom of the bound one, once it is laid on that. NaN where it has none. */
 function unboundPoints(bound: AtomArray, file: NamedBytes, least: number): Float32Array {

@@ -12,14 +12,14 @@ import {
 import { skeletonOf } from "../../chemistry/skeleton.js";
 import { getOrCreate, listSome } from "../../core/collections.js";
 import { codesWhere, replaceText, textAt, textToStrings } from "../../core/column.js";
+import { withWarning } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { codeSchema } from "../../parse/options.js";
-import { withMethionines } from "../../parse/selenomethionine.js";
+import { withMethionines } from "../../parse/steps/selenomethionine.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import { dropAtoms, overResidues } from "../../structure/residues.js";
 import { convention } from "../arguments.js";
-import { withWarning } from "../example.js";
-import { defineTransform } from "../transform.js";
 import { keepUnits, requireAtoms, residueUnits } from "../units.js";
 import { flagResidues } from "./atomize.js";
 

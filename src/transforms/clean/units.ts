@@ -5,13 +5,13 @@ import { listSome } from "../../core/collections.js";
 import { codesWhere, gather, textToStrings } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import type { Rng } from "../../core/random.js";
-import { queryMask } from "../../parse/query.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { copiesByUnit, placeCopies } from "../../structure/assembly.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType } from "../../structure/chain-type.js";
 import { keepResidues, linksBetween, residuesWith } from "../../structure/residues.js";
+import { queryMask } from "../../structure/select/query.js";
 import { chainType, chance, ownSeed, seeded } from "../arguments.js";
-import { defineTransform } from "../transform.js";
 import { keepUnits, requireAtoms, residueUnits, resolvedResidues } from "../units.js";
 
 /** A list, or one spelt as JSON or Python writes it. It is read, never run. */

@@ -4,12 +4,12 @@ import { isText } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import { suggest } from "../../core/schema.js";
 import { type Dtype, STORAGE, Tensor } from "../../core/tensor.js";
+import { isOwnField, without } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { isTree } from "../../formats/yaml.js";
+import { pointsTensor } from "../../pipelines/af3/ground-truth.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ignored } from "../arguments.js";
-import { isOwnField, without } from "../example.js";
-import { pointsTensor } from "../tensorize/aggregate.js";
-import { defineTransform } from "../transform.js";
 
 const keys = z.array(z.string()).describe("a key stands for those below it too, as feats does for feats.restype");
 

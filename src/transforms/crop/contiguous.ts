@@ -2,8 +2,8 @@ import { z } from "zod";
 import { maskToRows, type Rows } from "../../core/column.js";
 import type { Rng } from "../../core/random.js";
 import type { Starts } from "../../core/segments.js";
-import { chainTokenStarts, tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
+import { defineTransform } from "../../dataflow/transform.js";
+import { chainTokenStarts, tokensOf } from "../../structure/tokens.js";
 import { cropOptions, cropTo, drawCropSize } from "./select.js";
 
 /** One run of tokens from each chain, `size` in all or every token if there are fewer: AlphaFold-Multimer's Algorithm 1. */

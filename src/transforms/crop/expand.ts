@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { defineTransform } from "../../dataflow/transform.js";
 import { expandCopies } from "../../structure/assembly.js";
-import { defineTransform } from "../transform.js";
 import { requireAtoms } from "../units.js";
 import { copiesNearAnchor } from "./anchor.js";
 

@@ -4,13 +4,13 @@ import { gather, type Rows, sequence } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import type { Rng } from "../../core/random.js";
 import { rowsOfSegments } from "../../core/segments.js";
+import type { Crop, Example } from "../../dataflow/example.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
 import { centroid, gatherPoints, squaredDistance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { tokensOf } from "../../structure/tokens.js";
 import { chance, ignored } from "../arguments.js";
-import type { Crop, Example } from "../example.js";
-import { tokensOf } from "../tokens.js";
 import { requireAtoms } from "../units.js";
 
 const bound = z.number().positive();

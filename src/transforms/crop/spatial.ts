@@ -2,15 +2,15 @@ import { z } from "zod";
 import { codesWhere, maskToRows, type Rows, sequence, textToStrings } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import type { Rng } from "../../core/random.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
 import { gatherPoints, hasPosition, squaredDistance } from "../../geometry/points.js";
 import { normals } from "../../kernels/normals.js";
+import { resolvedMask } from "../../pipelines/af3/ground-truth.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { tokensOf } from "../../structure/tokens.js";
 import { convention } from "../arguments.js";
-import { resolvedMask } from "../tensorize/aggregate.js";
-import { tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 import { missingUnits } from "./anchor.js";
 import { cropOptions, cropTo, drawCropSize, requireResolved } from "./select.js";
 

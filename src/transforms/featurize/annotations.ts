@@ -1,17 +1,21 @@
 // Steps that describe the structure's geometry, atom by atom.
 import { z } from "zod";
-import { INTERACTION_TYPES, InteractionFinder, type InteractionType } from "../../analysis/interactions/find.js";
+import {
+  INTERACTION_TYPES,
+  InteractionFinder,
+  type InteractionType,
+} from "../../analysis/contacts/interactions/find.js";
 import { secondaryStructure } from "../../analysis/secondary-structure.js";
-import { accessibleAreas, surfaceRadii } from "../../analysis/surface.js";
+import { accessibleAreas, surfaceRadii } from "../../analysis/surface/accessible.js";
 import { groupBy } from "../../core/collections.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { gatherPoints, hasPosition } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { isProteinChain } from "../../structure/chain-type.js";
 import { chainResidueStarts, findAtom, overResidues } from "../../structure/residues.js";
+import { tokensOf } from "../../structure/tokens.js";
+import { rowsTensor } from "../../tensors/dense.js";
 import { ignored } from "../arguments.js";
-import { rowsTensor } from "../tensorize/dense.js";
-import { tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 
 export const CalculateSASA = defineTransform({
   name: "CalculateSASA",

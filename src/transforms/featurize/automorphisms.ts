@@ -4,9 +4,9 @@ import { BoundedCache, compareText, groupBy } from "../../core/collections.js";
 import { gather, type Rows } from "../../core/column.js";
 import { rowsOfSegments } from "../../core/segments.js";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { type Adjacency, BondsBuilder } from "../../structure/bonds.js";
-import { defineTransform } from "../transform.js";
 
 /** Each residue of a unit that is all polymer, in order; then each other unit whole, by id. As lists of residues. */
 function groupResidues(atoms: AtomArray): number[][] {

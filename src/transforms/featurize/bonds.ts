@@ -1,12 +1,12 @@
 // Which tokens and atoms are bonded.
 import { z } from "zod";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { distance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { tokenIndexOf, tokensOf } from "../../structure/tokens.js";
+import { pairTable, rowsTensor } from "../../tensors/dense.js";
 import { convention } from "../arguments.js";
-import { pairTable, rowsTensor } from "../tensorize/dense.js";
-import { tokenIndexOf, tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 
 /** The pairs of tokens that a bond which passes joins, sorted and the lower first, each with one such bond. */
 export function bondedTokens(

@@ -4,9 +4,9 @@ import type { ReferenceMolecule } from "../../chemistry/reference.js";
 import { compareText, getOrCreate } from "../../core/collections.js";
 import type { TextColumn } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ignored } from "../arguments.js";
-import { defineTransform } from "../transform.js";
 import { positionArguments, referencePositions } from "./positions.js";
 import { referencesOf } from "./references.js";
 

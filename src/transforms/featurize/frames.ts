@@ -7,18 +7,18 @@ import { words } from "../../chemistry/residue-names.js";
 import { groupBy } from "../../core/collections.js";
 import { gather, maskToRows } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
+import { tensorOf, without } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { angle, squaredDistance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import type { Adjacency } from "../../structure/bonds.js";
 import { isNucleicChain } from "../../structure/chain-type.js";
 import { findAtom } from "../../structure/residues.js";
+import { tokensOf } from "../../structure/tokens.js";
+import { rowsTensor } from "../../tensors/dense.js";
 import { convention, encodingName } from "../arguments.js";
-import { tensorOf, without } from "../example.js";
-import { rowsTensor } from "../tensorize/dense.js";
 import { ATOM_TOKEN_SLOT } from "../tensorize/encode.js";
-import { tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 
 /** RoseTTAFold All-Atom's order. Other elements come last. */
 const PRIORITY = words(

@@ -3,13 +3,13 @@ import { z } from "zod";
 import { getOrCreate } from "../../core/collections.js";
 import { sequence } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType } from "../../structure/chain-type.js";
 import type { ColumnView } from "../../structure/column-view.js";
 import { chainResidueStarts, overChains, overResidues } from "../../structure/residues.js";
+import { tokenIndexOf } from "../../structure/tokens.js";
 import { convention, ignored } from "../arguments.js";
-import { tokenIndexOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 
 /** `fill` writes one chain's values, given its residues' range. */
 function perChainResidue(

@@ -5,9 +5,9 @@ import { UsageError } from "../../core/errors.js";
 import { sha256OfFile } from "../../core/files.js";
 import { suggest } from "../../core/schema.js";
 import { type Dtype, Tensor } from "../../core/tensor.js";
+import { tensorOf } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { PROVIDERS, type Provider, Session } from "../../kernels/onnx/runtime.js";
-import { tensorOf } from "../example.js";
-import { defineTransform } from "../transform.js";
 
 const schema = z.strictObject({
   model_path: z.string().describe("an .onnx file"),

@@ -1,12 +1,12 @@
 // Features of pairs of tokens. The steps store what `expand` makes them from.
 import { z } from "zod";
 import { Tensor, type TensorRecord } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { gatherPoints } from "../../geometry/points.js";
 import { isProteinChain } from "../../structure/chain-type.js";
 import { findAtom } from "../../structure/residues.js";
-import { type Kernels, scalar } from "../tensorize/kernels/index.js";
-import { tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
+import { tokensOf } from "../../structure/tokens.js";
+import { type Kernels, scalar } from "../../tensors/kernels/index.js";
 
 export const AddRelativePositionEncoding = defineTransform({
   name: "AddRelativePositionEncoding",

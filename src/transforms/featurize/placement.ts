@@ -1,11 +1,11 @@
 // The diffusion input needs a position for every atom. The ground truth is never moved.
 
 import { z } from "zod";
+import { defineTransform } from "../../dataflow/transform.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { chainTokenStarts, resolvedTokens, tokensOf } from "../../structure/tokens.js";
 import { ignored } from "../arguments.js";
-import { chainTokenStarts, resolvedTokens, tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 
 const placed = ignored("the coordinates to be noised are placed, by the tokens' own centres and representatives");
 

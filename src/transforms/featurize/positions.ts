@@ -5,14 +5,14 @@ import { getOrCreate } from "../../core/collections.js";
 import { sequence } from "../../core/column.js";
 import type { Rng } from "../../core/random.js";
 import { Tensor } from "../../core/tensor.js";
+import type { WholeExample } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { type Coordinates, IDENTITY, MOTION_DRAWS, movePoints, randomMotion } from "../../geometry/motion.js";
 import { normals } from "../../kernels/normals.js";
+import { pointsTensor } from "../../pipelines/af3/ground-truth.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { overResidues } from "../../structure/residues.js";
 import { byChainType, chance } from "../arguments.js";
-import type { WholeExample } from "../example.js";
-import { pointsTensor } from "../tensorize/aggregate.js";
-import { defineTransform } from "../transform.js";
 import { skeletonSlots } from "./references.js";
 
 const POLICY = "ground_truth_conformer_policy";

@@ -6,11 +6,11 @@ import { textToStrings } from "../../core/column.js";
 import { ParseError, TransformError } from "../../core/errors.js";
 import { sha256 } from "../../core/files.js";
 import { Tensor } from "../../core/tensor.js";
+import { tensorOf } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { type NamedBytes, readSource, readText } from "../../formats/bytes.js";
 import { readTorch } from "../../formats/torch.js";
 import { chance, ignored, ownSeed, seeded } from "../arguments.js";
-import { tensorOf } from "../example.js";
-import { defineTransform } from "../transform.js";
 
 interface Descriptors {
   readonly atomNames: readonly string[];

@@ -1,18 +1,18 @@
 // Labels that are worked out from the true structure.
 import { z } from "zod";
-import { aminoAcidMask } from "../../complexes/select.js";
+import { aminoAcidMask } from "../../analysis/select.js";
 import { type Rows, sequence } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import { firstRows } from "../../core/segments.js";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { gatherPoints, hasPosition } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { tokensOf } from "../../structure/tokens.js";
 import { densityMap, densitySchema } from "../../synthesis/density.js";
 import { motionShape, ratesFromOrder } from "../../synthesis/lipari-szabo.js";
 import { noiseShape, residueIdOf, residueKey, sitesOf } from "../../synthesis/order.js";
 import { orientationPoints } from "../../synthesis/orientations.js";
-import { tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 
 /** With no position for an atom of occupancy 0. */
 function resolved(atoms: AtomArray): AtomArray {

@@ -4,11 +4,11 @@ import { TransformError } from "../../core/errors.js";
 import type { Rng } from "../../core/random.js";
 import { checkOptions } from "../../core/schema.js";
 import { Tensor } from "../../core/tensor.js";
-import { queryMask } from "../../parse/query.js";
+import { applyStep } from "../../dataflow/compose.js";
+import type { WholeExample } from "../../dataflow/example.js";
+import { defineTransform, type Transform } from "../../dataflow/transform.js";
+import { queryMask } from "../../structure/select/query.js";
 import { checkedMask, keyedRng } from "../arguments.js";
-import { applyStep } from "../compose.js";
-import type { WholeExample } from "../example.js";
-import { defineTransform, type Transform } from "../transform.js";
 import { maskSchema, sampleMask } from "./sample.js";
 
 export interface DesignTaskStep

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { codesWhere, gather } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { tokenIndexOf, tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
+import { tokenIndexOf, tokensOf } from "../../structure/tokens.js";
 
 /** The resolved heavy atoms of the units that count, where they lie in the complex; NaN for all others. */
 function boundPoints(atoms: AtomArray, units: readonly string[] | null): Float32Array {

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { TransformError } from "../../core/errors.js";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { nearestNeighbors } from "../../geometry/neighbor-grid.js";
-import { defineTransform } from "../transform.js";
 
 export const AddSpatialKNNMask = defineTransform({
   name: "AddSpatialKNNMask",

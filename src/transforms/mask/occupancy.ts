@@ -1,10 +1,10 @@
 // Steps that mark atoms as unresolved by setting their occupancy to 0. Their coordinates stay.
 import { z } from "zod";
+import { defineTransform } from "../../dataflow/transform.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import { findAtom } from "../../structure/residues.js";
 import { byChainType } from "../arguments.js";
-import { defineTransform } from "../transform.js";
 
 export const SetOccToZeroOnBfactor = defineTransform({
   name: "SetOccToZeroOnBfactor",

@@ -6,9 +6,9 @@ import type { Rng } from "../../core/random.js";
 import { checkOptions } from "../../core/schema.js";
 import { rowsOfSegments } from "../../core/segments.js";
 import { distance } from "../../geometry/points.js";
-import { queryMask } from "../../parse/query.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { tokenIndexOf, tokensOf } from "../tokens.js";
+import { queryMask } from "../../structure/select/query.js";
+import { tokenIndexOf, tokensOf } from "../../structure/tokens.js";
 
 const TIP_ATOMS: Readonly<Record<string, string>> = {
   ALA: "CB",

@@ -4,14 +4,14 @@ import { type Encoding, encodingOf } from "../../chemistry/encodings.js";
 import { AMINO_ACIDS, AMINO_LETTERS, RIBONUCLEOTIDES, UNKNOWN_RESIDUE } from "../../chemistry/residue-names.js";
 import { TransformError } from "../../core/errors.js";
 import { Tensor } from "../../core/tensor.js";
+import { type Example, tensorOf } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { GAP } from "../../formats/msa/records.js";
+import { tokensOf } from "../../structure/tokens.js";
+import { rowsTensor } from "../../tensors/dense.js";
+import { PADDING } from "../../tensors/kernels/constants.js";
 import { encodingName, ignored } from "../arguments.js";
-import { type Example, tensorOf } from "../example.js";
 import { sequencePositions } from "../residue-positions.js";
-import { rowsTensor } from "../tensorize/dense.js";
-import { PADDING } from "../tensorize/kernels/constants.js";
-import { tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 import type { EntityMsa } from "./load.js";
 
 export interface MsaEncoding {

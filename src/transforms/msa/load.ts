@@ -4,14 +4,14 @@ import { z } from "zod";
 import { getOrCreate } from "../../core/collections.js";
 import { TransformError } from "../../core/errors.js";
 import { sha256 } from "../../core/files.js";
+import { withWarning } from "../../dataflow/example.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { type NamedBytes, readSource } from "../../formats/bytes.js";
 import { type Msa, readMsas, rowText } from "../../formats/msa/msa.js";
 import { findMsa, type MsaSource, msaSource } from "../../formats/msa/sources.js";
 import type { ChainInfo } from "../../parse/chain-info.js";
 import { ChainType, isProteinChain } from "../../structure/chain-type.js";
 import { ignored } from "../arguments.js";
-import { withWarning } from "../example.js";
-import { defineTransform } from "../transform.js";
 
 /** The alignment that the copies of one chain entity share. */
 export interface EntityMsa {

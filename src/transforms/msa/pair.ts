@@ -3,10 +3,10 @@ import { z } from "zod";
 import { compareText, groupBy } from "../../core/collections.js";
 import { gather } from "../../core/column.js";
 import type { Rng } from "../../core/random.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { type Msa, rowText } from "../../formats/msa/msa.js";
 import { GAP } from "../../formats/msa/records.js";
 import { convention, ignored } from "../arguments.js";
-import { defineTransform } from "../transform.js";
 import type { EntityMsa } from "./load.js";
 
 /** AlphaFold 3 supplement, section 2.3. The query is not among the paired. */

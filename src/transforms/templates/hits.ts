@@ -1,7 +1,7 @@
 // Templates from a search's list of hits, read out of a mirror of the PDB and aligned to the chain here.
 import { statSync } from "node:fs";
-import { alignLocal } from "../../analysis/align.js";
-import { encodeSequence, PROTEIN_SCORING } from "../../analysis/scoring.js";
+import { alignLocal } from "../../analysis/sequence/align-local.js";
+import { encodeSequence, PROTEIN_SCORING } from "../../analysis/sequence/scoring.js";
 import { BoundedCache, getOrCreate } from "../../core/collections.js";
 import { ParseError } from "../../core/errors.js";
 import { readSource, unpack } from "../../formats/bytes.js";

@@ -1,7 +1,7 @@
 import { groupBy } from "../../core/collections.js";
-import type { Example, Fields } from "../example.js";
+import type { Example, Fields } from "../../dataflow/example.js";
+import { chainTokenStarts, tokensOf } from "../../structure/tokens.js";
 import { sequencePositions } from "../residue-positions.js";
-import { chainTokenStarts, tokensOf } from "../tokens.js";
 import type { Template } from "./template.js";
 
 type Input = Example<"atoms" | "chainInfo" | "metadata" | "templates">;

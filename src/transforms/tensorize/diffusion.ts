@@ -3,14 +3,14 @@ import { z } from "zod";
 import { maskToRows } from "../../core/column.js";
 import type { RandomKey } from "../../core/random.js";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { MOTION_DRAWS } from "../../geometry/motion.js";
 import { centroid, gatherPoints, relativeTo } from "../../geometry/points.js";
 import { normals } from "../../kernels/normals.js";
+import { pointsTensor, resolvedMask } from "../../pipelines/af3/ground-truth.js";
+import { type Kernels, scalar } from "../../tensors/kernels/index.js";
+import { keyTensor } from "../../tensors/keys.js";
 import { ignored } from "../arguments.js";
-import { defineTransform } from "../transform.js";
-import { pointsTensor, resolvedMask } from "./aggregate.js";
-import { type Kernels, scalar } from "./kernels/index.js";
-import { keyTensor } from "./keys.js";
 
 const sameBatch = ignored("BatchStructuresForDiffusionNoising sets it");
 

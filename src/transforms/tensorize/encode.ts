@@ -8,13 +8,13 @@ import { gather, isText, type Rows, textAt } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import { firstRows } from "../../core/segments.js";
 import { Tensor } from "../../core/tensor.js";
+import { defineTransform } from "../../dataflow/transform.js";
 import { gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { describeAtom } from "../../structure/residues.js";
+import { tokenIndexOf, tokensOf } from "../../structure/tokens.js";
 import { encodingName, ignored } from "../arguments.js";
 import { occupancyThreshold } from "../mask/occupancy.js";
-import { tokenIndexOf, tokensOf } from "../tokens.js";
-import { defineTransform } from "../transform.js";
 
 /** An atom token lies where a residue has its CA. */
 export const ATOM_TOKEN_SLOT = 1;

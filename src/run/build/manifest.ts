@@ -1,0 +1,68 @@
+import type { BuildConfig, ConfigOrigin } from "../../config/build-config.js";
+import { differences } from "../inspect/differences.js";
+import type { Coverage } from "./coverage.js";
+
+export const BUILD_FORMAT_VERSION = 1;
+
+/** What a build's bytes depend on. */
+export interface BuildIdentity {
+  readonly format_version: number;
+  readonly config: BuildConfig;
+  /** For `replay`. It is not compared. */
+  readonly origin: ConfigOrigin;
+  readonly ccd: { readonly hash: string; readonly date: string };
+  /** How many rows there were to draw from, and a SHA-256 of their cells. */
+  readonly listing: { readonly count: number; readonly sha256: string };
+}
+
+export interface ShardRecord {
+  readonly name: string;
+  readonly first_position: number;
+  readonly examples: number;
+  /** In bytes. */
+  readonly size: number;
+  readonly sha256: string;
+  readonly coverage?: Coverage;
+}
+
+/** `manifest.json`. A build is complete when this file is there. */
+export interface Manifest extends BuildIdentity {
+  readonly atomloom_version: string;
+  readonly shards: readonly ShardRecord[];
+  /** Positions whose first draw failed. */
+  readonly redrawn_positions: number;
+  readonly coverage: Coverage;
+  /** The SHA-256 of each file that was read, by its path: from the source folder, if there is one. */
+  readonly inputs: Readonly<Record<string, string>>;
+  /** What was worked around, by file. */
+  readonly warnings: Readonly<Record<string, readonly string[]>>;
+}
+
+export const MANIFEST_FILE = "manifest.json";
+/** Holds the identity, and a receipt for each finished shard, until the manifest takes their place. */
+export const PROGRESS_FOLDER = ".progress";
+
+export const isShardName = (name: string): boolean => /^shard-\d{6,}\.tar$/.test(name);
+export const shardCount = ({ examples, shard_size }: BuildConfig): number => Math.ceil(examples / shard_size);
+
+export function shardName(index: number): string {
+  return `shard-${String(index).padStart(6, "0")}.tar`;
+}
+
+/** Why the two would give different shards; empty if they would not. The source may have moved. */
+export function identityDifferences(earlier: BuildIdentity, now: BuildIdentity): string[] {
+  const { source, max_failure_share, ...config } = earlier.config;
+  return [
+    ...differences(config, now.config, ""),
+    // The dataset is the user's own text, with no defaults filled in, so a key that is new to it counts.
+    ...(differences(config, now.config, "").length > 0
+      ? []
+      : differences(now.config.dataset, config.dataset ?? now.config.dataset, "dataset").map(
+          (text) => `${text.split(" ")[0]} is new`,
+        )),
+    ...(earlier.ccd.hash === now.ccd.hash ? [] : ["the CCD differs"]),
+    ...(earlier.listing.sha256 === now.listing.sha256
+      ? []
+      : [`the dataset had other rows (${earlier.listing.count}, now ${now.listing.count})`]),
+  ];
+}

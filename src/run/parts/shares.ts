@@ -1,0 +1,125 @@
+// One run as several parts that write to one folder, perhaps from several machines.
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { readJson, writeJson } from "../../core/files.js";
+import { type Holder, holderOf, Lock, lockedBy, underLock } from "../../core/lock.js";
+
+/** Part `index`, from 0, of `count`. */
+export interface Share {
+  readonly index: number;
+  readonly count: number;
+}
+
+export const WHOLE: Share = { index: 0, count: 1 };
+
+export const shareName = ({ index, count }: Share): string => `${index}-of-${count}`;
+
+/** What a scheduler needs to know of a run's parts. */
+export interface SharedRun<Result> {
+  /** Where the parts keep their locks. */
+  readonly folder: string;
+  /** What the result depends on, as JSON data. */
+  readonly settings: unknown;
+  /** More parts than this would have nothing to do. */
+  readonly mostParts: number;
+  /** The parts that have not finished. */
+  missing(count: number): number[];
+  /** null until the last part has completed the run. */
+  result(): Result | null;
+}
+
+/** The parts that are at work in a folder. */
+export function activeShares(folder: string): (Share & { holder: Holder })[] {
+  return readdirSync(folder).flatMap((name) => {
+    const [, index, count] = /^\.lock-(\d+)-of-(\d+)$/.exec(name) ?? [];
+    const holder = index === undefined ? null : holderOf(join(folder, name));
+    return holder ? [{ index: Number(index), count: Number(count), holder }] : [];
+  });
+}
+
+export interface ShareSteps<State, Result> {
+  /** While no other part opens or closes. `isAlone` says that none is at work either. */
+  open(isAlone: boolean): State | Promise<State>;
+  /** Beside the other parts. It calls `touch` as it goes. */
+  work(state: State, lock: Lock): Promise<void>;
+  /** As `open`. It completes the run if nothing is missing. */
+  close(state: State, isAlone: boolean): Result | Promise<Result>;
+  /** Told once if this part, or a run in another number of parts, is at work already. Without it that is an error. */
+  readonly onWait?: (holder: string) => void;
+}
+
+export async function runShare<State, Result>(
+  folder: string,
+  share: Share,
+  { open, work, close, onWait }: ShareSteps<State, Result>,
+): Promise<Result> {
+  let lock: Lock | null = null;
+  let isTold = false;
+  const begin = async (): Promise<{ state: State; own: Lock } | null> => {
+    const others = activeShares(folder);
+    const rival = others.find(({ index, count }) => count !== share.count || index === share.index);
+    lock = rival ? null : Lock.take(join(folder, `.lock-${shareName(share)}`));
+    if (lock) return { own: lock, state: await open(others.length === 0) };
+    if (!onWait) throw lockedBy(folder, rival?.holder ?? null);
+    if (!isTold) onWait(rival?.holder.name ?? "another process");
+    isTold = true;
+    return null;
+  };
+  try {
+    let begun = await underLock(folder, begin);
+    for (; !begun; begun = await underLock(folder, begin)) await setTimeout(300);
+    const { state, own } = begun;
+    await work(state, own);
+    return await underLock(folder, () => {
+      own.release();
+      return close(state, activeShares(folder).length === 0);
+    });
+  } finally {
+    (lock as Lock | null)?.release();
+  }
+}
+
+/** Which parts have finished, for runs whose results do not show it. */
+export class Ledger<Result> {
+  constructor(readonly folder: string) {}
+
+  #mark(share: Share): string {
+    return join(this.folder, `done-${shareName(share)}`);
+  }
+
+  begin(share: Share): void {
+    rmSync(this.#mark(share), { force: true });
+  }
+
+  end(share: Share): void {
+    writeFileSync(this.#mark(share), "");
+  }
+
+  missing(count: number): number[] {
+    const names = new Set(readdirSync(this.folder));
+    return Array.from({ length: count }, (_, index) => index).filter(
+      (index) => !names.has(`done-${shareName({ index, count })}`),
+    );
+  }
+
+  /** The next run starts with no part done. */
+  complete(result: Result): Result {
+    writeJson(join(this.folder, "result.json"), result);
+    for (const name of readdirSync(this.folder)) if (name.startsWith("done-")) rmSync(join(this.folder, name));
+    return result;
+  }
+
+  /** Its result is that of a run that completes from now on. */
+  watch(mostParts: number, settings: unknown): SharedRun<Result> {
+    const path = join(this.folder, "result.json");
+    rmSync(path, { force: true });
+    return {
+      folder: this.folder,
+      settings,
+      mostParts,
+      missing: (count) => this.missing(count),
+      result: () => readJson<Result>(path) ?? null,
+    };
+  }
+}
