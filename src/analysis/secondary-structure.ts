@@ -8,7 +8,12 @@ import { direction, distance, gatherPoints, plus, pointAt } from "../geometry/po
 export const Secondary = { HELIX: 1, STRAND: 2, OTHER: 3 } as const;
 
 /** Points of a residue. The hydrogen is placed here. */
-const [N, CA, C, O, H, POINTS] = [0, 1, 2, 3, 4, 5];
+const N = 0;
+const CA = 1;
+const C = 2;
+const O = 3;
+const H = 4;
+const POINTS = 5;
 /** In kcal/mol, and Å for the coupling. */
 const COUPLING = 27.888;
 const WEAKEST = -0.5;
@@ -52,7 +57,8 @@ class Backbone {
     this.#acceptors = new Int32Array(2 * count).fill(-1);
     this.near = Array.from({ length: count }, (_, donor) => {
       const later: number[] = [];
-      let [best, second] = [WEAKEST, WEAKEST];
+      let best = WEAKEST;
+      let second = WEAKEST;
       grid.forEach(centres, donor, (acceptor) => {
         if (acceptor > donor) later.push(acceptor);
         if (acceptor === donor || acceptor === donor - 1) return;
@@ -88,7 +94,8 @@ function findLadders(chain: Backbone): Ladder[] {
       if (!isParallel && !both(i, j, j, i) && !both(i - 1, j + 1, j - 1, i + 1)) continue;
       // A ladder goes on, or on after a bulge: at most one extra residue on one strand and four on the other.
       const earlier = ladders.findLast((ladder) => {
-        const [alongI, alongJ] = [i - ladder.i[1], isParallel ? j - ladder.j[1] : ladder.j[0] - j];
+        const alongI = i - ladder.i[1];
+        const alongJ = isParallel ? j - ladder.j[1] : ladder.j[0] - j;
         const isNear = Math.min(alongI, alongJ) >= 1 && Math.min(alongI, alongJ) <= 2 && Math.max(alongI, alongJ) <= 5;
         return (
           ladder.isParallel === isParallel &&

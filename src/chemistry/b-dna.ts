@@ -24,7 +24,8 @@ export const COMPLEMENT: Readonly<Record<string, string>> = { DA: "DT", DC: "DG"
 
 /** The heavy atoms of a nucleotide in pair `step` of the helix. The first strand runs 5' to 3' as the steps rise. */
 export function idealNucleotide(name: string, step: number, isFirstStrand: boolean): Map<string, Vector> {
-  const [cells, side] = [words(`${BACKBONE} ${BASES[name]}`), isFirstStrand ? 1 : -1];
+  const cells = words(`${BACKBONE} ${BASES[name]}`);
+  const side = isFirstStrand ? 1 : -1;
   return new Map(
     Array.from({ length: cells.length / 4 }, (_, atom) => {
       const [radius, degrees, height] = cells.slice(4 * atom + 1, 4 * atom + 4).map(Number);

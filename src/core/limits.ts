@@ -83,7 +83,8 @@ export function setLimits(changes: Partial<Limits>): Limits {
 
 /** The sentence that ends a refusal. */
 export function howToRaise(name: LimitName): string {
-  const [limit, most] = [LIMITS[name], RANGES[name][1]];
+  const limit = LIMITS[name];
+  const most = RANGES[name][1];
   return limit < most
     ? `To raise the limit, set ${VARIABLE}=${name}=N.`
     : `${name} in ${VARIABLE} cannot be set any higher.`;

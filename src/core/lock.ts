@@ -35,7 +35,8 @@ export function holderOf(lock: string): Holder | null {
   const path = resolve(lock);
   const seen = look(path);
   if (!seen) return null;
-  const [[id, host, progress], age] = [seen.text.split(" "), Date.now() - seen.time];
+  const [id, host, progress] = seen.text.split(" ");
+  const age = Date.now() - seen.time;
   // The name is written just after the file is made.
   if (host === undefined && age < 1000) return { name: "another process", progress: 0 };
   const isAlive =

@@ -97,7 +97,8 @@ export function readMap(source: Source): DensityMap & { readonly header: MapHead
   if (axis_map.toSorted().join() !== "1,2,3" || Math.min(...size) < 1 || extra < 0)
     throw fail("the header has no valid size and axis order");
   if (!(mode in MODES)) throw fail(`mode ${mode} is not read`, "Save the map in mode 0, 1, 2, 6 or 12.");
-  const [[width, read], places] = [MODES[mode], [1, 2, 3].map((axis) => axis_map.indexOf(axis))];
+  const [width, read] = MODES[mode];
+  const places = [1, 2, 3].map((axis) => axis_map.indexOf(axis));
   const needed = HEADER_BYTES + extra + width * elementCount(size);
   if (bytes.length < needed) throw fail(`the map is cut off, at ${bytes.length} of ${needed} bytes`);
   const shape = places.map((place) => size[place]);
@@ -124,7 +125,10 @@ export function readMap(source: Source): DensityMap & { readonly header: MapHead
 }
 
 export function mapStatistics({ data }: Tensor<"F32">): { min: number; max: number; mean: number; rms: number } {
-  let [min, max, sum, squares] = [Infinity, -Infinity, 0, 0];
+  let min = Infinity;
+  let max = -Infinity;
+  let sum = 0;
+  let squares = 0;
   for (let at = 0; at < data.length; at++) {
     if (data[at] < min) min = data[at];
     if (data[at] > max) max = data[at];

@@ -32,7 +32,8 @@ export function tarMember(name: string, contents: Uint8Array): Uint8Array[] {
 export function readTarMember(path: string, name: string): Uint8Array | null {
   const file = openSync(path, "r");
   try {
-    const [header, end] = [Buffer.alloc(BLOCK), fstatSync(file).size];
+    const header = Buffer.alloc(BLOCK);
+    const end = fstatSync(file).size;
     for (let at = 0; readSync(file, header, 0, BLOCK, at) === BLOCK && header[0] !== 0; ) {
       const size = Number.parseInt(header.toString("latin1", 124, 135), 8);
       if (!(size >= 0 && at + BLOCK + size <= end)) break;

@@ -97,7 +97,8 @@ function numpyArray(dtype: Call, shape: readonly number[], isFortran: boolean, d
 
 /** A pickle may hold a value in many places, or in itself. Each is converted once. */
 function toPlain(root: unknown, storage: (key: string) => Buffer): unknown {
-  const [known, mostDepth] = [new Map<unknown, unknown>(), LIMITS.nesting];
+  const known = new Map<unknown, unknown>();
+  const mostDepth = LIMITS.nesting;
   const visit = (value: unknown, depth: number): unknown => {
     if (typeof value !== "object" || value === null) return value;
     if (depth > mostDepth) throw new ParseError(tooDeep("a value"));

@@ -36,7 +36,8 @@ export function checkExtent(
   let aliases = 0;
   const measure = (node: unknown): Extent => {
     if (isPair(node)) {
-      const [key, value] = [measure(node.key), measure(node.value)];
+      const key = measure(node.key);
+      const value = measure(node.value);
       return { size: key.size + value.size - 1, depth: Math.max(key.depth, value.depth) };
     }
     if (!isAlias(node) && !isScalar(node) && !isCollection(node)) return scalarExtent(null);

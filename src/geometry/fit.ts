@@ -16,7 +16,9 @@ export function covariance(
   a: Coordinates,
   b: Coordinates,
 ): { sums: Float64Array; from: Float64Array; to: Float64Array } {
-  const [from, to, sums] = [meanOf(a), meanOf(b), new Float64Array(9)];
+  const from = meanOf(a);
+  const to = meanOf(b);
+  const sums = new Float64Array(9);
   for (let at = 0; at < a.length; at += 3) {
     const x = b[at] - to[0];
     const y = b[at + 1] - to[1];

@@ -68,7 +68,8 @@ export class NeighborGrid {
   }
 
   #makeRoom(size: number): void {
-    const [found, squared] = [this.found, this.squared];
+    const found = this.found;
+    const squared = this.squared;
     this.found = new Int32Array(2 * size);
     this.squared = new Float64Array(2 * size);
     this.found.set(found);

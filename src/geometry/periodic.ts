@@ -29,7 +29,9 @@ export function madeWhole(
 ): Coordinates {
   // Programs write a box of 1 Å where there is none.
   if (Math.min(...lengths) < 2 * LONGEST_BOND) return points;
-  const [whole, vectors, apart] = [points.slice(), boxVectors(lengths, angles), new Float64Array(3)];
+  const whole = points.slice();
+  const vectors = boxVectors(lengths, angles);
+  const apart = new Float64Array(3);
   for (let at = 0; at < tree.length; at += 2) {
     const point = tree[at];
     const parent = tree[at + 1];

@@ -25,10 +25,8 @@ export function globalTable(
   const width = 4 * groups;
   const [profileAt, statesAt, traceAt, end] = kernel().lay(32 * 4 * width, 80 * groups, a.length * width);
   const memory = kernel().reserve(end);
-  const [profile, states] = [
-    new Int32Array(memory, profileAt, 32 * width),
-    new Int32Array(memory, statesAt, 20 * groups),
-  ];
+  const profile = new Int32Array(memory, profileAt, 32 * width);
+  const states = new Int32Array(memory, statesAt, 20 * groups);
   for (const letter of new Set(a))
     for (let j = 0; j < b.length; j++) profile[letter * width + j] = scores[32 * letter + b[j]];
   const placeOf = (j: number): number => 20 * (j >> 2) + (j % 4);

@@ -14,7 +14,9 @@ export interface Bases {
 }
 
 /** Rows in a spacing; the spacings that the table covers; and how many of those lie before the first centre. */
-const [ROWS, REACH, BEFORE] = [512, 28, 2];
+const ROWS = 512;
+const REACH = 28;
+const BEFORE = 2;
 
 const tableOf = memoize(({ centres, width }: Bases) =>
   Float32Array.from({ length: (ROWS + 1) * (REACH + 16) }, (_, at) => {
@@ -36,7 +38,9 @@ export function radialBases(
   bases: Bases,
   most: number,
 ): (residue: number, neighbors: Int32Array) => Float32Array {
-  const [{ exports }, table, scale] = [kernel(), tableOf(bases), ROWS / (bases.centres[1] - bases.centres[0])];
+  const { exports } = kernel();
+  const table = tableOf(bases);
+  const scale = ROWS / (bases.centres[1] - bases.centres[0]);
   const [out, tableAt, pairsAt, neighborsAt, pointsAt, end] = kernel().lay(
     64 * pairs.length * most,
     table.byteLength,
@@ -48,7 +52,8 @@ export function radialBases(
   new Float32Array(memory, tableAt).set(table);
   new Int32Array(memory, pairsAt).set(pairs.flat());
   new Float32Array(memory, pointsAt).set(points);
-  const [list, shift] = [new Int32Array(memory, neighborsAt, most), BEFORE * ROWS - bases.centres[0] * scale];
+  const list = new Int32Array(memory, neighborsAt, most);
+  const shift = BEFORE * ROWS - bases.centres[0] * scale;
   return (residue, neighbors) => {
     list.set(neighbors);
     exports.fillBases(

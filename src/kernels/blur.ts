@@ -17,7 +17,8 @@ export function blurred(
   sigma: number,
   fill: (grid: Float32Array) => void,
 ): Float32Array {
-  const [radius, area] = [blurRadius(sigma), ny * nz];
+  const radius = blurRadius(sigma);
+  const area = ny * nz;
   const weights = Array.from({ length: radius + 1 }, (_, k) => (k === 0 ? 1 : Math.exp(-0.5 * (k / sigma) ** 2)));
   const total = 2 * weights.reduce((sum, weight) => sum + weight) - 1;
   const kernel = nx * area > SHARED_VOXELS ? newKernel() : shared();
@@ -26,10 +27,8 @@ export function blurred(
   const memory = kernel.reserve(end);
   new Float32Array(memory, weightsAt).set(weights.map((weight) => weight / total));
   fill(new Float32Array(memory, grid, nx * area).fill(0));
-  const [result, made] = [
-    new Float32Array(zeroedBytes(4 * nx * area), 0, nx * area),
-    new Float32Array(memory, out, area),
-  ];
+  const result = new Float32Array(zeroedBytes(4 * nx * area), 0, nx * area);
+  const made = new Float32Array(memory, out, area);
   for (let x = 0; x < nx; x++) {
     kernel.exports.blurPlane(grid, nx, ny, nz, x, weightsAt, radius, taps, plane, line, out);
     result.set(made, x * area);

@@ -27,10 +27,12 @@ export interface PairBuilder {
 
 /** It works until the next is made. */
 export function pairBuilder({ bonds, residues, locals }: ChainPlan): PairBuilder {
-  const [count, atoms] = [residues.length / 2, locals.length / 4];
+  const count = residues.length / 2;
+  const atoms = locals.length / 4;
   const sizes = [residues.byteLength, locals.byteLength, 72, 48 * count, 3 * 192, 12 * atoms, 12 * atoms];
   const [residuesAt, localsAt, bondsAt, torsionsAt, framesAt, first, second, end] = kernel().lay(...sizes);
-  const [memory, { buildPair }] = [kernel().reserve(end), kernel().exports];
+  const memory = kernel().reserve(end);
+  const { buildPair } = kernel().exports;
   new Int32Array(memory, residuesAt).set(residues);
   new Float64Array(memory, localsAt, locals.length).set(locals);
   new Float64Array(memory, bondsAt, 9).set(bonds);

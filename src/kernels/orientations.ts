@@ -19,11 +19,13 @@ export function fillOrientations(
   at: number,
 ): void {
   const count = frames.length / 12;
-  const [stride, rows] = [4 * Math.ceil(count / 4), Math.ceil(PAIRS_AT_ONCE / count)];
+  const stride = 4 * Math.ceil(count / 4);
+  const rows = Math.ceil(PAIRS_AT_ONCE / count);
   const gap = rows * count + 4;
   const [tableAt, outAt, end] = kernel().lay(48 * stride, 16 * gap);
   const memory = kernel().reserve(end);
-  const [table, made] = [new Float32Array(memory, tableAt, 12 * stride), new Float32Array(memory, outAt, 4 * gap)];
+  const table = new Float32Array(memory, tableAt, 12 * stride);
+  const made = new Float32Array(memory, outAt, 4 * gap);
   for (let residue = 0; residue < count; residue++)
     for (let place = 0; place < 12; place++)
       table[(3 * ((place + 1) & 3) + (place >> 2)) * stride + residue] = frames[12 * residue + place];

@@ -9,7 +9,8 @@ const lattices = new BoundedCache<number, Float32Array>(4);
 function lattice(count: number): Float32Array {
   const bands = Math.ceil(Math.sqrt(count) / 2.5);
   const points = Array.from({ length: count }, (_, at) => {
-    const [z, azimuth] = [1 - (2 * at + 1) / count, (at * Math.PI * (3 - Math.sqrt(5))) % (2 * Math.PI)];
+    const z = 1 - (2 * at + 1) / count;
+    const azimuth = (at * Math.PI * (3 - Math.sqrt(5))) % (2 * Math.PI);
     const band = Math.floor((bands * Math.acos(z)) / Math.PI);
     return [Math.sqrt(1 - z * z) * Math.cos(azimuth), Math.sqrt(1 - z * z) * Math.sin(azimuth), z, 7 * band + azimuth];
   }).sort((a, b) => a[3] - b[3]);

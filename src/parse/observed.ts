@@ -19,11 +19,9 @@ function authorChains(authors: TextColumn, labels: TextColumn): TextColumn {
 
 /** With the author's ids as `chain_id`, `res_id` and `ins_code`, and the others as `label_asym_id` and `label_seq_id`. */
 export function byAuthor(atoms: AtomArray): AtomArray {
-  const [labels, numbers, texts] = [
-    atoms.perResidue("chain_id"),
-    atoms.perResidue("res_id"),
-    atoms.perResidue("auth_seq_id"),
-  ];
+  const labels = atoms.perResidue("chain_id");
+  const numbers = atoms.perResidue("res_id");
+  const texts = atoms.perResidue("auth_seq_id");
   const stated = gather(
     Float64Array.from(texts.values, (text) => Number.parseInt(text, 10)),
     texts.codes,

@@ -18,7 +18,9 @@ function moveSlots(
   mask: Float32Array,
   tail: readonly number[],
 ): Tensor<"F32"> {
-  const [types, slots, width] = [codesIn("alphafold", aatype), sources.shape[1], tail[0] ?? 1];
+  const types = codesIn("alphafold", aatype);
+  const slots = sources.shape[1];
+  const width = tail[0] ?? 1;
   const moved = Tensor.zeros("F32", [...aatype.shape, slots, ...tail]);
   const stride = values.length / types.length;
   for (let residue = 0, at = 0; residue < types.length; residue++) {
@@ -44,10 +46,8 @@ export function atom14ToAtom37(
 ): { data: Tensor<"F32">; mask: Tensor<"F32"> } {
   codesIn("alphafold", aatype);
   const { atom37ToAtom14: sources, atom37Mask } = residueTables();
-  const [tail, mask] = [
-    data?.shape?.slice(aatype.shape.length + 1, aatype.shape.length + 2) ?? [],
-    rowsByType(atom37Mask, aatype),
-  ];
+  const tail = data?.shape?.slice(aatype.shape.length + 1, aatype.shape.length + 2) ?? [];
+  const mask = rowsByType(atom37Mask, aatype);
   return {
     data: moveSlots(floatsOf("data", data, [...aatype.shape, 14, ...tail]), aatype, sources, mask.data, tail),
     mask,
@@ -68,8 +68,10 @@ const GLYCINE = 7;
 
 /** [..., 3] and [...]: CB, or for glycine CA. */
 export function pseudoBeta(aatype: Aatype<"alphafold">, atoms: DenseAtoms): MaskedAtoms {
-  const [types, [points, given]] = [codesIn("alphafold", aatype), denseValues(atoms, aatype.shape, 37)];
-  const [positions, mask] = [Tensor.zeros("F32", [...aatype.shape, 3]), Tensor.zeros("F32", aatype.shape)];
+  const types = codesIn("alphafold", aatype);
+  const [points, given] = denseValues(atoms, aatype.shape, 37);
+  const positions = Tensor.zeros("F32", [...aatype.shape, 3]);
+  const mask = Tensor.zeros("F32", aatype.shape);
   for (let residue = 0; residue < types.length; residue++) {
     const atom = 37 * residue + (types[residue] === GLYCINE ? Slot.CA : Slot.CB);
     mask.data[residue] = given[atom];
@@ -87,9 +89,12 @@ const CA_CA = 3.80209737096;
  * number for a whole batch. `atoms` has 37 or 14 slots.
  */
 export function extremeCaCaFraction(atoms: DenseAtoms, residueIndex: Tensor, tolerance = 1.5): number {
-  const [lead, slots] = [leadOf(atoms), atoms.positions?.shape?.at(-2) === 14 ? 14 : 37];
-  const [[points, mask], numbers] = [denseValues(atoms, lead, slots), floatsOf("residueIndex", residueIndex, lead)];
-  let [eligible, violations] = [0, 0];
+  const lead = leadOf(atoms);
+  const slots = atoms.positions?.shape?.at(-2) === 14 ? 14 : 37;
+  const [points, mask] = denseValues(atoms, lead, slots);
+  const numbers = floatsOf("residueIndex", residueIndex, lead);
+  let eligible = 0;
+  let violations = 0;
   for (let residue = 1; residue < numbers.length; residue++) {
     const ca = slots * residue + Slot.CA;
     if (

@@ -59,7 +59,8 @@ export interface MaskRules {
 export function maskFromSteps(steps: Integers, { strict = false, chainIndex }: MaskRules = {}): Tensor<"BOOL"> {
   checkLength("chainIndex", chainIndex, steps.length);
   const { length } = steps;
-  const [mask, seen] = [Tensor.zeros("BOOL", [length, length]), new Uint8Array(length)];
+  const mask = Tensor.zeros("BOOL", [length, length]);
+  const seen = new Uint8Array(length);
   const order = sequence(length).sort((a, b) => steps[a] - steps[b]);
   // In the order of the steps, each row is the one before with more ones.
   let next = 0;

@@ -16,7 +16,8 @@ function blankFrames(lead: readonly number[]): Tensor<"F32"> {
 export function framesFromPoints(a: Tensor, b: Tensor, c: Tensor): Tensor<"F32"> {
   const lead = a.shape.slice(0, -1);
   const all = [a, b, c].map((own) => floatsOf("each set of points", own, [...lead, 3]));
-  const [frames, three] = [blankFrames(lead), new Float32Array(9)];
+  const frames = blankFrames(lead);
+  const three = new Float32Array(9);
   for (let frame = 0; 16 * frame < frames.data.length; frame++) {
     for (let at = 0; at < 9; at++) three[at] = all[Math.floor(at / 3)][3 * frame + (at % 3)];
     writeFrame(three, 1, 2, 1, 0, frames.data, 16 * frame);
@@ -46,7 +47,9 @@ const PSI_SLOTS = [Slot.CA, Slot.C, Slot.C, Slot.O];
 /** From atom37. The mask is set where N, CA and C are. */
 export function backboneFrames(atoms: DenseAtoms): { frames: Tensor<"F32">; mask: Tensor<"F32"> } {
   const lead = leadOf(atoms);
-  const [[points, given], frames, mask] = [denseValues(atoms, lead, 37), blankFrames(lead), Tensor.zeros("F32", lead)];
+  const [points, given] = denseValues(atoms, lead, 37);
+  const frames = blankFrames(lead);
+  const mask = Tensor.zeros("F32", lead);
   for (let residue = 0; residue < mask.data.length; residue++)
     mask.data[residue] = writeGroup(points, given, 37 * residue, BACKBONE_SLOTS, frames.data, 16 * residue);
   return { frames, mask };
@@ -59,15 +62,14 @@ export type RigidGroups = Readonly<
 
 /** The eight rigid groups of each residue, and their alternatives. */
 export function atom37ToFrames(aatype: Aatype<"alphafold">, atoms: DenseAtoms): RigidGroups {
-  const [types, [points, mask], tables] = [
-    codesIn("alphafold", aatype),
-    denseValues(atoms, aatype.shape, 37),
-    residueTables(),
-  ];
+  const types = codesIn("alphafold", aatype);
+  const [points, mask] = denseValues(atoms, aatype.shape, 37);
+  const tables = residueTables();
   const [group_exists, group_is_ambiguous] = [tables.groupExists, tables.groupIsAmbiguous].map((table) =>
     rowsByType(table, aatype),
   );
-  const [gt_frames, gt_exists] = [blankFrames([...aatype.shape, 8]), Tensor.zeros("F32", [...aatype.shape, 8])];
+  const gt_frames = blankFrames([...aatype.shape, 8]);
+  const gt_exists = Tensor.zeros("F32", [...aatype.shape, 8]);
   const slots = Array.from(tables.groupExists.data, (exists, at) => {
     if (!exists || at % 8 < Group.CHI) return exists ? (at % 8 === Group.PSI ? PSI_SLOTS : BACKBONE_SLOTS) : null;
     const [, p, q, r] = tables.chiAtomIndices.data.subarray(16 * (at >> 3) + 4 * ((at % 8) - Group.CHI));
@@ -100,11 +102,10 @@ export function atom37ToFrames(aatype: Aatype<"alphafold">, atoms: DenseAtoms): 
 
 /** [..., 8, 4, 4], from backbone frames and [..., 7, 2]: the sine and cosine of each torsion, which are not normalized. */
 export function torsionsToFrames(aatype: Aatype<"alphafold">, backbone: Tensor, torsions: Tensor): Tensor<"F32"> {
-  const [types, defaults] = [codesIn("alphafold", aatype), residueTables().defaultFrames.data];
-  const [bases, pairs] = [
-    floatsOf("backbone", backbone, [...aatype.shape, 4, 4]),
-    floatsOf("torsions", torsions, [...aatype.shape, 7, 2]),
-  ];
+  const types = codesIn("alphafold", aatype);
+  const defaults = residueTables().defaultFrames.data;
+  const bases = floatsOf("backbone", backbone, [...aatype.shape, 4, 4]);
+  const pairs = floatsOf("torsions", torsions, [...aatype.shape, 7, 2]);
   const frames = blankFrames([...aatype.shape, 8]);
   const [base, local, turn, last] = [0, 1, 2, 3].map(() => new Float64Array(12));
   turn[0] = 1;
@@ -124,9 +125,11 @@ export function torsionsToFrames(aatype: Aatype<"alphafold">, backbone: Tensor, 
 
 /** [..., 14, 3]: each type's ideal atoms, moved by the frames of their groups. Unused slots are 0. */
 export function framesToAtom14(aatype: Aatype<"alphafold">, frames: Tensor): Tensor<"F32"> {
-  const [types, all] = [codesIn("alphafold", aatype), floatsOf("frames", frames, [...aatype.shape, 8, 4, 4])];
+  const types = codesIn("alphafold", aatype);
+  const all = floatsOf("frames", frames, [...aatype.shape, 8, 4, 4]);
   const { atom14Groups, atom14Mask, atom14Positions } = residueTables();
-  const [positions, motion] = [Tensor.zeros("F32", [...aatype.shape, 14, 3]), new Float64Array(12)];
+  const positions = Tensor.zeros("F32", [...aatype.shape, 14, 3]);
+  const motion = new Float64Array(12);
   for (let residue = 0; residue < types.length; residue++) {
     for (let slot = 0, ideal = 14 * types[residue]; slot < 14 && atom14Mask.data[ideal] !== 0; slot++, ideal++) {
       for (let at = 0; at < 12; at++) motion[at] = all[128 * residue + 16 * atom14Groups.data[ideal] + at];

@@ -64,7 +64,8 @@ export function maskedPoints(
   rows: Rows,
   shape: readonly number[],
 ): [Tensor<"F32">, Tensor<"BOOL">] {
-  const [points, mask] = [Tensor.zeros("F32", [...shape, 3]), Tensor.zeros("BOOL", shape)];
+  const points = Tensor.zeros("F32", [...shape, 3]);
+  const mask = Tensor.zeros("BOOL", shape);
   const { data } = points;
   for (let at = 0; at < rows.length; at++) {
     if (rows[at] < 0) continue;
@@ -109,7 +110,8 @@ function entitiesOf(
   chains: Rows,
   letters: string,
 ): Pick<ProteinStructure, "entityIndex" | "sequenceIndex"> {
-  const [starts, known] = [startsOfRuns([chains], chains.length), new Dictionary()];
+  const starts = startsOfRuns([chains], chains.length);
+  const known = new Dictionary();
   const entityIndex = new Int32Array(chains.length);
   const sequenceIndex = atoms.gather(atoms.has("label_seq_id") ? "label_seq_id" : "res_id", first) as Int32Array;
   for (let chain = 0; chain < starts.length - 1; chain++) {
@@ -189,7 +191,8 @@ const GLYCINE_CB = [1.522, 1.927, -2.143] as const;
 /** With a CB for each glycine that has N, CA and C. The mask and all other residues stay as they are. */
 export function withGlycineCb(protein: ProteinStructure): ProteinStructure {
   const { coordinates, atomMask, aatype, atomMap } = protein;
-  const [points, slots] = [coordinates.data.slice(), atomMask.shape[1]];
+  const points = coordinates.data.slice();
+  const slots = atomMask.shape[1];
   const places = [...atomNamesToIndices(["C", "N", "CA", "CB"], atomMap)];
   for (const [residue, type] of places.includes(-1) ? [] : codesIn("mpnn", aatype).entries()) {
     const [c, n, ca, cb] = places.map((slot) => slots * residue + slot);

@@ -123,7 +123,8 @@ export const residueTables = once(() => {
 export function rowsByType<D extends Tensor["dtype"]>(table: Tensor<D>, aatype: Aatype): Tensor<D> {
   const shape = table?.shape?.slice(1) ?? [];
   checkShape("the table", table, [21, ...shape]);
-  const [rows, size] = [Tensor.zeros(table.dtype, [...aatype.shape, ...shape]), elementCount(shape)];
+  const rows = Tensor.zeros(table.dtype, [...aatype.shape, ...shape]);
+  const size = elementCount(shape);
   for (let residue = 0, to = 0; residue < aatype.data.length; residue++)
     for (let from = aatype.data[residue] * size, end = from + size; from < end; from++)
       rows.data[to++] = table.data[from];

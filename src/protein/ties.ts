@@ -60,7 +60,8 @@ function directGroups(
 
 /** Untied positions are numbered first, then the groups as listed. Those that overlap are one. */
 function listedGroups(length: number, lists: readonly Integers[]): Int32Array {
-  const [sets, isTied] = [new DisjointSets(length), new Uint8Array(length)];
+  const sets = new DisjointSets(length);
+  const isTied = new Uint8Array(length);
   for (const list of lists) {
     for (const row of Array.from(list)) {
       if (isTied[row] === undefined)
@@ -80,7 +81,8 @@ function listedGroups(length: number, lists: readonly Integers[]): Int32Array {
 
 /** Numbered as they first appear. */
 function entityGroups(entities: Integers, places: Integers): Int32Array {
-  const [groups, known] = [new Int32Array(entities.length), new Map<number, Map<number, number>>()];
+  const groups = new Int32Array(entities.length);
+  const known = new Map<number, Map<number, number>>();
   for (let row = 0, count = 0; row < groups.length; row++) {
     const own = getOrCreate(known, entities[row], () => new Map<number, number>());
     groups[row] = own.get(places[row]) ?? count++;

@@ -13,7 +13,8 @@ const BACKBONE_TORSIONS = Int32Array.of(
 
 /** [residues, 7], in radians; NaN where masked. */
 function measure(aatype: Aatype, atoms: DenseAtoms, follows: (residue: number) => boolean): Float64Array {
-  const [types, [points, mask]] = [codesIn("alphafold", aatype), denseValues(atoms, aatype.shape, 37)];
+  const types = codesIn("alphafold", aatype);
+  const [points, mask] = denseValues(atoms, aatype.shape, 37);
   const { chiAtomIndices, groupExists } = residueTables();
   const angles = new Float64Array(7 * types.length).fill(Number.NaN);
   for (let residue = 0; residue < types.length; residue++) {

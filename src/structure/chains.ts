@@ -14,7 +14,8 @@ export function chainIds(atoms: AtomArray): string[] {
 
 /** The ids as a list. An unknown one is an error, and so is none. */
 export function checkChains(atoms: AtomArray, chains: Chains): string[] {
-  const [known, wanted] = [chainIds(atoms), [chains].flat()];
+  const known = chainIds(atoms);
+  const wanted = [chains].flat();
   const at = wanted.findIndex((id) => !known.includes(id));
   if (at < 0 && wanted.length > 0) return wanted;
   const problem =
@@ -28,7 +29,8 @@ export function checkChains(atoms: AtomArray, chains: Chains): string[] {
 
 /** The atoms of some chains. An unknown chain is an error. */
 export function chainMask(atoms: AtomArray, chains: Chains): Uint8Array {
-  const [wanted, ids] = [checkChains(atoms, chains), atoms.get("chain_id")];
+  const wanted = checkChains(atoms, chains);
+  const ids = atoms.get("chain_id");
   return gather(
     codesWhere(ids, (id) => wanted.includes(id)),
     ids.codes,

@@ -43,9 +43,15 @@ export function mapCorrelation(first: DensityMap, second: DensityMap): { correla
     second,
   );
   const [alongX, alongY, alongZ] = boxVectors(first.spacing, first.angles).map((vector) => inVoxels(vector, second));
-  const [{ shape, data }, place] = [first.density, new Float64Array(3)];
+  const { shape, data } = first.density;
+  const place = new Float64Array(3);
   // Welford's running means and sums of products about them.
-  let [voxels, meanA, meanB, aa, bb, ab] = [0, 0, 0, 0, 0, 0];
+  let voxels = 0;
+  let meanA = 0;
+  let meanB = 0;
+  let aa = 0;
+  let bb = 0;
+  let ab = 0;
   for (let at = 0; at < data.length; at++) {
     const x = Math.floor(at / (shape[1] * shape[2]));
     const y = Math.floor(at / shape[2]) % shape[1];

@@ -50,7 +50,9 @@ function spread(
   coord: Coordinates,
   weights: Float64Array,
 ): void {
-  const [lows, steps, shares] = [new Int32Array(3), new Int32Array(3), new Float64Array(3)];
+  const lows = new Int32Array(3);
+  const steps = new Int32Array(3);
+  const shares = new Float64Array(3);
   const strides = [shape[1] * shape[2], shape[2], 1];
   for (let atom = 0; atom < weights.length; atom++) {
     let isInside = hasPosition(coord, atom);
@@ -76,7 +78,8 @@ function spread(
 }
 
 function withoutMargin(values: Float32Array, size: number, margin: number): Float32Array {
-  const [inner, side] = [new Float32Array(size ** 3), size + 2 * margin];
+  const inner = new Float32Array(size ** 3);
+  const side = size + 2 * margin;
   for (let line = 0; line < size * size; line++) {
     const from = ((Math.floor(line / size) + margin) * side + (line % size) + margin) * side + margin;
     inner.set(values.subarray(from, from + size), line * size);
@@ -96,7 +99,8 @@ export function densityMap(ensemble: Ensemble, options: DensityOptions = {}): De
   // A cube is cut from a larger one, so that it sees the atoms beyond its faces and no mirror.
   const margin = size === null ? 0 : blurRadius(sigma) + 1;
   const axes = [0, 1, 2].map((axis) => {
-    const [low, high] = [bounds[axis], bounds[3 + axis]];
+    const low = bounds[axis];
+    const high = bounds[3 + axis];
     if (size !== null) return [size + 2 * margin, (low + high - spacing * (size + 2 * margin - 1)) / 2];
     // In float32, as the coordinates are, so that an exact fit gets no further voxel.
     const extent = Math.fround(Math.fround(high + buffer) - Math.fround(low - buffer));

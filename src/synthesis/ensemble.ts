@@ -48,10 +48,8 @@ export function analyzeEnsemble(ensemble: Ensemble, { superimpose = true } = {})
       fix: "Select the resolved atoms first.",
     });
   const medoidIndex = medoidOf(given, superimpose);
-  let [coords, avgCoords] = [
-    given,
-    meanOf(superimpose ? given.slice(medoidIndex, medoidIndex + 1) : given, 3 * atoms.length),
-  ];
+  let coords = given;
+  let avgCoords = meanOf(superimpose ? given.slice(medoidIndex, medoidIndex + 1) : given, 3 * atoms.length);
   for (let round = 0, step = Infinity; superimpose && step > SETTLED && round < MOST_ROUNDS; round++) {
     const target = avgCoords;
     coords = given.map((coord) => moved(fitPoints(coord, target).motion, coord));

@@ -91,7 +91,9 @@ export function generatePeptides(sequence: string, options: PeptideOptions = {})
   const { count, drift, hydrogens, fullAtom } = settings;
   const detail = hydrogens ? "all" : fullAtom ? "heavy" : "backbone";
   const topology = new Topology(readPeptide(sequence, settings.notation), detail);
-  const [means, length, size] = [meanTorsions(topology, settings), topology.residues.length, 3 * topology.atoms.length];
+  const means = meanTorsions(topology, settings);
+  const length = topology.residues.length;
+  const size = 3 * topology.atoms.length;
   if (4 * count * size > LIMITS.exampleBytes)
     throw new UsageError(
       limitFault(
@@ -101,7 +103,8 @@ export function generatePeptides(sequence: string, options: PeptideOptions = {})
       ),
     );
   const coords = Tensor.zeros("F32", [count, size / 3, 3]);
-  const [builder, { key }] = [pairBuilder(topology.plan), Rng.fromSeed(settings.seed).fork("peptides")];
+  const builder = pairBuilder(topology.plan);
+  const { key } = Rng.fromSeed(settings.seed).fork("peptides");
   const still = new Float32Array(3 * length);
   for (let first = 0; first < count; first += 2) {
     const lanes = Math.min(2, count - first);
@@ -109,7 +112,8 @@ export function generatePeptides(sequence: string, options: PeptideOptions = {})
       const noise = drift > 0 ? normals(key, first + lane, 0, 3 * length) : still;
       for (let kind = 0; kind < 3; kind++) {
         const from = ((first + lane) * length) % means[kind].length;
-        const [own, scale] = [means[kind].subarray(from, from + length), kind === 2 ? OMEGA_NOISE : drift];
+        const own = means[kind].subarray(from, from + length);
+        const scale = kind === 2 ? OMEGA_NOISE : drift;
         fillLane(builder.torsions, 2 * kind * length + lane, own, noise.subarray(kind * length), scale);
       }
     }

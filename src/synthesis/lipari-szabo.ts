@@ -4,7 +4,9 @@ import { checkOptions } from "../core/schema.js";
 
 /** In SI units. */
 const GAMMA = { H: 267.522e6, N: -27.126e6 };
-const [HBAR, NH_LENGTH, SHIFT_ANISOTROPY] = [6.62607015e-34 / (2 * Math.PI), 1.02e-10, -160e-6];
+const HBAR = 6.62607015e-34 / (2 * Math.PI);
+const NH_LENGTH = 1.02e-10;
+const SHIFT_ANISOTROPY = -160e-6;
 const DIPOLAR = ((1e-7 * HBAR * GAMMA.H * GAMMA.N) / NH_LENGTH ** 3) ** 2;
 
 export const orderParameter = z.number().min(0).max(1).describe("an order parameter, from 0 to 1");

@@ -19,7 +19,8 @@ import { findAtom, residuesWith } from "../structure/residues.js";
 const PARENTS = new Map(Object.entries({ HID: "HIS", HIE: "HIS", HIP: "HIS", SEP: "SER", TPO: "THR", PTR: "TYR" }));
 const PHOSPHATE = ["P", "O1P", "O2P", "O3P"];
 /** Å: the longest C–N bond, and how far apart two atoms can be and still cover each other's surface. */
-const [PEPTIDE_BOND, SHADOW] = [2, 8];
+const PEPTIDE_BOND = 2;
+const SHADOW = 8;
 /** Å², of a residue that counts as wholly exposed. */
 const EXPOSED = 150;
 
@@ -103,7 +104,9 @@ export function sitesOf(given: AtomArray, { noise, seed }: z.output<typeof schem
   const atoms = given
     .with({ res_name: mapText(given.get("res_name"), (name) => PARENTS.get(name) ?? name) })
     .knowing(given.residueStarts, given.chainStarts);
-  const [{ coord, residueStarts: starts }, names, isAmino] = [atoms, atoms.get("atom_name"), aminoAcidMask(atoms)];
+  const { coord, residueStarts: starts } = atoms;
+  const names = atoms.get("atom_name");
+  const isAmino = aminoAcidMask(atoms);
   for (let atom = 0; atom < atoms.length; atom++) isAmino[atom] &= +hasPosition(coord, atom);
   if (atoms.has("is_polymer")) narrow(isAmino, atoms.get("is_polymer"));
   const [n, ca, c] = ["N", "CA", "C"].map((name) => {
@@ -113,7 +116,8 @@ export function sitesOf(given: AtomArray, { noise, seed }: z.output<typeof schem
   // A missing atom is −1, whose coordinates read as NaN, and so does each measure of it.
   const isLinked = (before: number, after: number): boolean => distance(coord, c(before), n(after)) <= PEPTIDE_BOND;
   const degrees = (...four: [number, number, number, number]): number => (dihedral(coord, ...four) * 180) / Math.PI;
-  const [areas, rng] = [exposedAreas(atoms, wanted), Rng.fromSeed(seed).fork("order parameters")];
+  const areas = exposedAreas(atoms, wanted);
+  const rng = Rng.fromSeed(seed).fork("order parameters");
   const chains = groupBy(maskToRows(residuesWith(atoms, isAmino)), (residue) => atoms.chainIndex[starts[residue]]);
   return [...chains.values()].flatMap((chain) => {
     const classes = chain.map((own, at) =>

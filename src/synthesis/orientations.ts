@@ -33,9 +33,11 @@ export interface PairOrientations {
 
 /** From any coordinates of these atoms to [residues, 3, 3]: N, CA and a real or virtual CB, or NaN. A residue may be −1. */
 export function orientationPoints(atoms: AtomArray, residues: Rows): (coord: Coordinates) => Float32Array {
-  const [names, resNames] = [atoms.get("atom_name"), atoms.perResidue("res_name")];
+  const names = atoms.get("atom_name");
+  const resNames = atoms.perResidue("res_name");
   const codes = ["N", "CA", "CB", "C"].map((name) => names.values.indexOf(name));
-  const [rows, isD] = [new Int32Array(4 * residues.length).fill(-1), new Uint8Array(residues.length)];
+  const rows = new Int32Array(4 * residues.length).fill(-1);
+  const isD = new Uint8Array(residues.length);
   for (const [at, residue] of residues.entries()) {
     if (residue < 0) continue;
     for (let slot = 0; slot < 4; slot++)
@@ -94,7 +96,8 @@ export interface Orientations extends PairOrientations {
 /** [structures, L, L] over the L amino acids of all chains; or [L, L] for an `AtomArray`. */
 export function orientations(ensemble: Ensemble): Orientations {
   const { coords, residues, pointsOf } = prepare(ensemble);
-  const [{ length }, first] = [residues, ensemble instanceof AtomArray ? [] : [coords.length]];
+  const { length } = residues;
+  const first = ensemble instanceof AtomArray ? [] : [coords.length];
   if (16 * coords.length * length ** 2 > LIMITS.exampleBytes)
     throw new UsageError(
       limitFault(
@@ -103,7 +106,8 @@ export function orientations(ensemble: Ensemble): Orientations {
         "Take them a part at a time, from orientationSlices.",
       ),
     );
-  const [{ made, data }, cb] = [zeros([...first, length, length]), Tensor.zeros("F32", [...first, length, 3])];
+  const { made, data } = zeros([...first, length, length]);
+  const cb = Tensor.zeros("F32", [...first, length, 3]);
   for (const [structure, coord] of coords.entries()) {
     const points = pointsOf(coord);
     fillOrientations(framesOf(points), 0, length, data, structure * length ** 2);

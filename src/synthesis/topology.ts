@@ -86,7 +86,8 @@ export class Topology {
     readonly chains: readonly (readonly PeptideResidue[])[],
     detail: Detail,
   ) {
-    const [known, nextId] = [new Map<string, readonly LocalAtom[]>(), freeChainIds([])];
+    const known = new Map<string, readonly LocalAtom[]>();
+    const nextId = freeChainIds([]);
     this.residues = chains.flat();
     const byResidue = this.residues.map((own) => getOrCreate(known, own.code, () => localAtoms(own, detail)));
     this.atoms = byResidue.flat();
@@ -112,7 +113,8 @@ export class Topology {
 
   /** As a file would state it: label numbers start again in each chain, and the author's run on. */
   toFile(name: string, coord: Coordinates): StructureFile {
-    const [entities, entityIds] = [new Map<string, Entity>(), new Map<string, string>()];
+    const entities = new Map<string, Entity>();
+    const entityIds = new Map<string, string>();
     const ofResidues = this.chains.flatMap((chain) => {
       const names = chain.map(({ code }) => code);
       const id = getOrCreate(entityIds, names.join(), () => String(entityIds.size + 1));

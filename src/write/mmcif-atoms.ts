@@ -34,11 +34,9 @@ export function residueIds(atoms: AtomArray): ResidueIds {
   const first = chainResidueStarts(atoms);
   const optional = (name: "auth_asym_id" | "auth_seq_id" | "pdbx_PDB_ins_code"): TextColumn =>
     atoms.has(name) ? atoms.perResidue(name) : constantText("", labels.length);
-  const [chains, numbers, insCodes] = [
-    optional("auth_asym_id"),
-    optional("auth_seq_id"),
-    optional("pdbx_PDB_ins_code"),
-  ];
+  const chains = optional("auth_asym_id");
+  const numbers = optional("auth_seq_id");
+  const insCodes = optional("pdbx_PDB_ins_code");
   const own = {
     chains: atoms.perResidue("chain_id"),
     numbers: atoms.perResidue("res_id"),

@@ -39,7 +39,8 @@ function nearPairs(first: Coordinates, second: Coordinates, radius: number): Int
 
 /** The distinct pairs of groups, such as residues, that pairs of points belong to. They come by rising first group, if the groups rise. */
 function groupPairs(pairs: Rows, firstGroups: Rows, secondGroups: Rows, groupCount: number): number[] {
-  const [lastSeenBy, found] = [new Int32Array(groupCount).fill(-1), [] as number[]];
+  const lastSeenBy = new Int32Array(groupCount).fill(-1);
+  const found = [] as number[];
   for (let at = 0; at < pairs.length; at += 2) {
     const own = firstGroups[pairs[at]];
     const other = secondGroups[pairs[at + 1]];
@@ -63,7 +64,8 @@ function residueContacts(atoms: AtomArray, pairs: Rows, [first, second]: readonl
   const { residueIndex, residueStarts } = atoms;
   const found = groupPairs(pairs, gather(residueIndex, first), gather(residueIndex, second), atoms.residueCount);
   const rows = Array.from({ length: found.length / 2 }, (_, at) => {
-    const [a, b] = [residueStarts[found[2 * at]], residueStarts[found[2 * at + 1]]];
+    const a = residueStarts[found[2 * at]];
+    const b = residueStarts[found[2 * at + 1]];
     return {
       a,
       b,
@@ -124,7 +126,8 @@ export function chainContacts<Given extends Models | Source>(
   chain2: Chains,
   options: ContactOptions = {},
 ): Given extends AtomArrayStack ? Contacts[] : Contacts {
-  const [models, settings] = [loaded(given), checkOptions(contactSchema, options, "contact option")];
+  const models = loaded(given);
+  const settings = checkOptions(contactSchema, options, "contact option");
   const sides = sidesOf(atomsOf(models), [chain1, chain2], settings);
   const all = coordsOf(models).map((coord) => contactsOf(atomsOf(models), coord, sides, settings.radius));
   return (models instanceof AtomArrayStack ? all : all[0]) as never;
@@ -136,11 +139,9 @@ export function allChainContacts(
   radius = 4.5,
 ): { chain1: string; chain2: string; contacts: [ResidueLabel, ResidueLabel][] }[] {
   const atoms = loaded(given);
-  const [{ codes, values }, grid, pairs] = [
-    atoms.get("chain_id"),
-    new NeighborGrid(atoms.coord, checkRadius(radius)),
-    [] as number[],
-  ];
+  const { codes, values } = atoms.get("chain_id");
+  const grid = new NeighborGrid(atoms.coord, checkRadius(radius));
+  const pairs = [] as number[];
   const sorted = values.toSorted(compareText);
   const ranks = gather(
     Int32Array.from(values, (id) => sorted.indexOf(id)),
@@ -149,7 +150,8 @@ export function allChainContacts(
   for (let atom = 0; atom < atoms.length; atom++)
     for (let at = 0, count = grid.find(atoms.coord, atom); at < count; at++)
       if (ranks[atom] < ranks[grid.found[at]]) pairs.push(atom, grid.found[at]);
-  const [all, rows] = [sequence(atoms.length), new Map<string, ReturnType<typeof allChainContacts>[number]>()];
+  const all = sequence(atoms.length);
+  const rows = new Map<string, ReturnType<typeof allChainContacts>[number]>();
   for (const [chain1, chain2, ...labels] of residueContacts(atoms, Int32Array.from(pairs), [all, all]))
     getOrCreate(rows, `${chain1} ${chain2}`, () => ({ chain1, chain2, contacts: [] })).contacts.push(labels);
   return [...rows.values()];
@@ -167,7 +169,8 @@ function nearTable(
   radius: number,
   asMask: boolean,
 ): Tensor {
-  const [pairs, counts] = [nearPairs(places, pointsOf(points), checkRadius(radius)), new Int32Array(places.length / 3)];
+  const pairs = nearPairs(places, pointsOf(points), checkRadius(radius));
+  const counts = new Int32Array(places.length / 3);
   for (let at = 0; at < pairs.length; at += 2) counts[pairs[at]]++;
   const width = asMask ? pointsOf(points).length / 3 : counts.reduce((a, b) => Math.max(a, b), 0);
   const table = Tensor.zeros(asMask ? "BOOL" : "I32", [...lead, width]);
@@ -197,7 +200,8 @@ export function poseContacts(receptor: Points, poses: Models, radius = 4, { asMa
 
 /** Which atoms are near any of the query's. */
 export function neighborMask(atoms: Points, query: Points, radius: number): Uint8Array {
-  const [points, grid] = [pointsOf(atoms), new NeighborGrid(pointsOf(query), checkRadius(radius))];
+  const points = pointsOf(atoms);
+  const grid = new NeighborGrid(pointsOf(query), checkRadius(radius));
   const mask = new Uint8Array(points.length / 3);
   for (let atom = 0; atom < mask.length; atom++) mask[atom] = +(grid.find(points, atom) > 0);
   return mask;
@@ -230,7 +234,8 @@ export interface Clashes {
 
 /** Contacts within 1.2 Å, hydrogens too. Without chains there must be exactly two. */
 export function chainClashes(given: AtomArray | Source, options: ClashOptions = {}): Clashes {
-  const [atoms, { chain1, chain2, ...settings }] = [loaded(given), checkOptions(clashSchema, options, "clash option")];
+  const atoms = loaded(given);
+  const { chain1, chain2, ...settings } = checkOptions(clashSchema, options, "clash option");
   const chains = chain1 === undefined || chain2 === undefined ? chainIds(atoms).sort(compareText) : [chain1, chain2];
   if (chains.length !== 2)
     throw new UsageError({
@@ -257,10 +262,8 @@ export function chainClashes(given: AtomArray | Source, options: ClashOptions = 
       best = { squared, a: pairs[at], b: pairs[at + 1] };
   }
   const { atomContacts, residueContacts: residues } = contactsOf(atoms, atoms.coord, sides, settings.radius);
-  const [min_dist, vdw_sum] = [
-    Math.sqrt(best.squared),
-    vdwRadius(atoms, sides[0][best.a]) + vdwRadius(atoms, sides[1][best.b]),
-  ];
+  const min_dist = Math.sqrt(best.squared);
+  const vdw_sum = vdwRadius(atoms, sides[0][best.a]) + vdwRadius(atoms, sides[1][best.b]);
   return {
     atom_clashes: atomContacts.length,
     residue_clashes: residues.length,

@@ -26,7 +26,8 @@ export function assignReceptorLigand(
       problem: "a receptor and a ligand take two chains",
       fix: "Give two or more.",
     });
-  const [receptor, ligand] = [sorted.slice(0, -1), sorted.slice(-1)];
+  const receptor = sorted.slice(0, -1);
+  const ligand = sorted.slice(-1);
   return {
     receptor,
     ligand,
@@ -39,7 +40,8 @@ export type ChainNames = string | Readonly<Record<string | number, string>>;
 
 export function chainRenamer(ids: readonly string[], names: ChainNames): (id: string) => string {
   if (typeof names === "string") return () => names;
-  const [sorted, given] = [ids.toSorted(compareText), new Map(Object.entries(names))];
+  const sorted = ids.toSorted(compareText);
+  const given = new Map(Object.entries(names));
   const byPlace = (place: string): string | undefined => (ids.includes(place) ? undefined : given.get(place));
   return (id) => given.get(id) ?? byPlace(String(sorted.indexOf(id))) ?? id;
 }
@@ -80,7 +82,8 @@ export function canonicalChainOrder<Given extends Models | readonly AtomArray[]>
 ): Given {
   if (Array.isArray(given)) return given.map((own) => canonicalChainOrder(own, config, subject)) as never;
   checkOptions(z.object({ subject: z.enum(["native", "decoy"]) }), { subject }, "argument");
-  const [atoms, all] = [atomsOf(given as Models), chainConfig(config)];
+  const atoms = atomsOf(given as Models);
+  const all = chainConfig(config);
   const sides = [all[`${subject}_receptor`], all[`${subject}_ligand`]].map((own) => maskToRows(chainMask(atoms, own)));
   return applyMask(given as Models, concatenate(sides)) as Given;
 }

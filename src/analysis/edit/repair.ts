@@ -24,7 +24,8 @@ import { pairChains, sequenceAligned } from "../sequence/residue-maps.js";
 /** 1, 2, … without insertion codes, starting again where the chain's id changes or its numbers fall. */
 export function renumberResidues<Kind extends Models>(models: Kind): Kind {
   const atoms = atomsOf(models);
-  const [chains, numbers] = [atoms.perResidue("chain_id").codes, atoms.perResidue("res_id")];
+  const chains = atoms.perResidue("chain_id").codes;
+  const numbers = atoms.perResidue("res_id");
   let last = 0;
   const counted = numbers.map((number, at) => {
     last = chains[at] === chains[at - 1] && number >= numbers[at - 1] ? last + 1 : 1;
@@ -36,18 +37,14 @@ export function renumberResidues<Kind extends Models>(models: Kind): Kind {
 /** With each residue's atoms in the CCD's order, unknown names last, and then renumbered. */
 export function standardizeAtoms<Kind extends Models>(models: Kind): Kind {
   const atoms = atomsOf(models);
-  const [names, codes, starts, order] = [
-    atoms.get("atom_name"),
-    atoms.perResidue("res_name"),
-    atoms.residueStarts,
-    sequence(atoms.length),
-  ];
+  const names = atoms.get("atom_name");
+  const codes = atoms.perResidue("res_name");
+  const starts = atoms.residueStarts;
+  const order = sequence(atoms.length);
   const lastSeenIn = new Int32Array(names.values.length).fill(-1);
   for (let residue = 0; residue < atoms.residueCount; residue++) {
-    const [rows, component] = [
-      order.subarray(starts[residue], starts[residue + 1]),
-      openCcd().get(textAt(codes, residue)),
-    ];
+    const rows = order.subarray(starts[residue], starts[residue + 1]);
+    const component = openCcd().get(textAt(codes, residue));
     for (const atom of rows) {
       if (lastSeenIn[names.codes[atom]] === residue)
         throw new AtomloomError({
@@ -66,12 +63,10 @@ export function standardizeAtoms<Kind extends Models>(models: Kind): Kind {
 
 /** For each atom of `own`, the atom of `other` that has its name in the residue that `partners` gives for its own; or −1. */
 export function matchAtoms(own: AtomArray, other: AtomArray, partners: Rows): Int32Array {
-  const [names, otherNames, starts, otherStarts] = [
-    own.get("atom_name"),
-    other.get("atom_name"),
-    own.residueStarts,
-    other.residueStarts,
-  ];
+  const names = own.get("atom_name");
+  const otherNames = other.get("atom_name");
+  const starts = own.residueStarts;
+  const otherStarts = other.residueStarts;
   const recode = Int32Array.from(names.values, (name) => otherNames.values.indexOf(name));
   const rows = new Int32Array(own.length).fill(-1);
   for (let residue = 0; residue < partners.length; residue++) {
@@ -138,7 +133,8 @@ export function fixAnnotationMismatch<First extends Models, Second extends Model
   decoys: Second,
   names: readonly string[] = ["element", "ins_code", "b_factor"],
 ): [First, Second] {
-  const [own, other] = [atomsOf(reference), atomsOf(decoys)];
+  const own = atomsOf(reference);
+  const other = atomsOf(decoys);
   const differing = names.filter(
     (name) =>
       own.has(name) &&
@@ -179,7 +175,8 @@ export function fixMismatchedAtoms<Kind extends Models>(
 
 /** Keeps the first CA of each residue, and all other atoms. */
 export function removeDuplicateCalpha(atoms: AtomArray): AtomArray {
-  const [keep, seen] = [new Uint8Array(atoms.length).fill(1), new Set<string>()];
+  const keep = new Uint8Array(atoms.length).fill(1);
+  const seen = new Set<string>();
   for (const atom of maskToRows(calphaMask(atoms))) {
     const key = `${atoms.at("chain_id", atom)} ${residueLabel(atoms, atom)}`;
     if (seen.has(key)) keep[atom] = 0;

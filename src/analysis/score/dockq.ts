@@ -48,7 +48,8 @@ export function scoreInterface(
   b: ChainMatch,
   modelContacts: Pairs,
 ): Omit<InterfaceScore, "clashes"> | undefined {
-  const [width, made] = [b.isPaired.length, new Set<number>()];
+  const width = b.isPaired.length;
+  const made = new Set<number>();
   for (let at = 0; at < modelContacts.length; at += 2) made.add(modelContacts[at] * width + modelContacts[at + 1]);
   let correct = 0;
   for (let at = 0; at < native.contacts.length; at += 2) {
@@ -68,8 +69,10 @@ export function scoreInterface(
   );
   // The longer chain is the receptor, and on a tie the second.
   const [receptor, ligand] = a.partners.length > b.partners.length ? sides : sides.toReversed();
-  const [iRMSD, LRMSD] = [fitPoints(from, to).rmsd, rmsdAfter(fitOf(receptor), ligand.inModel, ligand.inReference)];
-  const [nat_total, model_total] = [native.contacts.length / 2, pairedCount(modelContacts, a, b)];
+  const iRMSD = fitPoints(from, to).rmsd;
+  const LRMSD = rmsdAfter(fitOf(receptor), ligand.inModel, ligand.inReference);
+  const nat_total = native.contacts.length / 2;
+  const model_total = pairedCount(modelContacts, a, b);
   const fnat = correct / nat_total;
   return {
     native_chains: [a.reference.id, b.reference.id],

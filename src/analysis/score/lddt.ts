@@ -35,7 +35,8 @@ function addPairs(
 
 /** NaN if no two residues are near. An atom of the model that has no position keeps no distance. */
 export function lddtOfPoints(reference: Coordinates, model: Coordinates, residues: Rows): number {
-  const [grid, counts] = [new NeighborGrid(reference, INCLUSION_RADIUS), new Float64Array(2)];
+  const grid = new NeighborGrid(reference, INCLUSION_RADIUS);
+  const counts = new Float64Array(2);
   for (let atom = 0; atom < residues.length; atom++)
     addPairs(grid, grid.find(reference, atom), atom, model, residues, counts);
   return counts[1] / (4 * counts[0]);

@@ -14,7 +14,8 @@ export interface MappingProblem {
 
 /** Each chain touches as many as it can of those before it, so that a wrong choice shows early. */
 function searchOrder({ candidates, interfaces }: MappingProblem): number[] {
-  const [order, links] = [[] as number[], candidates.map(() => 0)];
+  const order = [] as number[];
+  const links = candidates.map(() => 0);
   while (order.length < candidates.length) {
     const next = links.indexOf(Math.max(...links));
     order.push(next);
@@ -45,14 +46,14 @@ export function bestMapping(problem: MappingProblem): { mapping: number[]; isExh
       .flat()
       .reduce((sum, index) => sum + most[index], 0),
   );
-  const [mapping, taken, modelChains, bonus] = [
-    candidates.map(() => -1),
-    new Set<number>(),
-    new Set(candidates.flat()).size,
-    interfaces.length + 1,
-  ];
+  const mapping = candidates.map(() => -1);
+  const taken = new Set<number>();
+  const modelChains = new Set(candidates.flat()).size;
+  const bonus = interfaces.length + 1;
   const open = order.map((_, depth) => order.slice(depth).filter((chain) => candidates[chain].length > 0).length);
-  let [best, bestTotal, steps] = [[...mapping], -1, 0];
+  let best = [...mapping];
+  let bestTotal = -1;
+  let steps = 0;
   const search = (depth: number, total: number): void => {
     // A gain within rounding is no gain, so symmetric copies keep their own ids.
     if (

@@ -41,7 +41,8 @@ export function polymersOf(all: AtomArray): Polymer[] {
       all.residueIndex,
     ),
   ].map((mask) => maskToRows(narrow(mask, usable)));
-  const [{ codes, values }, bare] = [all.get("chain_id"), all.with({}, { bonds: Bonds.NONE })];
+  const { codes, values } = all.get("chain_id");
+  const bare = all.with({}, { bonds: Bonds.NONE });
   const byChain = kinds.map((rows) => {
     const lists = values.map((): number[] => []);
     for (let at = 0; at < rows.length; at++) lists[codes[rows[at]]].push(rows[at]);
@@ -61,7 +62,8 @@ export function polymersOf(all: AtomArray): Polymer[] {
 
 /** Each residue's centre, and the radius about that which holds its atoms. */
 const residueSpheres = memoize(({ coord, residueStarts, residueCount }: AtomArray) => {
-  const [centres, radii] = [new Float32Array(3 * residueCount), new Float32Array(residueCount)];
+  const centres = new Float32Array(3 * residueCount);
+  const radii = new Float32Array(residueCount);
   for (let residue = 0; residue < residueCount; residue++)
     radii[residue] = enclose(coord, residueStarts[residue], residueStarts[residue + 1], centres, residue);
   return { centres, radii, widest: radii.reduce((a, b) => Math.max(a, b)) };
@@ -86,7 +88,9 @@ function touches(a: AtomArray, own: number, b: AtomArray, other: number, limit: 
 /** Flat pairs of residues, one of each chain, that have atoms less than `radius` apart. */
 export function residuePairs(a: Polymer, b: Polymer, radius: number): number[] {
   if (squaredDistance(a.centre, 0, b.centre, 0) > (a.radius + b.radius + radius) ** 2) return [];
-  const [own, other, pairs] = [residueSpheres(a.atoms), residueSpheres(b.atoms), [] as number[]];
+  const own = residueSpheres(a.atoms);
+  const other = residueSpheres(b.atoms);
+  const pairs = [] as number[];
   const grid = new NeighborGrid(other.centres, radius + own.widest + other.widest);
   for (let residue = 0; residue < own.radii.length; residue++) {
     for (let at = 0, count = grid.find(own.centres, residue); at < count; at++) {
@@ -104,7 +108,8 @@ function alignedResidues(reference: Polymer, model: Polymer): Int32Array {
   if (reference.letters === model.letters) return sequence(model.letters.length);
   const scoring = reference.isNucleic ? NUCLEIC_SCORING : WHOLE_PROTEIN_SCORING;
   const [a, b] = [model, reference].map(({ letters }) => encodeSequence(letters, scoring));
-  const [{ inA, inB }, partners] = [alignGlobal(a, b, scoring, false), new Int32Array(b.length).fill(-1)];
+  const { inA, inB } = alignGlobal(a, b, scoring, false);
+  const partners = new Int32Array(b.length).fill(-1);
   for (const [column, place] of inA.entries())
     if (place >= 0 && a[place] === b[inB[column]]) partners[inB[column]] = place;
   return partners;
@@ -145,14 +150,13 @@ export class ChainMatch {
     return getOrCreate(this.#kinds, kind, () => {
       const { atoms, isNucleic } = this.reference;
       this.#rows ??= matchAtoms(atoms, this.model.atoms, this.partners);
-      const [matches, names] = [
-        this.#rows,
+      const matches = this.#rows;
+      const names =
         kind === "trace"
           ? [isNucleic ? "C1'" : "CA"]
           : isNucleic
             ? NUCLEIC_BACKBONE
-            : (BACKBONES.dockq as readonly string[]),
-      ];
+            : (BACKBONES.dockq as readonly string[]);
       const isWanted = textMask(atoms.get("atom_name"), (name) => kind === "all" || names.includes(name));
       for (let atom = 0; atom < isWanted.length; atom++) if (matches[atom] < 0) isWanted[atom] = 0;
       const rows = maskToRows(isWanted);

@@ -86,7 +86,8 @@ function wholeScores(
 ): Pick<ModelScore, "rmsd" | "ca_rmsd" | "lddt"> & { count: number } {
   const joined = (kind: "all" | "trace") =>
     (["inModel", "inReference"] as const).map((key) => concatenate(matches.map((own) => own.paired(kind)[key])));
-  const [[model, reference], trace] = [joined("all"), joined("trace")];
+  const [model, reference] = joined("all");
+  const trace = joined("trace");
   if (model.length === 0) throw nothingInCommon("atoms");
   const stride = Math.max(...matches.map(({ partners }) => partners.length));
   const residues = (): Rows =>
@@ -107,7 +108,8 @@ export function scoreModel(
   options: ScoreOptions = {},
 ): ModelScore {
   const settings = checkOptions(scoreSchema, options, "score option");
-  const [model, reference] = [atomsOf(loaded(givenModel)), atomsOf(loaded(givenReference))];
+  const model = atomsOf(loaded(givenModel));
+  const reference = atomsOf(loaded(givenReference));
   if (settings.mapping) {
     checkChains(reference, Object.keys(settings.mapping));
     if (new Set(checkChains(model, Object.values(settings.mapping))).size < Object.keys(settings.mapping).length)
@@ -117,9 +119,11 @@ export function scoreModel(
         fix: "Give each once.",
       });
   }
-  const [{ chains: natives, interfaces }, chains] = [prepared(reference), polymersOf(model)];
+  const { chains: natives, interfaces } = prepared(reference);
+  const chains = polymersOf(model);
   const matches = matchChains(natives, chains, settings);
-  const [contacts, scores] = [new Map<number, number[]>(), new Map<number, ReturnType<typeof scoreInterface>>()];
+  const contacts = new Map<number, number[]>();
+  const scores = new Map<number, ReturnType<typeof scoreInterface>>();
   const ends = (index: number, first: number, second: number) =>
     [matches[interfaces[index].ends[0]].get(first), matches[interfaces[index].ends[1]].get(second)] as [
       ChainMatch,

@@ -20,8 +20,13 @@ export function alignGlobal(
       fix: `Align one chain at a time. ${howToRaise("alignmentCells")}`,
     });
   const { score, trace, width } = globalTable(a, b, scoring, isLinear);
-  const [inA, inB] = [new Int32Array(a.length + b.length), new Int32Array(a.length + b.length)];
-  let [i, j, column, state, isFree] = [a.length, b.length, inA.length, PAIR, true];
+  const inA = new Int32Array(a.length + b.length);
+  const inB = new Int32Array(a.length + b.length);
+  let i = a.length;
+  let j = b.length;
+  let column = inA.length;
+  let state = PAIR;
+  let isFree = true;
   while (i > 0 || j > 0) {
     const cell = i === 0 ? Trace.GAP_IN_A : j === 0 ? Trace.GAP_IN_B : trace[(i - 1) * width + j - 1];
     if (isFree || i === 0 || j === 0) state = cell & Trace.GAP_IN_B || cell & Trace.GAP_IN_A;

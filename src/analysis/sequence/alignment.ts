@@ -61,7 +61,11 @@ export function alignSequences(reference: string, subject: string, options: Alig
   const [a, b] = [subject, reference].map((own) => encodeSequence(own, scoring));
   const { score: total, inA, inB } = alignGlobal(a, b, scoring, typeof gapPenalty === "number");
   const columnScores = new Int8Array(inA.length);
-  let [subjectRow, referenceRow, equal, identities, substitutions] = ["", "", 0, 0, 0];
+  let subjectRow = "";
+  let referenceRow = "";
+  let equal = 0;
+  let identities = 0;
+  let substitutions = 0;
   for (let column = 0; column < inA.length; column++) {
     const own = inA[column] < 0 ? "-" : subject[inA[column]];
     const other = inB[column] < 0 ? "-" : reference[inB[column]];

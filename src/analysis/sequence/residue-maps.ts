@@ -19,7 +19,8 @@ export function chainSequence(atoms: AtomArray, chains?: Chains): { firsts: Rows
 
 /** By id if both have the same ids, and else in order. */
 export function pairChains(reference: AtomArray, subject: AtomArray): [reference: string, subject: string][] {
-  const [own, other] = [chainIds(reference), chainIds(subject)];
+  const own = chainIds(reference);
+  const other = chainIds(subject);
   if (own.length !== other.length)
     throw new UsageError({
       code: "complex/chains",
@@ -36,7 +37,8 @@ function pairUp(
   subject: AtomArray,
 ): { chain: string; inReference: number[]; inSubject: number[] }[] {
   const pairs = pairChains(reference, subject).map(([id, chain]) => {
-    const [own, other] = [chainSequence(reference, id), chainSequence(subject, chain)];
+    const own = chainSequence(reference, id);
+    const other = chainSequence(subject, chain);
     const paired =
       own.letters && other.letters
         ? pairedResidues(alignSequences(own.letters, other.letters), own.firsts, other.firsts)
@@ -52,7 +54,8 @@ export type ResidueMaps = ReadonlyMap<string, ReadonlyMap<ResidueLabel, ResidueL
 
 /** By the subject's chains, from its residues to the reference's. */
 export function residueMaps(reference: Models | Source, subject: Models | Source): ResidueMaps {
-  const [own, other] = [atomsOf(loaded(reference)), atomsOf(loaded(subject))];
+  const own = atomsOf(loaded(reference));
+  const other = atomsOf(loaded(subject));
   return new Map(
     pairUp(own, other).map(({ chain, inReference, inSubject }) => [
       chain,
@@ -74,19 +77,20 @@ export function sequenceAligned<First extends Models | Source, Second extends Mo
   reference: First,
   subject: Second,
 ): [Loaded<First>, Loaded<Second>] {
-  const [first, second] = [loaded(reference), loaded(subject)];
-  const [own, other] = [atomsOf(first), atomsOf(second)];
+  const first = loaded(reference);
+  const second = loaded(subject);
+  const own = atomsOf(first);
+  const other = atomsOf(second);
   const pairs = pairUp(own, other);
-  const [kept, partners] = [
-    pairs.flatMap(({ inReference }) => inReference),
-    pairs.flatMap(({ inSubject }) => inSubject),
-  ];
+  const kept = pairs.flatMap(({ inReference }) => inReference);
+  const partners = pairs.flatMap(({ inSubject }) => inSubject);
   const rowsOf = (atoms: AtomArray, firsts: number[]): Rows =>
     rowsOfSegments(
       atoms.residueStarts,
       firsts.map((atom) => atoms.residueIndex[atom]),
     );
-  const [rows, source] = [rowsOf(other, partners), new Int32Array(other.residueCount)];
+  const rows = rowsOf(other, partners);
+  const source = new Int32Array(other.residueCount);
   for (const [at, atom] of partners.entries()) source[other.residueIndex[atom]] = kept[at];
   const donors = gather(source, gather(other.residueIndex, rows));
   const numbers = {

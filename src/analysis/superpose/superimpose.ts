@@ -61,9 +61,11 @@ function fitWithoutOutliers(
   if (fixedAnchors.length < settings.minAnchors)
     throw tooFew(`there are ${fixedAnchors.length} anchors, and ${settings.minAnchors} are needed`);
   for (let round = 1; ; round++) {
-    const [to, from] = [gatherPoints(fixed, fixedAnchors), gatherPoints(mobile, mobileAnchors)];
+    const to = gatherPoints(fixed, fixedAnchors);
+    const from = gatherPoints(mobile, mobileAnchors);
     const { motion, rmsd } = fitPoints(from, to);
-    const [laid, squared] = [moved(motion, from), new Float64Array(fixedAnchors.length)];
+    const laid = moved(motion, from);
+    const squared = new Float64Array(fixedAnchors.length);
     for (let at = 0; at < squared.length; at++) squared[at] = squaredDistance(laid, at, to, at);
     const sorted = squared.slice().sort();
     const limit =

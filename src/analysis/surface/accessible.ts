@@ -83,14 +83,18 @@ function radiusOf(resName: string, atomName: string, element: string, set: Radiu
 
 /** NaN for atoms that neither count nor bury: water, with ProtOr's radii hydrogens, and if asked, ions. */
 export function surfaceRadii(atoms: AtomArray, set: RadiusSet, ccd: Ccd, ignoreIons = false): Float32Array {
-  const [resNames, names, elements] = [atoms.get("res_name"), atoms.get("atom_name"), atoms.get("element")];
-  const [radii, known] = [new Float32Array(atoms.length), new Map<number, number>()];
+  const resNames = atoms.get("res_name");
+  const names = atoms.get("atom_name");
+  const elements = atoms.get("element");
+  const radii = new Float32Array(atoms.length);
+  const known = new Map<number, number>();
   for (let atom = 0; atom < radii.length; atom++) {
     const key =
       (resNames.codes[atom] * names.values.length + names.codes[atom]) * elements.values.length + elements.codes[atom];
     let radius = known.get(key);
     if (radius === undefined) {
-      const [resName, element] = [textAt(resNames, atom), textAt(elements, atom)];
+      const resName = textAt(resNames, atom);
+      const element = textAt(elements, atom);
       const isIon =
         ignoreIons && resName === element && element !== "" && (ccd.get(resName)?.atomNames.length ?? 1) === 1;
       radius = isIon ? Number.NaN : radiusOf(resName, textAt(names, atom), element, set, ccd);
@@ -158,11 +162,9 @@ export function accessibleAreas(
   probe: number,
   pointCount: number,
 ): Float32Array {
-  const [spheres, out, areas] = [
-    new Spheres(coord, radii, probe, pointCount),
-    new Float64Array(2),
-    new Float32Array(radii.length).fill(Number.NaN),
-  ];
+  const spheres = new Spheres(coord, radii, probe, pointCount);
+  const out = new Float64Array(2);
+  const areas = new Float32Array(radii.length).fill(Number.NaN);
   for (const atom of placedPoints(spheres.points)) {
     spheres.areas(atom, 0, radii.length, out);
     areas[atom] = out[0];
@@ -178,15 +180,11 @@ export function buriedAreas(
   probe: number,
   pointCount: number,
 ): Float64Array {
-  const [spheres, out, areas] = [
-    new Spheres(coord, radii, probe, pointCount),
-    new Float64Array(2),
-    new Float64Array(radii.length),
-  ];
-  const [other, isNear] = [
-    new NeighborGrid(spheres.points.subarray(3 * split), spheres.reach),
-    new Uint8Array(radii.length),
-  ];
+  const spheres = new Spheres(coord, radii, probe, pointCount);
+  const out = new Float64Array(2);
+  const areas = new Float64Array(radii.length);
+  const other = new NeighborGrid(spheres.points.subarray(3 * split), spheres.reach);
+  const isNear = new Uint8Array(radii.length);
   for (let atom = 0; atom < split; atom++)
     for (let at = 0, count = other.find(spheres.points, atom); at < count; at++)
       isNear[atom] = isNear[split + other.found[at]] = 1;

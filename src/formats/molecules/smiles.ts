@@ -135,7 +135,10 @@ class Reader {
 
 /** The atoms, and the deepest branch, found without making either. */
 function extentOf(text: string): { atomCount: number; depth: number } {
-  let [atomCount, depth, open, isInAtom] = [0, 0, 0, false];
+  let atomCount = 0;
+  let depth = 0;
+  let open = 0;
+  let isInAtom = false;
   for (const letter of text) {
     if (letter === "[" || (!isInAtom && "BCNOPSFIbcnops".includes(letter))) atomCount++;
     isInAtom = letter === "[" || (isInAtom && letter !== "]");

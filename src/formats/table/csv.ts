@@ -128,7 +128,8 @@ function refuseMisread(
       .filter((own) => own.every((text) => NO_NUMBER.test(text) || /^[+-]?[\d.,]+$/.test(text)))
       .flat()
       .find((text) => pattern.test(text));
-  const [comma, point] = [find(/^[+-]?\d+,\d+$/), find(/^[+-]?[1-9]\d{0,2}\.\d{3}$/)];
+  const comma = find(/^[+-]?\d+,\d+$/);
+  const point = find(/^[+-]?[1-9]\d{0,2}\.\d{3}$/);
   // Lists such as 1,2 have commas too. A point that cannot part thousands shows that points are decimal.
   if (comma && point && !find(/^[+-]?(0|\d{4,})\.|\.(\d\d?|\d{4,})$/)) {
     const problem = `${comma} has a decimal comma, so the point of ${point} may part thousands`;

@@ -17,7 +17,8 @@ export function withSortedMetadata(end: Uint8Array, metadata: ReadonlyMap<string
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map((pair) => Buffer.concat([...pair.map(thriftString), Buffer.of(0)]));
   const starts = pairs.map((pair) => bytes.lastIndexOf(pair));
-  const [first, sorted] = [Math.min(...starts), Buffer.concat(pairs)];
+  const first = Math.min(...starts);
+  const sorted = Buffer.concat(pairs);
   const last = Math.max(...starts.map((start, at) => start + pairs[at].length));
   // Only a run of exactly these pairs may be rewritten.
   if (first >= 0 && last - first === sorted.length) sorted.copy(bytes, first);

@@ -50,7 +50,8 @@ function boxFrom([a, gamma, b, beta, alpha, c]: readonly number[], version: numb
 export function readDcd(file: FileWindow): FrameSource {
   const records = new Records(file);
   const control = records.integers(0, HEADER / 4, "the header").subarray(1);
-  const [fixedCount, version] = [control[8], control[19]];
+  const fixedCount = control[8];
+  const version = control[19];
   // X-PLOR's files have no version, and a time step where the flags would be.
   const boxSize = version !== 0 && control[10] !== 0 ? records.size(48) : 0;
   const axes = version !== 0 && control[11] === 1 ? 4 : 3;
@@ -75,14 +76,13 @@ export function readDcd(file: FileWindow): FrameSource {
     if (free && index > 0) fixed ??= read(0).coord.slice();
     const bytes = frameBytes(index === 0 ? firstSize : laterSize, count);
     file.readInto(bytes, index === 0 ? start : start + firstSize + (index - 1) * laterSize);
-    const [view, stride] = [new DataView(bytes.buffer, bytes.byteOffset, bytes.length), records.size(4 * count)];
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const stride = records.size(4 * count);
     for (let axis = 0; axis < 3; axis++) records.check(view, boxSize + axis * stride, 4 * count, "an axis of a frame");
     const cell =
       boxSize > 0 && [0, 1, 2, 3, 4, 5].map((at) => view.getFloat64(records.mark + 8 * at, records.isLittle));
-    const [box, own] = [
-      cell ? boxFrom(cell, version) : null,
-      interleave(bytes.subarray(boxSize + records.mark), stride, count, !records.isLittle),
-    ];
+    const box = cell ? boxFrom(cell, version) : null;
+    const own = interleave(bytes.subarray(boxSize + records.mark), stride, count, !records.isLittle);
     if (!free || !fixed || index === 0) return { coord: own, box, time: null };
     const coord = fixed.slice();
     for (let at = 0; at < own.length; at++) coord[3 * (free[Math.floor(at / 3)] - 1) + (at % 3)] = own[at];

@@ -68,7 +68,9 @@ export function steppedFrames<Header extends RecordHeader>(
   decode: (offset: number, header: Header) => RawFrame,
 ): FrameSource {
   const marks: number[] = [];
-  let [frameCount, atomCount, end] = [0, 0, 0];
+  let frameCount = 0;
+  let atomCount = 0;
+  let end = 0;
   for (let header = headerAt(0); header && end + header.size <= file.size; header = headerAt(end)) {
     if (header.atomCount > 0 && frameCount++ % MARK_EVERY === 0) marks.push(end);
     atomCount ||= header.atomCount;
@@ -80,7 +82,8 @@ export function steppedFrames<Header extends RecordHeader>(
       );
     end += header.size;
   }
-  let [next, offset] = [0, 0];
+  let next = 0;
+  let offset = 0;
   const read = (index: number): RawFrame => {
     const mark = Math.floor(index / MARK_EVERY);
     if (next > index || next < mark * MARK_EVERY) [next, offset] = [mark * MARK_EVERY, marks[mark]];

@@ -5,7 +5,8 @@ import type { FileWindow } from "./window.js";
 
 /** Bytes in a value of each `nc_type`. */
 const SIZES = [0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8];
-const [FLOAT, DOUBLE] = [5, 6];
+const FLOAT = 5;
+const DOUBLE = 6;
 
 interface Variable {
   readonly type: number;
@@ -58,7 +59,8 @@ class HeaderReader {
   attributes(): Variable["attributes"] {
     return new Map(
       this.named((): string | number => {
-        const [type, count] = [this.integer(4), this.integer()];
+        const type = this.integer(4);
+        const count = this.integer();
         if (type !== FLOAT && type !== DOUBLE) return this.#text(SIZES[type] * count);
         const view = this.file.view(this.#take(SIZES[type] * count), SIZES[type]);
         return type === FLOAT ? view.getFloat32(0) : view.getFloat64(0);

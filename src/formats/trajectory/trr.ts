@@ -12,7 +12,8 @@ import type { FileWindow } from "./window.js";
 export const TRR_MAGIC = 1993;
 /** Magic and title; the sizes of ten blocks; atoms, step and energies. Time and lambda follow. */
 const INTEGERS = 76;
-const [BOX, POSITIONS] = [2, 7];
+const BOX = 2;
+const POSITIONS = 7;
 
 interface Header extends RecordHeader {
   /** Bytes in a number. */

@@ -24,7 +24,8 @@ interface Header extends RecordHeader {
 function headerAt(file: FileWindow, offset: number): Header | null {
   const view = file.view(offset, Math.min(96, file.size - offset));
   if (view.byteLength < HEADER) return null;
-  const [magic, atomCount] = [view.getInt32(0), view.getInt32(4)];
+  const magic = view.getInt32(0);
+  const atomCount = view.getInt32(4);
   if (!XTC_MAGICS.includes(magic) || atomCount < 1 || view.getInt32(52) !== atomCount)
     throw file.fail("damaged", `there is no XTC frame at byte ${offset}, where one should begin`);
   if (atomCount <= MOST_PLAIN) return { atomCount, dataStart: HEADER, size: HEADER + 12 * atomCount };

@@ -40,7 +40,8 @@ export function disableTelemetry(): void {
 
 const helper = once(() => {
   disableTelemetry();
-  const [{ port1, port2 }, signal] = [new MessageChannel(), new Int32Array(new SharedArrayBuffer(4))];
+  const { port1, port2 } = new MessageChannel();
+  const signal = new Int32Array(new SharedArrayBuffer(4));
   new Worker(packagePath("dist/kernels/onnx/thread.js"), {
     workerData: { port: port2, signal },
     transferList: [port2],

@@ -46,7 +46,9 @@ function inferChainType(tokens: readonly string[], ccd: Ccd): ChainType | undefi
     tokens.filter((token) =>
       token.length === 1 ? letters.includes(token) : classOfType(ccd.get(token.slice(1, -1))?.type ?? "") === family,
     ).length;
-  const [protein, rna, dna] = [count(AMINO_LETTERS, "peptide"), count("ACGU", "rna"), count("ACGT", "dna")];
+  const protein = count(AMINO_LETTERS, "peptide");
+  const rna = count("ACGU", "rna");
+  const dna = count("ACGT", "dna");
   if (protein > rna && protein > dna) return ChainType.POLYPEPTIDE_L;
   return rna === tokens.length ? ChainType.RNA : dna === tokens.length ? ChainType.DNA : undefined;
 }

@@ -87,7 +87,8 @@ export function parseCached(file: NamedBytes, settings: ParseSettings, parse: Pa
     (stated) => stated ?? settings.cache_dir !== null,
   );
   if (!(loads || saves) || settings.keep_cif_block) return parse(file, settings);
-  const [store, key] = [storeOf(settings), cacheKey(file, settings)];
+  const store = storeOf(settings);
+  const key = cacheKey(file, settings);
   const entry = orWithout(store, () => {
     const found = store.get(key);
     let record = found instanceof Uint8Array && loads ? found : null;

@@ -34,8 +34,10 @@ function isEvenWithin(bits: NumericColumn, segments: Rows): boolean {
 
 /** Splits the kinds by one more column; null if that makes too many. */
 function refine(kinds: Int32Array, bits: NumericColumn): Int32Array | null {
-  const [values, pairs] = [new Map<number, number>(), new Map<number, number>()];
-  const [nextValue, nextPair] = [() => values.size, () => pairs.size];
+  const values = new Map<number, number>();
+  const pairs = new Map<number, number>();
+  const nextValue = () => values.size;
+  const nextPair = () => pairs.size;
   const refined = new Int32Array(kinds.length);
   for (let atom = 0; atom < kinds.length; atom++) {
     const value = getOrCreate(values, bits[atom], nextValue);
@@ -100,7 +102,8 @@ export function packAtoms({ atoms, coords }: AtomArrayStack): { arrays: Arrays; 
 /** It takes the arrays over. The columns are views, so those that nothing reads are never made. */
 export function unpackAtoms(arrays: Arrays, columns: readonly StoredColumn[]): AtomArrayStack {
   const whole = (name: string): Int32Array => arrays[name] as Int32Array;
-  const [chainStarts, residueStarts] = [whole("chain_starts"), fromSteps(whole("residue_starts"), 1)];
+  const chainStarts = whole("chain_starts");
+  const residueStarts = fromSteps(whole("residue_starts"), 1);
   const rows = {
     chain: segmentIndex(chainStarts),
     residue: segmentIndex(residueStarts),

@@ -42,15 +42,14 @@ export function readLists({ buffer, byteOffset, length }: Uint8Array): Arrays {
   const batchAt = 8 + bytes.readInt32LE(4);
   const body = batchAt + 8 + bytes.readInt32LE(batchAt + 4);
   const [schema, batch] = [8, batchAt + 8].map((root) => child(follow(root), FIELD.header));
-  const [fields, nodes, buffers] = [
-    child(schema, FIELD.fields),
-    child(batch, FIELD.nodes),
-    child(batch, FIELD.buffers),
-  ];
+  const fields = child(schema, FIELD.fields);
+  const nodes = child(batch, FIELD.nodes);
+  const buffers = child(batch, FIELD.buffers);
   const arrays: Arrays = {};
   for (let column = 0; column < bytes.readInt32LE(fields); column++) {
     const field = follow(fields + 4 + 4 * column);
-    const [name, item] = [child(field, FIELD.name), follow(child(field, FIELD.children) + 4)];
+    const name = child(field, FIELD.name);
+    const item = follow(child(field, FIELD.children) + 4);
     const type = child(item, FIELD.type);
     const Kind =
       small(item, FIELD.typeKind) === FLOATING_POINT

@@ -89,7 +89,8 @@ function storeAssembly({ copies }: Assembly, at: number): Arrays {
 }
 
 function loadAssembly(arrays: Arrays, id: string, at: number, asymUnit: AtomArrayStack): Assembly {
-  const [stored, motions] = [unpack<StoredAssembly>(arrays[`assembly_${at}`]), arrays[`motions_${at}`] as Float64Array];
+  const stored = unpack<StoredAssembly>(arrays[`assembly_${at}`]);
+  const motions = arrays[`motions_${at}`] as Float64Array;
   const operators = stored.operators.map(
     (own, place): Operator => ({ id: own, motion: motions.subarray(12 * place, 12 * place + 12) }),
   );

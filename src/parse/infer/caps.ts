@@ -14,10 +14,13 @@ const CAPS: readonly (readonly [string, string, number, Readonly<Record<string, 
 /** @param raw a model's rows, as the file has them */
 export function splitCaps(raw: AtomArray, context: ParseContext): AtomArray {
   if (context.file.isDeposited || context.file.naming === "label") return raw;
-  const [names, codes, numbers] = [raw.get("atom_name"), raw.get("res_name"), raw.get("auth_seq_id")];
+  const names = raw.get("atom_name");
+  const codes = raw.get("res_name");
+  const numbers = raw.get("auth_seq_id");
   if (!CAPS.some(([mark]) => names.values.includes(mark))) return raw;
   const starts = startsOfRuns([raw.get("chain_id").codes, numbers.codes, codes.codes], raw.length);
-  const [order, sides] = [sequence(raw.length), new Int8Array(raw.length)];
+  const order = sequence(raw.length);
+  const sides = new Int8Array(raw.length);
   const changes: [number, string][][] = [[], [], []];
   for (const [mark, code, side, renamed] of CAPS) {
     for (const row of rowsWhere(names.codes, names.values.indexOf(mark))) {

@@ -46,7 +46,8 @@ function hasItsShape({ names, numbers, coord, heavy }: ObservedResidue, template
       heavy.map((atom) => [index.get(names[atom]) ?? byName.get(names[atom]) ?? byAltName.get(names[atom]), atom]),
     );
     const excesses = [...template.bonds].flatMap(([first, second]) => {
-      const [a, b] = [atomIn.get(first), atomIn.get(second)];
+      const a = atomIn.get(first);
+      const b = atomIn.get(second);
       return a === undefined || b === undefined ? [] : [distance(coord, a, b) - longestBond(numbers[a], numbers[b])];
     });
     const hasElements = [...atomIn].every(

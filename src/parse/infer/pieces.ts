@@ -70,7 +70,8 @@ export class Residues {
   follows(before: number, after: number): boolean {
     const numbers = this.atoms.get("atomic_number");
     const excesses = this.#ends.map((ends) => {
-      const [a, b] = [ends[2 * before], ends[2 * after + 1]];
+      const a = ends[2 * before];
+      const b = ends[2 * after + 1];
       return a < 0 || b < 0 ? Number.NaN : distance(this.atoms.coord, a, b) - longestBond(numbers[a], numbers[b]);
     });
     if (excesses.every(Number.isNaN))
@@ -99,7 +100,8 @@ export class Residues {
     // A modified residue between two gaps is bonded to nothing, but it is numbered in its place.
     return solute.filter((residue, at) => {
       if (isIn[at] || !this.#isMonomer(residue)) return isIn[at];
-      const [before, after] = [solute[isIn.lastIndexOf(true, at)], solute[isIn.indexOf(true, at)]];
+      const before = solute[isIn.lastIndexOf(true, at)];
+      const after = solute[isIn.indexOf(true, at)];
       return (
         before !== undefined &&
         after !== undefined &&

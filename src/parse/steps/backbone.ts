@@ -89,7 +89,9 @@ function linkChain(
 /** The links that are missing from `stated`. Those of `stated` that are backbone bonds are marked so. */
 export function backboneLinks({ atoms, templates }: Matched, chains: Chains, stated: readonly Link[]): Link[] {
   const ends = findLinkAtoms(atoms, templates, atoms.perResidue("chem_comp_type"), atoms.perResidue("chain_type"));
-  const [ids, firstResidue, residueOf] = [atoms.perChain("chain_id"), chainResidueStarts(atoms), atoms.residueIndex];
+  const ids = atoms.perChain("chain_id");
+  const firstResidue = chainResidueStarts(atoms);
+  const residueOf = atoms.residueIndex;
   const toNext = groupBy(
     stated.filter(({ a, b, type }) => type !== BondType.COORDINATION && Math.abs(residueOf[a] - residueOf[b]) === 1),
     ({ a, b }) => Math.min(residueOf[a], residueOf[b]),

@@ -34,7 +34,8 @@ export function addElements(atoms: AtomArray, templates: Templates, context: Par
   const codes = element.codes.map((code, atom) => {
     if (code !== blank) return code;
     return getOrCreate(known, resNames.codes[atom] * atomNames.values.length + atomNames.codes[atom], () => {
-      const [atomName, resName] = [textAt(atomNames, atom), textAt(resNames, atom)];
+      const atomName = textAt(atomNames, atom);
+      const resName = textAt(resNames, atom);
       const template = templates.get(resName);
       context.infer("elements", resName);
       return symbols.code(

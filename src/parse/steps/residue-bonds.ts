@@ -39,7 +39,8 @@ function templateBonds({ atoms, templates, slots }: Matched): BondsBuilder {
 
 /** The builder has room left for the links. */
 export function bondsWithinResidues(matched: Matched): BondsBuilder {
-  const [{ atoms, slots }, builder] = [matched, templateBonds(matched)];
+  const { atoms, slots } = matched;
+  const builder = templateBonds(matched);
   // A hydrogen that its template lacks is bonded to the nearest atom.
   for (const atom of rowsWhere(slots, NO_SLOT)) {
     const parent = atoms.at("atomic_number", atom) === Element.H ? hydrogenParent(atoms, atom) : -1;

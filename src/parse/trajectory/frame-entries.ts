@@ -20,7 +20,8 @@ const ROW = "frame_row";
 /** Pairs of an atom and the one that a walk over the bonds reached it from. It passes over atoms whose row is −1. */
 function spanningTree(bonds: Bonds, rows: Rows): Int32Array {
   const { starts, atoms: neighbors } = bonds.adjacency(rows.length);
-  const [tree, isSeen] = [[] as number[], Uint8Array.from(rows, (row) => Number(row < 0))];
+  const tree = [] as number[];
+  const isSeen = Uint8Array.from(rows, (row) => Number(row < 0));
   for (let root = 0; root < rows.length; root++) {
     const waiting = isSeen[root] ? [] : [root];
     isSeen[root] = 1;

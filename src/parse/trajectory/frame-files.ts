@@ -73,7 +73,8 @@ function modelFrames({ file, isCut }: Topology): FrameSource {
     frameCount: file.modelCount - Number(isShort),
     isCut: isCut || isShort,
     read: (index) => {
-      const [{ coord, length }, cell] = [file.model(index, []), file.cellOf ? file.cellOf(index) : file.extraInfo.cell];
+      const { coord, length } = file.model(index, []);
+      const cell = file.cellOf ? file.cellOf(index) : file.extraInfo.cell;
       if (length === atomCount)
         return { coord: coord as Float32Array, box: cell && boxOf(cell.lengths, cell.angles), time: null };
       const problem = `frame ${index} has ${length} atoms, and the first has ${atomCount}`;

@@ -91,7 +91,10 @@ export class InteractionFinder {
   #straightness(donor: number, hydrogen: Vector, acceptor: number): number {
     const { coord } = this.atoms;
     const [base = acceptor] = this.groups.heavyNeighbors(acceptor);
-    const [D, H, A, B] = [0, 1, 2, 3];
+    const D = 0;
+    const H = 1;
+    const A = 2;
+    const B = 3;
     const points = Float32Array.of(
       ...pointAt(coord, donor),
       ...hydrogen,

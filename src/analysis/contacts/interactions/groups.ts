@@ -49,14 +49,17 @@ export class Groups {
   readonly #implied: Int8Array;
 
   constructor(readonly atoms: AtomArray) {
-    const [elements, charges, { pairs, types }] = [atoms.get("atomic_number"), atoms.get("charge"), atoms.bonds];
+    const elements = atoms.get("atomic_number");
+    const charges = atoms.get("charge");
+    const { pairs, types } = atoms.bonds;
     const isCovalent = (bond: number): boolean =>
       types[bond] !== BondType.COORDINATION &&
       !IS_METAL[elements[pairs[2 * bond]]] &&
       !IS_METAL[elements[pairs[2 * bond + 1]]];
     this.graph = graphOf(elements, atoms.bonds.filter(isCovalent));
     this.signs = charges.map((charge, atom) => {
-      const [name, [sign, ...members] = [0]] = [atoms.at("atom_name", atom), CHARGED[atoms.at("res_name", atom)]];
+      const name = atoms.at("atom_name", atom);
+      const [sign, ...members] = CHARGED[atoms.at("res_name", atom)] ?? [0];
       if (members.includes(name)) return sign;
       return name === "OP1" || name === "OP2" ? -1 : IS_METAL[elements[atom]] ? 0 : Math.sign(charge);
     });
