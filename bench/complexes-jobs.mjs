@@ -1,4 +1,4 @@
-import { aminoAcidMask } from "../lib/analysis/select.js";
+import { aminoAcidMask } from "../lib/analysis/filters.js";
 import { concatenate, sequence } from "../lib/core/column.js";
 import * as loom from "../lib/index.js";
 import { serve } from "./jobs.mjs";

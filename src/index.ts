@@ -38,7 +38,7 @@ export type { Assembly } from "./structure/assembly.js";
 export { AtomArray } from "./structure/atom-array.js";
 export { Bonds, BondType } from "./structure/bonds.js";
 export { ChainType } from "./structure/chain-type.js";
-export { type Chains, chainIds, chainMask } from "./structure/chains.js";
+export { type Chains, chainIds, chainMask } from "./structure/select/chains.js";
 export { pathMask } from "./structure/select/paths.js";
 export { query, queryMask } from "./structure/select/query.js";
 export { AtomArrayStack } from "./structure/stack.js";
@@ -173,10 +173,6 @@ export {
   stackCommonAtoms,
   standardizeAtoms,
 } from "./analysis/edit/repair.js";
-export { applyMask, type Models, moveAtoms } from "./analysis/models.js";
-export type { InterfaceScore } from "./analysis/score/dockq.js";
-export { lddt } from "./analysis/score/lddt.js";
-export { type ModelScore, type ScoreOptions, scoreModel } from "./analysis/score/score.js";
 export {
   type AtomFilters,
   type BackboneDefinition,
@@ -184,10 +180,13 @@ export {
   backboneMasks,
   filterAtoms,
   numberingGaps,
-  type ResidueLabel,
   residueNumberMask,
   resolvedResidues,
-} from "./analysis/select.js";
+} from "./analysis/filters.js";
+export { applyMask, type Models, moveAtoms } from "./analysis/models.js";
+export type { InterfaceScore } from "./analysis/score/dockq.js";
+export { lddt } from "./analysis/score/lddt.js";
+export { type ModelScore, type ScoreOptions, scoreModel } from "./analysis/score/score.js";
 export {
   type AlignmentOptions,
   alignSequences,
@@ -203,6 +202,7 @@ export {
   superimposePoints,
 } from "./analysis/superpose/superimpose.js";
 export { atomSasa, buriedSasa, residueSasa, type SurfaceOptions, vdwRadius } from "./analysis/surface/sasa.js";
+export type { ResidueLabel } from "./structure/numbering.js";
 
 // Synthetic data
 

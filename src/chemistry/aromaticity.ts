@@ -1,6 +1,6 @@
 // Hückel's rule over rings and fused rings, which for ordinary molecules marks the bonds that RDKit does.
 import { BOND_ORDER, Bonds, BondType } from "../structure/bonds.js";
-import { Element } from "./elements.js";
+import { Element } from "../structure/elements.js";
 import { type Graph, neighborsOf, smallestRings } from "./skeleton.js";
 
 const MOST_FUSED = 5;

@@ -2,7 +2,7 @@
 import { groupBy } from "../core/collections.js";
 import { sequence } from "../core/column.js";
 import { BOND_ORDER, BondType, isAromaticBond } from "../structure/bonds.js";
-import { Element } from "./elements.js";
+import { Element } from "../structure/elements.js";
 import { type Edge, refineClasses } from "./graph-classes.js";
 import { degreeOf, type Graph, isMultipleBond, isUnsaturated, neighborsOf } from "./skeleton.js";
 

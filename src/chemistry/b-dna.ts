@@ -1,6 +1,7 @@
 // Ideal B-form DNA, from the fibre model of Arnott and Hukins (1972), Biochem. Biophys. Res. Commun. 47, 1504.
+
+import { splitWords } from "../core/collections.js";
 import type { Vector } from "../geometry/points.js";
-import { words } from "./residue-names.js";
 
 /** From one pair to the next, in degrees and Å. */
 const TWIST = 36;
@@ -24,7 +25,7 @@ export const COMPLEMENT: Readonly<Record<string, string>> = { DA: "DT", DC: "DG"
 
 /** The heavy atoms of a nucleotide in pair `step` of the helix. The first strand runs 5' to 3' as the steps rise. */
 export function idealNucleotide(name: string, step: number, isFirstStrand: boolean): Map<string, Vector> {
-  const cells = words(`${BACKBONE} ${BASES[name]}`);
+  const cells = splitWords(`${BACKBONE} ${BASES[name]}`);
   const side = isFirstStrand ? 1 : -1;
   return new Map(
     Array.from({ length: cells.length / 4 }, (_, atom) => {

@@ -1,7 +1,7 @@
 import { groupBy, memoize } from "../core/collections.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { type Adjacency, BOND_ORDER, type Bonds, isAromaticBond } from "../structure/bonds.js";
-import { atomicNumber, Element } from "./elements.js";
+import { atomicNumber, Element } from "../structure/elements.js";
 
 /** Bits of `Component.flags`. */
 export const AtomFlag = { AROMATIC: 1, LEAVING: 2, BACKBONE: 4, N_TERMINAL: 8, C_TERMINAL: 16, R: 32, S: 64 } as const;
@@ -112,16 +112,6 @@ export const topologyOf: (component: Component) => Topology = memoize((component
     valences: valencesOf(bonds, new Int8Array(atomNames.length)),
   };
 });
-
-export type ComponentClass = "peptide" | "rna" | "dna" | "carbohydrate" | "ligand";
-
-/** The family of a `chem_comp.type`. */
-export function classOfType(type: string): ComponentClass {
-  if (type.includes("PEPTIDE")) return "peptide";
-  if (type.includes("RNA")) return "rna";
-  if (type.includes("DNA")) return "dna";
-  return type.includes("SACCHARIDE") ? "carbohydrate" : "ligand";
-}
 
 export function neighborsIn({ starts, atoms }: Adjacency, atom: number): Readonly<Int32Array> {
   return atoms.subarray(starts[atom], starts[atom + 1]);

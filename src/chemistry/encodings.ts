@@ -1,7 +1,7 @@
 // The class orders and atom slots that published models were trained on.
 import { once } from "../core/lazy.js";
-import { type ComponentClass, classOfType } from "./component.js";
-import { AMINO_ACIDS, DEOXYRIBONUCLEOTIDES, RIBONUCLEOTIDES, UNKNOWN_RESIDUE } from "./residue-names.js";
+import { type ComponentClass, classOfType } from "../structure/component-class.js";
+import { AMINO_ACIDS, DEOXYRIBONUCLEOTIDES, RIBONUCLEOTIDES, UNKNOWN_RESIDUE } from "../structure/residue-names.js";
 
 /** A residue's name, or an atomic number, of which 0 is any other element. `<M>` is the mask, `<G>` the gap and `<A>` any atom. */
 export type Token = string | number;

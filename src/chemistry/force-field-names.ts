@@ -1,6 +1,8 @@
 // What Amber, CHARMM, GROMACS, Rosetta and Maestro call residues and atoms that the CCD names otherwise. Many of these
 // codes are other molecules in the CCD, so a residue is renamed only if its atoms fit the new name.
-import { AMINO_ACIDS, words } from "./residue-names.js";
+
+import { splitWords } from "../core/collections.js";
+import { AMINO_ACIDS } from "../structure/residue-names.js";
 
 const SYNONYMS: Readonly<Record<string, string>> = {
   HOH: "WAT SOL H2O OH2 TIP TIP2 TIP3 TIP4 TIP5 TP3 TP4 TP5 T3P T4P T4E T5P SPC SPCE OPC HO4 HO5",
@@ -26,7 +28,9 @@ const SYNONYMS: Readonly<Record<string, string>> = {
 };
 
 const BASES: Readonly<Record<string, string>> = { ADE: "A", CYT: "C", GUA: "G", THY: "T", URA: "U" };
-const TARGETS = new Map(Object.entries(SYNONYMS).flatMap(([code, names]) => words(names).map((name) => [name, code])));
+const TARGETS = new Map(
+  Object.entries(SYNONYMS).flatMap(([code, names]) => splitWords(names).map((name) => [name, code])),
+);
 
 /** The CCD code that a force field may mean. CHARMM names a nucleotide by its base alone, so its O2' tells RNA from DNA. */
 export function ccdCodeFor(name: string, hasRiboseOxygen: boolean): string | undefined {
@@ -40,7 +44,7 @@ export function ccdCodeFor(name: string, hasRiboseOxygen: boolean): string | und
 }
 
 const pairs = (text: string): Map<string, string> =>
-  new Map(words(text).map((pair) => pair.split(":") as [string, string]));
+  new Map(splitWords(text).map((pair) => pair.split(":") as [string, string]));
 const AMINO_ACID_ATOMS = pairs("OT1:O OT2:OXT O1:O O2:OXT OC1:O OC2:OXT OCT1:O OCT2:OXT OT:OXT O':O O'':OXT HN:H");
 const NUCLEOTIDE_ATOMS = pairs("O1P:OP1 O2P:OP2 O3P:OP3 C5M:C7 C5A:C7");
 const BY_RESIDUE: Readonly<Record<string, ReadonlyMap<string, string>>> = {

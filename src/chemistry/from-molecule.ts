@@ -3,10 +3,10 @@ import { type Centre, checkMoleculeSize, IMPLIED, type MoleculeRecord } from "..
 import type { Coordinates } from "../geometry/motion.js";
 import { gatherPoints } from "../geometry/points.js";
 import { BOND_ORDER, Bonds, BondType } from "../structure/bonds.js";
+import { atomicNumber, Element, IS_METAL } from "../structure/elements.js";
 import { markAromatic } from "./aromaticity.js";
 import { type Component, componentFromAtoms, distinctNames, valencesOf } from "./component.js";
 import { embedComponent, MOST_HEAVY_ATOMS } from "./conformers/ccd/embed/index.js";
-import { atomicNumber, Element, IS_METAL } from "./elements.js";
 import { Demand, pairAtoms } from "./kekulize.js";
 import { graphOf, neighborsOf, ringSizes, type Skeleton, skeletonOf } from "./skeleton.js";
 import { labelsOf, type Stereo, stereoOf, torsionOf } from "./stereo.js";

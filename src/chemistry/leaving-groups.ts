@@ -1,7 +1,7 @@
 import { memoize } from "../core/collections.js";
 import { BOND_ORDER } from "../structure/bonds.js";
+import { Element } from "../structure/elements.js";
 import { AtomFlag, type Component, reachable, topologyOf } from "./component.js";
-import { Element } from "./elements.js";
 
 /** Atoms that a component gives up when their holder links to another residue. */
 export interface LeavingGroup {

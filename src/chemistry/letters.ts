@@ -1,5 +1,6 @@
 import { isNucleicChain, isProteinChain } from "../structure/chain-type.js";
-import { type Component, classOfType } from "./component.js";
+import { classOfType } from "../structure/component-class.js";
+import type { Component } from "./component.js";
 
 export function unknownLetter(chainType: number): string {
   return isNucleicChain(chainType) ? "N" : "X";

@@ -1,6 +1,7 @@
 // The atoms through which a residue joins its neighbours in a chain.
 import { isNucleicChain, isProteinChain } from "../structure/chain-type.js";
-import { AtomFlag, type Component, classOfType, neighborsIn, topologyOf } from "./component.js";
+import { classOfType } from "../structure/component-class.js";
+import { AtomFlag, type Component, neighborsIn, topologyOf } from "./component.js";
 
 /** The atom towards the next residue, and the atom towards the one before; null for none. */
 export type LinkAtoms = readonly [outgoing: string | null, incoming: string | null];

@@ -3,8 +3,8 @@ import { gather, maskToRows } from "../core/column.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { distance, gatherPoints } from "../geometry/points.js";
 import { BOND_ORDER, type Bonds } from "../structure/bonds.js";
+import { Element, IS_METAL } from "../structure/elements.js";
 import { AtomFlag, type Component, neighborsIn, topologyOf } from "./component.js";
-import { Element, IS_METAL } from "./elements.js";
 import { type Graph, graphOf, type Neighbor, neighborsOf, type Skeleton, skeletonOf } from "./skeleton.js";
 
 const MOST_STEPS = 200_000;

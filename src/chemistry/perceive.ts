@@ -5,7 +5,7 @@ import type { Coordinates } from "../geometry/motion.js";
 import { NeighborGrid } from "../geometry/neighbor-grid.js";
 import { angle, distance, handedness } from "../geometry/points.js";
 import { Bonds, BondType } from "../structure/bonds.js";
-import { covalentRadius, Element, IS_METAL } from "./elements.js";
+import { covalentRadius, Element, IS_METAL } from "../structure/elements.js";
 import { Demand, pairAtoms } from "./kekulize.js";
 import { type Graph, graphOf, neighborsOf, smallestRings } from "./skeleton.js";
 import { hydrogensToFill } from "./valence.js";

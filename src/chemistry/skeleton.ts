@@ -1,8 +1,8 @@
 import { memoize } from "../core/collections.js";
 import { gather, maskToRows, type Rows } from "../core/column.js";
 import { type Adjacency, BOND_ORDER, type Bonds, isAromaticBond } from "../structure/bonds.js";
+import { Element } from "../structure/elements.js";
 import { type Component, topologyOf } from "./component.js";
-import { Element } from "./elements.js";
 
 /** Atoms, by atomic number, and the bonds among them. */
 export interface Graph {

@@ -4,8 +4,8 @@ import { dihedral } from "../geometry/frames.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { handedness } from "../geometry/points.js";
 import { BOND_ORDER, BondType, isAromaticBond } from "../structure/bonds.js";
+import { Element, IS_METAL } from "../structure/elements.js";
 import { AtomFlag } from "./component.js";
-import { Element, IS_METAL } from "./elements.js";
 import { type Edge, refineClasses } from "./graph-classes.js";
 import { isUnsaturated, neighborsOf, ringSizes, type Skeleton } from "./skeleton.js";
 

@@ -1,4 +1,4 @@
-import { Element } from "./elements.js";
+import { Element } from "../structure/elements.js";
 
 type ByCharge = readonly [minusOne: readonly number[], neutral: readonly number[], plusOne: readonly number[]];
 

@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { type ResidueLabel, residueLabel } from "../analysis/select.js";
 import { alignSequences } from "../analysis/sequence/alignment.js";
 import { chainSequence } from "../analysis/sequence/residue-maps.js";
 import { ParseError } from "../core/errors.js";
@@ -8,7 +7,8 @@ import { readSource, unpack } from "../formats/bytes.js";
 import { detectFormat } from "../formats/detect.js";
 import { readFasta } from "../formats/fasta.js";
 import { Lines } from "../formats/lines.js";
-import { chainIds } from "../structure/chains.js";
+import { type ResidueLabel, residueLabel } from "../structure/numbering.js";
+import { chainIds } from "../structure/select/chains.js";
 import { type AnalysisFlags, analysisCommand, anyNumber, chainPair, inputPath, readInput, report } from "./analysis.js";
 import { tell } from "./output.js";
 

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { applyMask } from "../analysis/models.js";
-import { residueLabel } from "../analysis/select.js";
 import { atomSasa, buriedSasa, residueSums } from "../analysis/surface/sasa.js";
 import { groupBy } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
-import { chainMask } from "../structure/chains.js";
+import { residueLabel } from "../structure/numbering.js";
+import { chainMask } from "../structure/select/chains.js";
 import { type AnalysisFlags, analysisCommand, anyNumber, readInput, report, rounded, twoSides } from "./analysis.js";
 import { wholeNumber } from "./arguments.js";
 

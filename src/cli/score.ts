@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { ModelScore } from "../analysis/score/score.js";
 import { UsageError } from "../core/errors.js";
 import { job } from "../run/jobs/score-job.js";
-import { checkChains } from "../structure/chains.js";
+import { checkChains } from "../structure/select/chains.js";
 import { type AnalysisFlags, analysisCommand, inputPath, readInput, report, rounded } from "./analysis.js";
 import { share } from "./arguments.js";
 import { collectResults, planTasks } from "./each-file.js";

@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import { applyMask, moveAtoms } from "../analysis/models.js";
-import { residueLabel } from "../analysis/select.js";
 import { superimpose } from "../analysis/superpose/superimpose.js";
 import { faultOf, UsageError } from "../core/errors.js";
 import { squaredDistance } from "../geometry/points.js";
 import { loadAny } from "../parse/load-any.js";
-import { chainMask } from "../structure/chains.js";
+import { residueLabel } from "../structure/numbering.js";
+import { chainMask } from "../structure/select/chains.js";
 import { type AnalysisFlags, analysisCommand, chainPair, inputPath, readInput, report, rounded } from "./analysis.js";
 import { wholeNumber } from "./arguments.js";
 import { counted, table } from "./output.js";

@@ -7,11 +7,11 @@ import { makeFolder, writeAtomically } from "../core/files.js";
 import { mirrorPath, pdbId } from "../formats/mirror-path.js";
 import { stemOf } from "../formats/names.js";
 import { pageOpening } from "../report/page.js";
-import { tokenCount } from "../report/token-tensors.js";
 import { type Viewed, viewPage } from "../report/view-page.js";
 import { MANIFEST_FILE } from "../run/build/manifest.js";
 import { buildName, viewFile, viewPosition } from "../run/inspect/view.js";
 import { ownerOf } from "../run/own-file.js";
+import { tokenCount } from "../structure/tokens.js";
 import { flagWords, jsonOption, layoutOption, repeated, seedOption, splitWords, wholeNumber } from "./arguments.js";
 import { counted, EXIT, megabytes, print, printJson, tell } from "./output.js";
 

@@ -1,9 +1,9 @@
 // The rows of a dataset of generated peptides. A row is the same structure in every epoch, as a file is.
 import { z } from "zod";
-import { AMINO_LETTERS } from "../chemistry/residue-names.js";
 import { Rng } from "../core/random.js";
 import type { RowReader } from "../datasets/row-readers.js";
 import { sourceOfCells, type TableSource } from "../formats/table/column.js";
+import { AMINO_LETTERS } from "../structure/residue-names.js";
 import { generatePeptides, peptideShape, presetOf } from "../synthesis/generate.js";
 import type { Section } from "./section.js";
 

@@ -45,3 +45,8 @@ export class BoundedCache<Key, Value> {
 export function listSome(items: readonly string[], shown = 6): string {
   return items.slice(0, shown).join(", ") + (items.length > shown ? ` and ${items.length - shown} more` : "");
 }
+
+/** The words of a text, which may span lines. */
+export function splitWords(text: string): string[] {
+  return text.trim().split(/\s+/);
+}

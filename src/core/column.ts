@@ -208,3 +208,8 @@ export function grown<Storage extends Uint8Array | Int32Array | Float64Array>(ar
   larger.set(array);
   return larger;
 }
+
+/** For each row, whether its text passes. Each distinct string is tested once. */
+export function textMask(column: TextColumn, test: (value: string) => boolean): Uint8Array {
+  return gather(codesWhere(column, test), column.codes);
+}

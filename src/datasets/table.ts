@@ -1,6 +1,5 @@
 // Tables in memory, and the filters that choose their rows.
 import { createHash } from "node:crypto";
-import { AF3_EXCLUDED_LIGANDS } from "../chemistry/residue-names.js";
 import { getOrCreate } from "../core/collections.js";
 import { maskToRows, type Rows } from "../core/column.js";
 import { UsageError } from "../core/errors.js";
@@ -19,6 +18,7 @@ import {
   type TableSource,
   vectorOf,
 } from "../formats/table/column.js";
+import { AF3_EXCLUDED_LIGANDS } from "../structure/residue-names.js";
 
 /** Matches a list of residue names, joined by commas, that has one of AlphaFold 3's excluded ligands. */
 export const AF3_EXCLUDED_LIGANDS_REGEX = `(?:^|,)\\s*(?:${AF3_EXCLUDED_LIGANDS.join("|")})\\s*(?:,|$)`;

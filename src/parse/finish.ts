@@ -1,10 +1,10 @@
-// Steps 19 to 21: clean models become an entry.
+// Clean models become an entry.
 import { textAt } from "../core/column.js";
 import type { FileFormat } from "../formats/detect.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { AtomArrayStack } from "../structure/stack.js";
-import { describeChains } from "./chain-info.js";
 import type { ParseContext } from "./context.js";
+import { describeChains } from "./describe-chains.js";
 import type { Entry } from "./entry.js";
 import { type CleanModel, finished } from "./model.js";
 import { buildAssemblies } from "./steps/assemblies.js";

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { syncedCcd } from "../chemistry/ccd/dictionary.js";
-import { CRYSTALLIZATION_AIDS } from "../chemistry/residue-names.js";
 import { UsageError } from "../core/errors.js";
 import { checkOptions } from "../core/schema.js";
 import type { FileFormat } from "../formats/detect.js";
 import type { ExtraField } from "../formats/structure-file.js";
+import { CRYSTALLIZATION_AIDS } from "../structure/residue-names.js";
 
 /** An id or code that YAML may have read as a number. */
 export const idSchema = z.union([z.string().min(1), z.int()]).transform(String);

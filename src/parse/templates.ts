@@ -1,14 +1,14 @@
-// Step 3: the atoms and bonds that each component should have. The file's own definition comes before the dictionary's.
+// The atoms and bonds that each component should have. The file's own definition comes before the dictionary's.
 import type { Ccd } from "../chemistry/ccd/dictionary.js";
 import { bondsByName, componentFromTables, FLAG_COLUMNS } from "../chemistry/ccd/from-cif.js";
 import { AtomFlag, type Component, topologyOf } from "../chemistry/component.js";
-import { atomicNumber, Element } from "../chemistry/elements.js";
-import { UNKNOWN_LIGAND } from "../chemistry/residue-names.js";
 import { getOrCreate, listSome } from "../core/collections.js";
 import { gather, textAt } from "../core/column.js";
 import { type NamedBond, readNamedBonds } from "../formats/mmcif/components.js";
 import { gatherPoints } from "../geometry/points.js";
 import type { AtomArray } from "../structure/atom-array.js";
+import { atomicNumber, Element } from "../structure/elements.js";
+import { UNKNOWN_LIGAND } from "../structure/residue-names.js";
 import type { ParseContext } from "./context.js";
 import type { Components } from "./entry.js";
 

@@ -1,9 +1,9 @@
 // The arguments that pipelines share.
 import { z } from "zod";
-import { UNKNOWN_LIGAND } from "../chemistry/residue-names.js";
 import { UsageError } from "../core/errors.js";
 import { areChances } from "../dataflow/routes.js";
 import { codeSchema } from "../parse/options.js";
+import { UNKNOWN_LIGAND } from "../structure/residue-names.js";
 import { chance } from "../transforms/arguments.js";
 import { msaArguments } from "../transforms/msa/load.js";
 import { sourcesFault, templateSources } from "../transforms/templates/choose.js";

@@ -1,7 +1,8 @@
 // Residue types as codes. Two orders are in use, and each has a type of its own so that they cannot be mixed up.
-import { AMINO_ACIDS, AMINO_LETTERS } from "../chemistry/residue-names.js";
+
 import { UsageError } from "../core/errors.js";
 import { Tensor } from "../core/tensor.js";
+import { AMINO_ACIDS, AMINO_LETTERS } from "../structure/residue-names.js";
 
 /** The two numberings of the amino acids. */
 export type ResidueOrder = "alphafold" | "mpnn";

@@ -1,8 +1,8 @@
 // A structure's amino acids as the dense arrays that inverse-folding models take.
-import { classOfType } from "../chemistry/component.js";
+
 import { ATOM37 } from "../chemistry/encodings.js";
 import { getOrCreate } from "../core/collections.js";
-import { codesWhere, Dictionary, gather, maskToRows, type Rows, sequence, textToStrings } from "../core/column.js";
+import { Dictionary, gather, maskToRows, type Rows, sequence, textMask, textToStrings } from "../core/column.js";
 import { ParseError } from "../core/errors.js";
 import { startsOfRuns } from "../core/segments.js";
 import { Tensor } from "../core/tensor.js";
@@ -13,7 +13,8 @@ import { byAuthor, loadStructure } from "../parse/observed.js";
 import { openTrajectory, type TrajectoryOptions } from "../parse/trajectory/trajectory.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { isProteinChain } from "../structure/chain-type.js";
-import { type Chains, chainMask } from "../structure/chains.js";
+import { classOfType } from "../structure/component-class.js";
+import { type Chains, chainMask } from "../structure/select/chains.js";
 import { type Aatype, aatypeFromNames, codesIn, type KeyMap, RESIDUE_LETTERS } from "./aatype.js";
 import { checkShape } from "./shapes.js";
 import { atomNamesToIndices, Slot } from "./tables.js";
@@ -79,10 +80,7 @@ export function maskedPoints(
 function proteinResidues(atoms: AtomArray): Uint8Array {
   if (atoms.has("chain_type")) {
     const kinds = atoms.perResidue("chem_comp_type");
-    const isAmino = gather(
-      codesWhere(kinds, (type) => classOfType(type) === "peptide"),
-      kinds.codes,
-    );
+    const isAmino = textMask(kinds, (type) => classOfType(type) === "peptide");
     return Uint8Array.from(
       atoms.perResidue("chain_type"),
       (type, residue) => Number(isProteinChain(type)) & isAmino[residue],

@@ -1,9 +1,9 @@
 // What each of the 21 residue types has, in AlphaFold order. X has no atom14 atoms and no chi angles.
 import { ATOM37, encodingOf } from "../chemistry/encodings.js";
-import { AMINO_ACIDS } from "../chemistry/residue-names.js";
 import { once } from "../core/lazy.js";
 import { elementCount, Tensor } from "../core/tensor.js";
 import { writeFrame } from "../geometry/frames.js";
+import { AMINO_ACIDS } from "../structure/residue-names.js";
 import { type Aatype, type KeyMap, keysToIndices } from "./aatype.js";
 import { IDEAL_RESIDUES } from "./ideal.js";
 import { checkShape } from "./shapes.js";

@@ -4,21 +4,18 @@ import { maskToRows } from "../core/column.js";
 import type { TensorRecord } from "../core/tensor.js";
 import type { Example } from "../dataflow/example.js";
 import type { AtomArray } from "../structure/atom-array.js";
-import { tokensOf } from "../structure/tokens.js";
+import { tokenCount, tokenStarts } from "../structure/tokens.js";
 import { PADDING } from "../tensors/kernels/constants.js";
 import { card, figure, fileSize, legend, note, table } from "./blocks.js";
 import { columnChart } from "./columns.js";
 import { COLOURS } from "./lines.js";
 import { type Markup, markup } from "./markup.js";
 import { chainIdAt, residueLabel } from "./subject.js";
-import { msaOf, tokenBondsOf, tokenCount } from "./token-tensors.js";
+import { msaOf, tokenBondsOf } from "./token-tensors.js";
 
 /** The most cells along a side of the bonds' matrix, and columns of the depth. */
 const CELLS = 400;
 const [MOST_BANDS, MOST_LINKS] = [12, 8];
-
-/** Each token's first atom. */
-const tokenStarts = (atoms: AtomArray) => (atoms.has("atomize") ? tokensOf(atoms).starts : atoms.residueStarts);
 
 /** A chain has the same colour in every card. The legend names those whose tokens were asked for. */
 function chainColours(atoms: AtomArray) {

@@ -2,17 +2,6 @@
 import { Tensor } from "../core/tensor.js";
 import { type Example, tensorOf } from "../dataflow/example.js";
 import { GAP_TYPE } from "../protein/aatype.js";
-import type { AtomArray } from "../structure/atom-array.js";
-
-/** Residues, if the atoms have not been tokenized. */
-export function tokenCount(atoms: AtomArray): number {
-  if (!atoms.has("atomize")) return atoms.residueCount;
-  const [isAtomized, starts] = [atoms.perResidue("atomize"), atoms.residueStarts];
-  let count = 0;
-  for (let residue = 0; residue < isAtomized.length; residue++)
-    count += isAtomized[residue] ? starts[residue + 1] - starts[residue] : 1;
-  return count;
-}
 
 function firstTable(example: Example, ...names: string[]): { name: string; rows: Tensor } | null {
   const name = names.find(

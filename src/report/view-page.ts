@@ -4,6 +4,7 @@ import { describeFault, type Fault } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
 import type { TensorRecord } from "../core/tensor.js";
 import type { Example, Start } from "../dataflow/example.js";
+import { tokenCount } from "../structure/tokens.js";
 import { alert, card, figure, figures, legend, note } from "./blocks.js";
 import { type Markup, markup } from "./markup.js";
 import { dataBlock, page } from "./page.js";
@@ -12,7 +13,7 @@ import { sequences } from "./sequences.js";
 import { MARKS } from "./style.js";
 import { chainsOf, layersOf } from "./subject.js";
 import { bondsCard, msaCard, tensorsCard } from "./token-cards.js";
-import { msaOf, tokenCount } from "./token-tensors.js";
+import { msaOf } from "./token-tensors.js";
 
 export interface Viewed {
   /** Where the example is from, in a few words. */

@@ -150,7 +150,7 @@ export function expandCopies(atoms: AtomArray, chosen: readonly ChainCopy[]): At
           )
         : undefined,
     })
-    .knowing(starts, offsets);
+    .adoptStarts(starts, offsets);
 }
 
 /** The copies of each unit, by `pn_unit_iid`. */

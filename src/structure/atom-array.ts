@@ -210,8 +210,8 @@ export class AtomArray {
     return next;
   }
 
-  /** @internal For the maker of a new array, who already knows its offsets. */
-  knowing(residueStarts: Starts, chainStarts: Starts): this {
+  /** @internal Sets the offsets of a new array whose maker knows them, which spares the scan for them. */
+  adoptStarts(residueStarts: Starts, chainStarts: Starts): this {
     this.#residueStarts = residueStarts;
     this.#chainStarts = chainStarts;
     return this;

@@ -20,3 +20,11 @@ export function labelNumbers(atoms: AtomArray): Int32Array {
   }
   return numbers;
 }
+
+/** A residue's number, or a string such as `100A` if it has an insertion code. */
+export type ResidueLabel = number | string;
+
+export function residueLabel(atoms: AtomArray, atom: number): ResidueLabel {
+  const code = atoms.has("ins_code") ? atoms.at("ins_code", atom) : "";
+  return code === "" ? atoms.at("res_id", atom) : `${atoms.at("res_id", atom)}${code}`;
+}

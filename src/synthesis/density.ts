@@ -1,6 +1,5 @@
 // Density maps from atoms: each is spread over its eight nearest voxels, and the grid is blurred.
 import { z } from "zod";
-import { atomicNumber } from "../chemistry/elements.js";
 import { gather } from "../core/column.js";
 import { UsageError } from "../core/errors.js";
 import { checkOptions } from "../core/schema.js";
@@ -9,6 +8,7 @@ import { checkVoxels, type DensityMap } from "../formats/mrc.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { hasPosition } from "../geometry/points.js";
 import { blurRadius, blurred } from "../kernels/blur.js";
+import { atomicNumber } from "../structure/elements.js";
 import { type Ensemble, membersOf } from "./batch.js";
 
 export const densitySchema = z.strictObject({

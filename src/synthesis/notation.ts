@@ -1,8 +1,9 @@
 // A written peptide, as chains of residues. docs/synthetic.md gives the rules.
 import { openCcd } from "../chemistry/ccd/dictionary.js";
-import { type Component, classOfType } from "../chemistry/component.js";
-import { AMINO_ACIDS, AMINO_LETTERS, D_AMINO_ACIDS } from "../chemistry/residue-names.js";
+import type { Component } from "../chemistry/component.js";
 import { UsageError } from "../core/errors.js";
+import { classOfType } from "../structure/component-class.js";
+import { AMINO_ACIDS, AMINO_LETTERS, D_AMINO_ACIDS } from "../structure/residue-names.js";
 
 export const NOTATIONS = ["auto", "letters", "codes"] as const;
 

@@ -1,13 +1,13 @@
 // A guess at each residue's order parameter, from its torsions, its place in the chain and its exposure.
 import { z } from "zod";
 import { neighborMask } from "../analysis/contacts/contacts.js";
-import { aminoAcidMask, heavyMask, narrow, textMask } from "../analysis/select.js";
+import { aminoAcidMask } from "../analysis/filters.js";
 import { accessibleAreas, surfaceRadii } from "../analysis/surface/accessible.js";
 import { residueSums } from "../analysis/surface/sasa.js";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { neighborsIn, topologyOf } from "../chemistry/component.js";
 import { groupBy } from "../core/collections.js";
-import { gather, type Mask, mapText, maskToRows } from "../core/column.js";
+import { gather, type Mask, mapText, maskToRows, textMask } from "../core/column.js";
 import { UsageError } from "../core/errors.js";
 import { Rng } from "../core/random.js";
 import { checkOptions } from "../core/schema.js";
@@ -15,6 +15,7 @@ import { dihedral } from "../geometry/frames.js";
 import { distance, gatherPoints, hasPosition } from "../geometry/points.js";
 import { AtomArray } from "../structure/atom-array.js";
 import { findAtom, residuesWith } from "../structure/residues.js";
+import { heavyMask, narrow } from "../structure/select/masks.js";
 
 const PARENTS = new Map(Object.entries({ HID: "HIS", HIE: "HIS", HIP: "HIS", SEP: "SER", TPO: "THR", PTR: "TYR" }));
 const PHOSPHATE = ["P", "O1P", "O2P", "O3P"];
@@ -103,7 +104,7 @@ export function sitesOf(given: AtomArray, { noise, seed }: z.output<typeof schem
   if (given.length === 0) return [];
   const atoms = given
     .with({ res_name: mapText(given.get("res_name"), (name) => PARENTS.get(name) ?? name) })
-    .knowing(given.residueStarts, given.chainStarts);
+    .adoptStarts(given.residueStarts, given.chainStarts);
   const { coord, residueStarts: starts } = atoms;
   const names = atoms.get("atom_name");
   const isAmino = aminoAcidMask(atoms);

@@ -1,6 +1,6 @@
 // trRosetta's 6D orientations (Yang and others, 2020).
 
-import { aminoAcidMask } from "../analysis/select.js";
+import { aminoAcidMask } from "../analysis/filters.js";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { maskToRows, type Rows, textAt } from "../core/column.js";
 import { UsageError } from "../core/errors.js";

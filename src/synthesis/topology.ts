@@ -1,6 +1,5 @@
 // Which atoms a peptide has, and where each lies in its residue's frames.
 import { neighborsIn, topologyOf } from "../chemistry/component.js";
-import { NON_HETERO_RESIDUES } from "../chemistry/residue-names.js";
 import { getOrCreate } from "../core/collections.js";
 import { gather, sequence, textColumn } from "../core/column.js";
 import { UsageError } from "../core/errors.js";
@@ -13,6 +12,7 @@ import type { ChainPlan } from "../kernels/nerf.js";
 import { typeName } from "../parse/steps/chains.js";
 import { freeChainIds } from "../structure/chain-ids.js";
 import { ChainType } from "../structure/chain-type.js";
+import { NON_HETERO_RESIDUES } from "../structure/residue-names.js";
 import type { PeptideResidue } from "./notation.js";
 
 /** Å and degrees. */

@@ -1,8 +1,8 @@
 // Headers are in Boltz's style, `>A|protein`, which carries the chain id; the entry's id follows as a description.
 import { letterOf } from "../chemistry/letters.js";
-import { STANDARD_RESIDUES } from "../chemistry/residue-names.js";
 import { textToStrings } from "../core/column.js";
 import { ChainType, isNucleicChain, isPolymerChain } from "../structure/chain-type.js";
+import { STANDARD_RESIDUES } from "../structure/residue-names.js";
 import { sequencesOf } from "./polymers.js";
 import { lossy, type Subject } from "./subject.js";
 

@@ -1,13 +1,13 @@
 // The three chem_comp tables.
 import { FLAG_COLUMNS } from "../chemistry/ccd/from-cif.js";
 import type { Component } from "../chemistry/component.js";
-import { UNKNOWN_LIGAND, UNKNOWN_LIGAND_NAME } from "../chemistry/residue-names.js";
 import { getOrCreate, groupBy } from "../core/collections.js";
 import { textAt } from "../core/column.js";
 import type { OutputTable } from "../formats/cif/write.js";
 import { orderName } from "../formats/mmcif/components.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { isAromaticBond } from "../structure/bonds.js";
+import { UNKNOWN_LIGAND, UNKNOWN_LIGAND_NAME } from "../structure/residue-names.js";
 import type { Subject } from "./subject.js";
 import { type Cell, table } from "./tables.js";
 

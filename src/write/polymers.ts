@@ -1,12 +1,13 @@
 // A subject's sequences and links, as mmCIF and PDB files both state them.
-import { classOfType } from "../chemistry/component.js";
-import { covalentRadius } from "../chemistry/elements.js";
+
 import { textToStrings } from "../core/column.js";
 import { type Connection, IN_PLACE } from "../formats/structure-file.js";
-import { findLinkAtoms } from "../parse/steps/backbone.js";
+import { findLinkAtoms } from "../parse/link-atoms.js";
 import { addressBook } from "../structure/address.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { BondType } from "../structure/bonds.js";
+import { classOfType } from "../structure/component-class.js";
+import { covalentRadius } from "../structure/elements.js";
 import { chainResidueStarts } from "../structure/residues.js";
 import type { Subject } from "./subject.js";
 

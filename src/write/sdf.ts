@@ -1,12 +1,12 @@
 // A record for each model: V2000, or V3000 where that cannot hold it.
 import { topologyOf } from "../chemistry/component.js";
-import { Element, IS_METAL } from "../chemistry/elements.js";
 import { hydrogensToFill } from "../chemistry/valence.js";
 import { drawnSign } from "../formats/molecules/molfile.js";
 import type { Coordinates } from "../geometry/motion.js";
 import { handedness } from "../geometry/points.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { BOND_ORDER, BondType } from "../structure/bonds.js";
+import { Element, IS_METAL } from "../structure/elements.js";
 import { lossy, type Subject, withoutUnresolved } from "./subject.js";
 
 const CODES = new Map<number, number>([

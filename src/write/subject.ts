@@ -1,13 +1,13 @@
 // What is to be written, whether it came as an entry or as bare atoms.
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { type Component, topologyOf } from "../chemistry/component.js";
-import { Element } from "../chemistry/elements.js";
 import { groupBy, listSome } from "../core/collections.js";
 import { textAt, textToStrings } from "../core/column.js";
 import { AtomloomError, UsageError } from "../core/errors.js";
 import { hasPosition } from "../geometry/points.js";
 import type { Entry } from "../parse/entry.js";
 import { AtomArray } from "../structure/atom-array.js";
+import { Element } from "../structure/elements.js";
 import { query } from "../structure/select/query.js";
 import { AtomArrayStack } from "../structure/stack.js";
 import type { WriteSettings } from "./options.js";

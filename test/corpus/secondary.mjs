@@ -3,9 +3,9 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { STANDARD_RESIDUES } from "../../lib/chemistry/residue-names.js";
 import { listStructures } from "../../lib/datasets/folder.js";
 import { AnnotateSecondaryStructure, ChainType, parse, Rng } from "../../lib/index.js";
+import { STANDARD_RESIDUES } from "../../lib/structure/residue-names.js";
 
 const [folder, every = "1"] = process.argv.slice(2);
 const STATES = { H: 1, G: 1, I: 1, E: 2, B: 2 };

@@ -5,8 +5,8 @@ import { expect, test } from "vitest";
 import { alignLocal } from "../../src/analysis/sequence/align-local.js";
 import { encodeSequence, PROTEIN_SCORING } from "../../src/analysis/sequence/scoring.js";
 import { clusterGreedily } from "../../src/analysis/sequence/search.js";
-import { AMINO_LETTERS } from "../../src/chemistry/residue-names.js";
 import { indexFolder, Rng, readTable, splitEntries } from "../../src/index.js";
+import { AMINO_LETTERS } from "../../src/structure/residue-names.js";
 import { cli, folderOf, range, rowsOf, scratch } from "../helpers.js";
 
 const rng = Rng.fromSeed(1);

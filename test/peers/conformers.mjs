@@ -1,11 +1,11 @@
 // Our conformers of the standard residues and of a corpus's first 50 ligands, for conformers.py: conformers.mjs CORPUS DRAWS
 import { join } from "node:path";
 import { referenceOf } from "../../lib/chemistry/conformers/reference.js";
-import { IS_METAL } from "../../lib/chemistry/elements.js";
 import * as names from "../../lib/chemistry/residue-names.js";
 import { skeletonOf } from "../../lib/chemistry/skeleton.js";
 import { listStructures } from "../../lib/datasets/folder.js";
 import { openCcd, parse, Rng } from "../../lib/index.js";
+import { IS_METAL } from "../../lib/structure/elements.js";
 
 const [folder, draws] = [join(process.argv[2], "pdb"), Number(process.argv[3])];
 const ccd = openCcd();

@@ -3,11 +3,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { D_AMINO_ACIDS } from "../../src/chemistry/residue-names.js";
 import { dihedral, placeAfter } from "../../src/geometry/frames.js";
 import { moved, randomMotion } from "../../src/geometry/motion.js";
 import { angle, handedness } from "../../src/geometry/points.js";
 import * as loom from "../../src/index.js";
+import { D_AMINO_ACIDS } from "../../src/structure/residue-names.js";
 import { between, cli, deviation, faultFrom, indexOf, mean, range, rowsIn, sample, scratch } from "../helpers.js";
 
 const { generatePeptides: generate, orientations, textToStrings } = loom;

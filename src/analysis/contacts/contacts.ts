@@ -11,10 +11,12 @@ import type { Coordinates } from "../../geometry/motion.js";
 import { NeighborGrid, placedPoints } from "../../geometry/neighbor-grid.js";
 import { gatherPoints, squaredDistance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { type Chains, chainIds, chainMask } from "../../structure/chains.js";
+import { type ResidueLabel, residueLabel } from "../../structure/numbering.js";
+import { type Chains, chainIds, chainMask } from "../../structure/select/chains.js";
+import { narrow } from "../../structure/select/masks.js";
 import { AtomArrayStack } from "../../structure/stack.js";
+import { filterMask, filterShape } from "../filters.js";
 import { atomsOf, coordsOf, loaded, type Models } from "../models.js";
-import { filterMask, filterShape, narrow, type ResidueLabel, residueLabel } from "../select.js";
 import { vdwRadius } from "../surface/sasa.js";
 
 const radiusSchema = z.number().min(0).describe("a distance in Å, from 0");

@@ -9,7 +9,7 @@ import { covariance, leading } from "../../geometry/fit.js";
 import { placedPoints } from "../../geometry/neighbor-grid.js";
 import { cross, gatherPoints, type Vector } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { type Chains, chainIds, chainMask, checkChains } from "../../structure/chains.js";
+import { type Chains, chainIds, chainMask, checkChains } from "../../structure/select/chains.js";
 import { applyMask, atomsOf, type Models, moveAtoms, withColumns } from "../models.js";
 
 /** The chain of fewest atoms is the ligand, and of equals the one listed later. The others, largest first, are the receptor. */

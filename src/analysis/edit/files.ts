@@ -4,7 +4,7 @@ import { writeAtomically } from "../../core/files.js";
 import { compressedFor, readSource, unpack } from "../../formats/bytes.js";
 import { detectFormat } from "../../formats/detect.js";
 import { loadAny } from "../../parse/load-any.js";
-import { chainMask } from "../../structure/chains.js";
+import { chainMask } from "../../structure/select/chains.js";
 import { writeStructure } from "../../write/write.js";
 import { applyMask } from "../models.js";
 import { type ChainNames, chainRenamer, renameChains } from "./chains.js";

@@ -14,11 +14,12 @@ import {
 import { AtomloomError } from "../../core/errors.js";
 import { gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { chainIds } from "../../structure/chains.js";
+import { residueLabel } from "../../structure/numbering.js";
 import { describeAtom, findAtom, overResidues } from "../../structure/residues.js";
+import { chainIds } from "../../structure/select/chains.js";
 import { AtomArrayStack } from "../../structure/stack.js";
+import { calphaMask } from "../filters.js";
 import { applyMask, atomsOf, type Models, nothingInCommon, withColumns } from "../models.js";
-import { calphaMask, residueLabel } from "../select.js";
 import { pairChains, sequenceAligned } from "../sequence/residue-maps.js";
 
 /** 1, 2, … without insertion codes, starting again where the chain's id changes or its numbers fall. */

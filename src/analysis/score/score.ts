@@ -7,7 +7,7 @@ import { checkOptions } from "../../core/schema.js";
 import type { Source } from "../../formats/bytes.js";
 import { fitPoints } from "../../geometry/fit.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { checkChains } from "../../structure/chains.js";
+import { checkChains } from "../../structure/select/chains.js";
 import { atomsOf, loaded, nothingInCommon } from "../models.js";
 import { type InterfaceScore, pairedCount, RADII, scoreInterface } from "./dockq.js";
 import { lddtOfPoints } from "./lddt.js";

@@ -1,5 +1,7 @@
 // The letters that pinder gives residues. Its choices differ from the CCD's: selenocysteine is C, and pyrrolysine K.
-import { AMINO_ACIDS, AMINO_LETTERS, words } from "../../chemistry/residue-names.js";
+
+import { splitWords } from "../../core/collections.js";
+import { AMINO_ACIDS, AMINO_LETTERS } from "../../structure/residue-names.js";
 
 const MODIFIED = {
   A: `02K 175 ABA AHO AHP AIB ALC ALN ALT ALV AYA B2A B3A DAB DAL DDZ DNP DPP HQA MAA MDO NA8 NAL ORN PIA SE7 TIH
@@ -35,7 +37,7 @@ const MODIFIED = {
 
 const LETTERS = new Map([
   ...AMINO_ACIDS.map((name, at) => [name, AMINO_LETTERS[at]] as const),
-  ...Object.entries(MODIFIED).flatMap(([letter, names]) => words(names).map((name) => [name, letter] as const)),
+  ...Object.entries(MODIFIED).flatMap(([letter, names]) => splitWords(names).map((name) => [name, letter] as const)),
 ]);
 
 /** One letter a residue, and X for an unknown one. */

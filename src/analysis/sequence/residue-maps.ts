@@ -4,9 +4,11 @@ import { UsageError } from "../../core/errors.js";
 import { rowsOfSegments } from "../../core/segments.js";
 import type { Source } from "../../formats/bytes.js";
 import type { AtomArray } from "../../structure/atom-array.js";
-import { type Chains, chainIds, chainMask } from "../../structure/chains.js";
+import { type ResidueLabel, residueLabel } from "../../structure/numbering.js";
+import { type Chains, chainIds, chainMask } from "../../structure/select/chains.js";
+import { narrow } from "../../structure/select/masks.js";
+import { aminoAcidMask } from "../filters.js";
 import { applyMask, atomsOf, type Loaded, loaded, type Models, nothingInCommon, withColumns } from "../models.js";
-import { aminoAcidMask, narrow, type ResidueLabel, residueLabel } from "../select.js";
 import { alignSequences, pairedResidues } from "./alignment.js";
 import { sequenceFromNames } from "./letters.js";
 

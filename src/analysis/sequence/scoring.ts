@@ -1,5 +1,5 @@
 // Alphabets and scores for aligning sequences.
-import { AMINO_LETTERS } from "../../chemistry/residue-names.js";
+import { AMINO_LETTERS } from "../../structure/residue-names.js";
 
 /** Between the sequences of a pool. It scores so low that no alignment crosses it. */
 export const BOUNDARY = 31;

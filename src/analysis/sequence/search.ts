@@ -1,7 +1,7 @@
 // Sequence search and clustering: a seed filter, then alignment. Identity and coverage mean what they do in MMseqs2.
 
-import { AMINO_LETTERS } from "../../chemistry/residue-names.js";
 import { compareText } from "../../core/collections.js";
+import { AMINO_LETTERS } from "../../structure/residue-names.js";
 import { alignLocal } from "./align-local.js";
 import { encodeSequence, NUCLEIC_SCORING, PROTEIN_SCORING, type Scoring } from "./scoring.js";
 import { type Candidate, SeedIndex, type Seeding } from "./seed-index.js";

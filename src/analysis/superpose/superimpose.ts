@@ -8,8 +8,8 @@ import { type Coordinates, type Motion, moved } from "../../geometry/motion.js";
 import { gatherPoints, hasPosition, squaredDistance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { AtomArrayStack } from "../../structure/stack.js";
+import { calphaMask } from "../filters.js";
 import { atomsOf, type Models, moveAtoms } from "../models.js";
-import { calphaMask } from "../select.js";
 import { alignmentShape, alignSequences } from "../sequence/alignment.js";
 import { sequenceFromNames } from "../sequence/letters.js";
 

@@ -2,8 +2,8 @@
 import type { Coordinates } from "../../geometry/motion.js";
 import { hasPosition } from "../../geometry/points.js";
 import { Bonds } from "../../structure/bonds.js";
+import { atomicNumber, Element } from "../../structure/elements.js";
 import type { Component } from "../component.js";
-import { atomicNumber, Element } from "../elements.js";
 
 const FACTS = ["id", "name", "type", "formula", "letters", "parent", "status", "replacedBy", "modified"] as const;
 

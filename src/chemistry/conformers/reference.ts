@@ -2,8 +2,8 @@
 import { memoize } from "../../core/collections.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { distance, gatherPoints } from "../../geometry/points.js";
+import { longestBond } from "../../structure/elements.js";
 import type { Component } from "../component.js";
-import { longestBond } from "../elements.js";
 import { type Skeleton, skeletonOf } from "../skeleton.js";
 import { type ChiralRow, chiralRows } from "../stereocentres.js";
 import { embed } from "./ccd/embed/index.js";

@@ -1,7 +1,7 @@
 // The optional columns of an interface: the area that it buries, and its residues.
 import { neighborMask } from "../../analysis/contacts/contacts.js";
+import { filterAtoms } from "../../analysis/filters.js";
 import { applyMask } from "../../analysis/models.js";
-import { filterAtoms } from "../../analysis/select.js";
 import { buriedSasa } from "../../analysis/surface/sasa.js";
 import { BoundedCache } from "../../core/collections.js";
 import { gather, maskToRows } from "../../core/column.js";

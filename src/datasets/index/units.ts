@@ -1,12 +1,14 @@
 // What is true of a unit wherever its copies lie.
-import { Element, IS_METAL } from "../../chemistry/elements.js";
-import { STANDARD_RESIDUES } from "../../chemistry/residue-names.js";
+
 import { concatenate, textAt } from "../../core/column.js";
 import { rowsOfSegments } from "../../core/segments.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { boundingSphere, type Sphere } from "../../geometry/points.js";
 import type { Entry } from "../../parse/entry.js";
+import { Element, IS_METAL } from "../../structure/elements.js";
+import { STANDARD_RESIDUES } from "../../structure/residue-names.js";
 import { chainResidueStarts, resolvedPoints } from "../../structure/residues.js";
+import { tokensInResidue } from "../../structure/tokens.js";
 import { resolvedResidues } from "../../transforms/units.js";
 
 /** Under the names of its columns. */
@@ -107,9 +109,7 @@ export function unitShapes(
       processed_entity_non_canonical_sequence: is_polymer ? info.processed_entity_non_canonical_sequence : null,
     };
     const tokens = all.reduce(
-      (sum, residue) =>
-        sum +
-        (is_polymer && isStandard[names.codes[residue]] ? 1 : residueStarts[residue + 1] - residueStarts[residue]),
+      (sum, residue) => sum + tokensInResidue(residueStarts, residue, !is_polymer || !isStandard[names.codes[residue]]),
       0,
     );
     const shape = { index: facts.push(own) - 1, chains, points, tokens, facts: own, ...boundingSphere(points) };

@@ -3,13 +3,13 @@ import {
   type Column,
   codesWhere,
   constantText,
-  gather,
   mapText,
   maskToRows,
   replaceText,
   rowsWhere,
   type TextColumn,
   textAt,
+  textMask,
 } from "../../core/column.js";
 import { startsOfRuns } from "../../core/segments.js";
 import { AtomArray } from "../../structure/atom-array.js";
@@ -128,12 +128,7 @@ class Rows {
     if (dtype === "float") return this.floats(name, Number(fallback));
     if (dtype === "int") return this.integers(name, Number(fallback ?? NO_NUMBER));
     const text = mapText(this.text(name), (value) => value || String(fallback ?? ""));
-    return dtype === "str"
-      ? text
-      : gather(
-          codesWhere(text, (value) => /^(1|y|yes|true)$/i.test(value)),
-          text.codes,
-        );
+    return dtype === "str" ? text : textMask(text, (value) => /^(1|y|yes|true)$/i.test(value));
   }
 }
 

@@ -1,4 +1,4 @@
-import { codesWhere, gather, maskToRows, textToStrings } from "../../core/column.js";
+import { gather, maskToRows, textMask, textToStrings } from "../../core/column.js";
 import { type CifBlock, numberFromText } from "../cif/document.js";
 import type { Connection, ConnectionEnd } from "../structure-file.js";
 import { bondTypeFromOrder } from "./components.js";
@@ -8,12 +8,7 @@ export function readConnections(block: CifBlock, kinds: readonly string[]): Conn
   const table = block.categories.get("struct_conn");
   if (!table?.has("conn_type_id")) return [];
   const kind = table.text("conn_type_id");
-  const rows = maskToRows(
-    gather(
-      codesWhere(kind, (value) => kinds.includes(value.toLowerCase())),
-      kind.codes,
-    ),
-  );
+  const rows = maskToRows(textMask(kind, (value) => kinds.includes(value.toLowerCase())));
   if (rows.length === 0) return [];
   const range = { from: rows[0], to: rows[rows.length - 1] + 1 };
   const within = rows.map((row) => row - range.from);

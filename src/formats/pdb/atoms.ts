@@ -8,6 +8,7 @@ import {
   type Rows,
   type TextColumn,
   textAt,
+  textMask,
 } from "../../core/column.js";
 import { startsOfRuns } from "../../core/segments.js";
 import type { AtomArray } from "../../structure/atom-array.js";
@@ -151,10 +152,7 @@ export function readAtoms(lines: Lines, model: ModelLines, extraFields: readonly
   const columns = {
     chain_id: ids,
     res_name: names,
-    hetero: gather(
-      codesWhere(records, (first) => first.toUpperCase() === "H"),
-      records.codes,
-    ),
+    hetero: textMask(records, (first) => first.toUpperCase() === "H"),
     atom_name: atomNames,
     // Files from before 1996 have line numbers in these columns.
     element: table.text(76, 78, (field) => (/^ ?[A-Za-z]+ ?$/.test(field) ? field.trim().toUpperCase() : "")),

@@ -1,6 +1,5 @@
 // Parts as the rows, entities and links of a structure file, so that the steps of parsing can finish them.
 import type { Component } from "../../chemistry/component.js";
-import { NON_HETERO_RESIDUES } from "../../chemistry/residue-names.js";
 import { getOrCreate } from "../../core/collections.js";
 import { sequence, textColumn } from "../../core/column.js";
 import { modelRows } from "../../formats/author-file.js";
@@ -14,6 +13,7 @@ import {
 import type { AtomArray } from "../../structure/atom-array.js";
 import { type ChainType, isPolymerChain } from "../../structure/chain-type.js";
 import { labelNumbers } from "../../structure/numbering.js";
+import { NON_HETERO_RESIDUES } from "../../structure/residue-names.js";
 import type { Entry } from "../entry.js";
 import { typeName } from "../steps/chains.js";
 import type { BuiltResidue } from "./parts.js";

@@ -1,11 +1,12 @@
 // A written sequence, as CCD components.
 
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
-import { type Component, classOfType } from "../../chemistry/component.js";
-import { AMINO_ACIDS, AMINO_LETTERS, D_AMINO_ACIDS } from "../../chemistry/residue-names.js";
+import type { Component } from "../../chemistry/component.js";
 import { LIMITS, tooManyAtoms } from "../../core/limits.js";
 import { suggest } from "../../core/schema.js";
 import { ChainType, isNucleicChain, isPolymerChain, isProteinChain } from "../../structure/chain-type.js";
+import { classOfType } from "../../structure/component-class.js";
+import { AMINO_ACIDS, AMINO_LETTERS, D_AMINO_ACIDS } from "../../structure/residue-names.js";
 import { STATED_TYPES } from "../steps/chains.js";
 
 type Fail = (problem: string, fix: string) => Error;

@@ -118,6 +118,6 @@ export function unpackAtoms(arrays: Arrays, columns: readonly StoredColumn[]): A
   const coords: Float32Array[] = [];
   while (`coord_${coords.length}` in arrays) coords.push(arrays[`coord_${coords.length}`] as Float32Array);
   const bonds = new Bonds(fromSteps(whole("bond_atoms"), 2), arrays.bond_types as Uint8Array);
-  const atoms = new AtomArray(coords[0], Object.fromEntries(views), bonds).knowing(residueStarts, chainStarts);
+  const atoms = new AtomArray(coords[0], Object.fromEntries(views), bonds).adoptStarts(residueStarts, chainStarts);
   return new AtomArrayStack(atoms, coords.slice(1));
 }

@@ -139,7 +139,7 @@ function rebuild(atoms: AtomArray, pieces: readonly Piece[], ids: readonly strin
       sequence_position: authors.some(Boolean) ? new ColumnView(new Int32Array(positions), residueIndex) : undefined,
       after_ter: undefined,
     })
-    .knowing(starts, chainStarts);
+    .adoptStarts(starts, chainStarts);
 }
 
 /** `sources` has one entry for each chain of the result. `types` is each residue's `chem_comp_type`. */

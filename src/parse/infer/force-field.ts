@@ -1,10 +1,11 @@
 // Force fields' names for residues and atoms become the CCD's.
-import { type Component, classOfType, topologyOf } from "../../chemistry/component.js";
+import { type Component, topologyOf } from "../../chemistry/component.js";
 import { ccdAtomNameFor, ccdCodeFor } from "../../chemistry/force-field-names.js";
-import { NON_HETERO_RESIDUES } from "../../chemistry/residue-names.js";
 import { getOrCreate } from "../../core/collections.js";
 import { Dictionary, type TextColumn } from "../../core/column.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { classOfType } from "../../structure/component-class.js";
+import { NON_HETERO_RESIDUES } from "../../structure/residue-names.js";
 import type { ParseContext } from "../context.js";
 import type { Templates } from "../templates.js";
 
@@ -124,5 +125,5 @@ export function renameForceField(atoms: AtomArray, templates: Templates, context
   }
   return atoms
     .with({ res_name: resName.column, atom_name: atomName.column, element: element.column, hetero })
-    .knowing(starts, atoms.chainStarts);
+    .adoptStarts(starts, atoms.chainStarts);
 }

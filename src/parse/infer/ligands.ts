@@ -1,23 +1,23 @@
 // Makes sure that each residue beyond the standard ones has a template that fits its atoms: the one of its code, under
 // the same names or others; the user's; or, failing those, one made from the residue itself.
 import { AtomFlag, type Component, distinctNames, topologyOf } from "../../chemistry/component.js";
-import { Element, IS_METAL, longestBond } from "../../chemistry/elements.js";
 import { matchAtoms } from "../../chemistry/match-graph.js";
+import { skeletonOf } from "../../chemistry/skeleton.js";
+import { centreSign } from "../../chemistry/stereo.js";
+import { getOrCreate, groupBy } from "../../core/collections.js";
+import { codesWhere, maskToRows, replaceText, textAt, textColumn, textMask } from "../../core/column.js";
+import { once } from "../../core/lazy.js";
+import { distance, gatherPoints } from "../../geometry/points.js";
+import type { AtomArray } from "../../structure/atom-array.js";
+import { Bonds } from "../../structure/bonds.js";
+import { Element, IS_METAL, longestBond } from "../../structure/elements.js";
 import {
   STANDARD_RESIDUES,
   UNKNOWN_LIGAND,
   UNKNOWN_LIGAND_NAME,
   UNKNOWN_RESIDUE,
   WATERS,
-} from "../../chemistry/residue-names.js";
-import { skeletonOf } from "../../chemistry/skeleton.js";
-import { centreSign } from "../../chemistry/stereo.js";
-import { getOrCreate, groupBy } from "../../core/collections.js";
-import { codesWhere, gather, maskToRows, replaceText, textAt, textColumn } from "../../core/column.js";
-import { once } from "../../core/lazy.js";
-import { distance, gatherPoints } from "../../geometry/points.js";
-import type { AtomArray } from "../../structure/atom-array.js";
-import { Bonds } from "../../structure/bonds.js";
+} from "../../structure/residue-names.js";
 import { describeResidue, overResidues } from "../../structure/residues.js";
 import type { ParseContext } from "../context.js";
 import type { Templates } from "../templates.js";
@@ -223,12 +223,7 @@ class Reconciler {
 /** Adds `template_key` if some residue needs a template of its own; the others have "". */
 export function reconcileLigands(atoms: AtomArray, templates: Templates, context: ParseContext): AtomArray {
   const codes = atoms.perResidue("res_name");
-  const unusual = maskToRows(
-    gather(
-      codesWhere(codes, (code) => !ALWAYS_THE_CCDS.has(code)),
-      codes.codes,
-    ),
-  );
+  const unusual = maskToRows(textMask(codes, (code) => !ALWAYS_THE_CCDS.has(code)));
   const reconciler = new Reconciler(atoms, templates, context);
   for (const residue of unusual) reconciler.check(residue, textAt(codes, residue));
   const bare = unusual.filter((residue) => !templates.get(textAt(codes, residue)));

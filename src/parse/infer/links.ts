@@ -1,10 +1,11 @@
 // The links of a file that has no place for them. A clash looks like a bond, so only two unmistakable kinds are made.
-import { classOfType } from "../../chemistry/component.js";
-import { Element } from "../../chemistry/elements.js";
+
 import { rowsWhere } from "../../core/column.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
 import { distance, gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { classOfType } from "../../structure/component-class.js";
+import { Element } from "../../structure/elements.js";
 
 export interface FoundLink {
   readonly kind: "disulf" | "covale";

@@ -1,7 +1,5 @@
 // Sorts the residues that share a chain id into polymers, ligands, glycans and water.
-import { classOfType } from "../../chemistry/component.js";
-import { Element, IS_METAL, longestBond } from "../../chemistry/elements.js";
-import { STANDARD_RESIDUES, UNKNOWN_RESIDUE, WATERS } from "../../chemistry/residue-names.js";
+
 import { groupBy } from "../../core/collections.js";
 import { type TextColumn, textAt, textToStrings } from "../../core/column.js";
 import { DisjointSets } from "../../core/disjoint-sets.js";
@@ -11,8 +9,11 @@ import { NeighborGrid } from "../../geometry/neighbor-grid.js";
 import { distance, gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType } from "../../structure/chain-type.js";
+import { classOfType } from "../../structure/component-class.js";
+import { Element, IS_METAL, longestBond } from "../../structure/elements.js";
+import { STANDARD_RESIDUES, UNKNOWN_RESIDUE, WATERS } from "../../structure/residue-names.js";
 import { findAtom } from "../../structure/residues.js";
-import { findLinkAtoms } from "../steps/backbone.js";
+import { findLinkAtoms } from "../link-atoms.js";
 import type { Templates } from "../templates.js";
 
 const STANDARD = new Set([...STANDARD_RESIDUES, ...Object.values(UNKNOWN_RESIDUE)]);

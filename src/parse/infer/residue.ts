@@ -2,7 +2,6 @@
 import { markAromatic } from "../../chemistry/aromaticity.js";
 import { bondsByName } from "../../chemistry/ccd/from-cif.js";
 import { type Component, componentFromAtoms, distinctNames } from "../../chemistry/component.js";
-import { Element } from "../../chemistry/elements.js";
 import { bondsByDistance, ordersByGeometry } from "../../chemistry/perceive.js";
 import { graphOf } from "../../chemistry/skeleton.js";
 import { textToStrings } from "../../core/column.js";
@@ -11,6 +10,7 @@ import type { NamedBond } from "../../formats/mmcif/components.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { BOND_ORDER, Bonds, BondType, isAromaticBond } from "../../structure/bonds.js";
+import { Element } from "../../structure/elements.js";
 
 /** The bonds that a file states by serial number: for each serial, its partners and their bond types. */
 export type SerialBonds = ReadonlyMap<number, readonly (readonly [serial: number, type: number])[]>;

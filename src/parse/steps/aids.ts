@@ -1,4 +1,4 @@
-// Step 18: crystallization aids go, unless they are linked to something that is not one.
+// Crystallization aids go, unless they are linked to something that is not one.
 import { codesWhere } from "../../core/column.js";
 import { DisjointSets } from "../../core/disjoint-sets.js";
 import type { AtomArray } from "../../structure/atom-array.js";

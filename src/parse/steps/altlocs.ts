@@ -1,4 +1,4 @@
-// Step 2: one conformation of each residue. Untagged atoms always stay, and occupancy plays no part.
+// One conformation of each residue. Untagged atoms always stay, and occupancy plays no part.
 import { compareText, groupBy } from "../../core/collections.js";
 import { replaceText, rowsWhere, textAt } from "../../core/column.js";
 import { DisjointSets } from "../../core/disjoint-sets.js";

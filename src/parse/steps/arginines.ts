@@ -1,5 +1,6 @@
-// Step 16: NH1 and NH2 are alike, and files name them either way round. NH1 becomes the one nearer to CD.
+// NH1 and NH2 are alike, and files name them either way round. NH1 becomes the one nearer to CD.
 import { type Rows, rowsWhere, sequence } from "../../core/column.js";
+import type { ExtraField } from "../../formats/structure-file.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { gatherPoints, squaredDistance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
@@ -43,7 +44,7 @@ function findSwaps(atoms: AtomArray): (readonly [number, number])[] {
   });
 }
 
-export function fixArginines(atoms: AtomArray, extraColumns: readonly string[]): AtomArray {
+export function fixArginines(atoms: AtomArray, extraFields: readonly ExtraField[]): AtomArray {
   const swaps = findSwaps(atoms);
   if (swaps.length === 0) return atoms;
   const rows = sequence(atoms.length);
@@ -51,7 +52,7 @@ export function fixArginines(atoms: AtomArray, extraColumns: readonly string[]):
     rows[a] = b;
     rows[b] = a;
   }
-  const moved = [...MEASURED, ...extraColumns].filter((name) => atoms.has(name));
+  const moved = [...MEASURED, ...extraFields.map(({ name }) => name)].filter((name) => atoms.has(name));
   return atoms.with(Object.fromEntries(moved.map((name) => [name, new ColumnView(atoms.get(name), rows)])), {
     coord: gatherPoints(atoms.coord, rows),
   });

@@ -1,4 +1,4 @@
-// Step 20: each assembly as a list of chain copies. No atom is moved here.
+// Each assembly as a list of chain copies. No atom is moved here.
 import { compareText, getOrCreate, groupBy, listSome } from "../../core/collections.js";
 import { textAt, textToStrings } from "../../core/column.js";
 import { ParseError } from "../../core/errors.js";

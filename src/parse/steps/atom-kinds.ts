@@ -1,9 +1,9 @@
 import { AtomFlag, type Component, topologyOf } from "../../chemistry/component.js";
-import { atomicNumber } from "../../chemistry/elements.js";
 import { getOrCreate } from "../../core/collections.js";
 import { type Column, type Rows, textColumn } from "../../core/column.js";
 import type { Columns } from "../../structure/atom-array.js";
 import { ColumnView } from "../../structure/column-view.js";
+import { atomicNumber } from "../../structure/elements.js";
 import { NO_SLOT } from "./names.js";
 
 /**

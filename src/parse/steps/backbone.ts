@@ -1,43 +1,17 @@
-// Step 13: a single bond from each residue to the next in its chain.
-import { longestBond } from "../../chemistry/elements.js";
-import { linkAtomsOf } from "../../chemistry/link-atoms.js";
+// A single bond from each residue to the next in its chain.
+
 import { groupBy } from "../../core/collections.js";
-import { type Rows, type TextColumn, textAt } from "../../core/column.js";
+import { type Rows, textAt } from "../../core/column.js";
 import { distance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { BondType } from "../../structure/bonds.js";
 import { isPolymerChain } from "../../structure/chain-type.js";
-import { chainResidueStarts, findAtom } from "../../structure/residues.js";
+import { longestBond } from "../../structure/elements.js";
+import { chainResidueStarts } from "../../structure/residues.js";
+import { findLinkAtoms } from "../link-atoms.js";
 import { type Chains, positionsOf } from "./chains.js";
 import type { Link } from "./connections.js";
 import type { Matched } from "./names.js";
-
-const CHAIN_TYPES = 12;
-
-function linkCodes({ values }: TextColumn, ...residue: Parameters<typeof linkAtomsOf>): number[] {
-  return linkAtomsOf(...residue).map((name) => (name === null ? -1 : values.indexOf(name)));
-}
-
-/** Each residue's outgoing and incoming atom, or −1: [residues, 2]. The types are those of each residue and of its chain. */
-export function findLinkAtoms(
-  atoms: AtomArray,
-  templates: Matched["templates"],
-  types: TextColumn,
-  chainTypes: Readonly<Int8Array>,
-): Int32Array {
-  const names = atoms.get("atom_name");
-  const resNames = atoms.perResidue("res_name");
-  const codesOf: (number[] | undefined)[] = new Array(CHAIN_TYPES * resNames.values.length);
-  const found = new Int32Array(2 * templates.length);
-  const starts = atoms.residueStarts;
-  for (let residue = 0; residue < templates.length; residue++) {
-    const key = CHAIN_TYPES * resNames.codes[residue] + chainTypes[residue];
-    codesOf[key] ??= linkCodes(names, templates[residue], textAt(types, residue), chainTypes[residue]);
-    found[2 * residue] = findAtom(names.codes, starts, residue, codesOf[key][0]);
-    found[2 * residue + 1] = findAtom(names.codes, starts, residue, codesOf[key][1]);
-  }
-  return found;
-}
 
 /** Whether a stated link already uses the residue's outgoing atom or the next one's incoming atom, or joins them in reverse. */
 function isTaken(ends: Rows, residue: number, rivals: readonly Link[]): boolean {

@@ -1,8 +1,9 @@
-// Steps 11 to 15 together: all of an entry's bonds.
-import { IS_METAL } from "../../chemistry/elements.js";
+// All of an entry's bonds.
+
 import { addressOf } from "../../structure/address.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { Bonds, BondType } from "../../structure/bonds.js";
+import { IS_METAL } from "../../structure/elements.js";
 import type { ParseContext } from "../context.js";
 import type { StatedLink } from "../entry.js";
 import { everyAssembly } from "./assemblies.js";
@@ -14,7 +15,7 @@ import type { Matched } from "./names.js";
 import { bondsWithinResidues } from "./residue-bonds.js";
 import { linkedCopies } from "./symmetry-links.js";
 
-/** Step 15: every bond to a metal is coordination, within haem too. */
+/** Every bond to a metal is coordination, within haem too. */
 function retypeMetalBonds({ pairs, types }: Bonds, numbers: Readonly<Int8Array>): Bonds {
   const retyped = types.slice();
   for (let end = 0; end < pairs.length; end++)

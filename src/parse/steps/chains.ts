@@ -1,10 +1,11 @@
-// Steps 5 to 7: each chain's type and sequence, and the author's numbers for what is not a polymer.
-import { classOfType } from "../../chemistry/component.js";
-import { WATERS } from "../../chemistry/residue-names.js";
+// Each chain's type and sequence, and the author's numbers for what is not a polymer.
+
 import { Dictionary, replaceText, type TextColumn, textAt } from "../../core/column.js";
 import type { Sequence } from "../../formats/structure-file.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType, isPolymerChain } from "../../structure/chain-type.js";
+import { classOfType } from "../../structure/component-class.js";
+import { WATERS } from "../../structure/residue-names.js";
 import { chainResidueStarts, findAtom, overChains, overResidues } from "../../structure/residues.js";
 import type { ParseContext } from "../context.js";
 import { type ChainSource, inferChains } from "../infer/chains.js";
@@ -119,7 +120,7 @@ function authorNumbers(atoms: AtomArray, types: Int8Array): AtomArray {
       res_id: overResidues(atoms, resIds),
       ins_code: overResidues(atoms, replaceText(codes, keptCodes)),
     })
-    .knowing(atoms.residueStarts, atoms.chainStarts);
+    .adoptStarts(atoms.residueStarts, atoms.chainStarts);
 }
 
 /** Adds `chain_type`, `is_polymer` and `chem_comp_type`. */

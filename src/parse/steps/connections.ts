@@ -1,12 +1,13 @@
-// Step 11: the links that the file states, or that distances show in a file that cannot state any.
-import { AtomFlag, type Component, classOfType, neighborsIn, topologyOf } from "../../chemistry/component.js";
-import { Element, IS_METAL, longestBond } from "../../chemistry/elements.js";
+// The links that the file states, or that distances show in a file that cannot state any.
+import { AtomFlag, type Component, neighborsIn, topologyOf } from "../../chemistry/component.js";
 import { leavingGroups } from "../../chemistry/leaving-groups.js";
-import { WATERS } from "../../chemistry/residue-names.js";
 import { listSome } from "../../core/collections.js";
 import { type Connection, type ConnectionEnd, serialConnection } from "../../formats/structure-file.js";
 import { distance } from "../../geometry/points.js";
 import { BOND_ORDER, BondType } from "../../structure/bonds.js";
+import { classOfType } from "../../structure/component-class.js";
+import { Element, IS_METAL, longestBond } from "../../structure/elements.js";
+import { WATERS } from "../../structure/residue-names.js";
 import { describeAtom, describeBond } from "../../structure/residues.js";
 import type { ParseContext } from "../context.js";
 import type { StatedLink } from "../entry.js";

@@ -1,9 +1,9 @@
 import { topologyOf } from "../../chemistry/component.js";
-import { atomicNumber } from "../../chemistry/elements.js";
 import { getOrCreate } from "../../core/collections.js";
 import { Dictionary, mapText, type TextColumn, textAt } from "../../core/column.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ColumnView } from "../../structure/column-view.js";
+import { atomicNumber } from "../../structure/elements.js";
 import type { ParseContext } from "../context.js";
 import type { Templates } from "../templates.js";
 

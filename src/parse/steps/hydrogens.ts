@@ -1,7 +1,7 @@
-import { Element } from "../../chemistry/elements.js";
 import { maskToRows } from "../../core/column.js";
 import { squaredDistance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { Element } from "../../structure/elements.js";
 
 /** Above the longest bond to hydrogen, Se–H at 1.46 Å. */
 const REACH = 1.55;
@@ -27,7 +27,7 @@ export function withoutHydrogens(atoms: AtomArray): AtomArray {
   return atoms.select(maskToRows(isHeavy)).atoms;
 }
 
-/** The end of step 18, without completion: bonded hydrogens become a count. */
+/** Replaces bonded hydrogens by a count. Where atoms are added, the templates give the counts instead. */
 export function countHydrogens(atoms: AtomArray): AtomArray {
   const numbers = atoms.get("atomic_number");
   const { pairs } = atoms.bonds;

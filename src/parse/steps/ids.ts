@@ -1,4 +1,4 @@
-// Step 19: units and molecules, and which chains, units and molecules are copies of each other.
+// Units and molecules, and which chains, units and molecules are copies of each other.
 
 import type { Component } from "../../chemistry/component.js";
 import { type Edge, graphSignature } from "../../chemistry/graph-classes.js";

@@ -1,9 +1,10 @@
-// Step 17: bonds whose atoms lie too far apart. Unresolved atoms pass.
-import { longestBond } from "../../chemistry/elements.js";
-import { STANDARD_RESIDUES, UNKNOWN_RESIDUE } from "../../chemistry/residue-names.js";
+// Bonds whose atoms lie too far apart. Unresolved atoms pass.
+
 import { listSome } from "../../core/collections.js";
 import { distance, squaredDistance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { longestBond } from "../../structure/elements.js";
+import { STANDARD_RESIDUES, UNKNOWN_RESIDUE } from "../../structure/residue-names.js";
 import { describeBond } from "../../structure/residues.js";
 import type { ParseContext } from "../context.js";
 

@@ -1,12 +1,12 @@
-// Step 10, second half: every residue gets all its template's atoms, in the template's order.
+// Every residue gets all its template's atoms, in the template's order.
 import { type Component, neighborsIn, topologyOf } from "../../chemistry/component.js";
-import { Element } from "../../chemistry/elements.js";
 import { memoize } from "../../core/collections.js";
 import { gather, maskToRows, type TextColumn, textAt } from "../../core/column.js";
 import { segmentIndex } from "../../core/segments.js";
 import { gatherPoints } from "../../geometry/points.js";
 import { AtomArray } from "../../structure/atom-array.js";
 import { ColumnView } from "../../structure/column-view.js";
+import { Element } from "../../structure/elements.js";
 import { describeResidue } from "../../structure/residues.js";
 import type { ParseContext } from "../context.js";
 import { extraFieldsOf } from "../options.js";
@@ -190,7 +190,7 @@ export function addMissingAtoms(matched: Matched, residues: AllResidues, context
     ...columns,
   });
   return {
-    atoms: completed.knowing(starts, gather(starts, residues.chainStarts)),
+    atoms: completed.adoptStarts(starts, gather(starts, residues.chainStarts)),
     templates: residues.templates,
     slots: gather(new Int32Array(layout.kinds.slots), kinds),
   };

@@ -1,12 +1,12 @@
-// Step 10, first half: the list of residues, with those that were never observed in their places.
+// The list of residues, with those that were never observed in their places.
 
 import type { Component } from "../../chemistry/component.js";
-import { NON_HETERO_RESIDUES } from "../../chemistry/residue-names.js";
 import { type Column, gather, replaceText, type TextColumn, textAt } from "../../core/column.js";
 import { ParseError } from "../../core/errors.js";
 import { LIMITS, tooManyAtoms } from "../../core/limits.js";
 import { firstRows } from "../../core/segments.js";
 import { type AuthorNumber, NO_NUMBER } from "../../formats/structure-file.js";
+import { NON_HETERO_RESIDUES } from "../../structure/residue-names.js";
 import { chainResidueStarts } from "../../structure/residues.js";
 import type { ParseContext } from "../context.js";
 import type { Templates } from "../templates.js";

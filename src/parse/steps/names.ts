@@ -1,9 +1,9 @@
-// Step 9: which template atom each observed atom is.
+// Which template atom each observed atom is.
 import { type Component, topologyOf } from "../../chemistry/component.js";
-import { Element } from "../../chemistry/elements.js";
-import { WATERS } from "../../chemistry/residue-names.js";
 import { type TextColumn, textAt } from "../../core/column.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { Element } from "../../structure/elements.js";
+import { WATERS } from "../../structure/residue-names.js";
 import { describeResidue } from "../../structure/residues.js";
 import type { ParseContext } from "../context.js";
 import type { Templates } from "../templates.js";

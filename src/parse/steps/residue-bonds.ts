@@ -1,8 +1,8 @@
-// Step 12: bonds within residues, by name.
-import { Element } from "../../chemistry/elements.js";
+// Bonds within residues, by name.
 
 import { type Rows, rowsWhere } from "../../core/column.js";
 import { type Bonds, BondsBuilder, BondType } from "../../structure/bonds.js";
+import { Element } from "../../structure/elements.js";
 
 import { hydrogenParent } from "./hydrogens.js";
 import { type Matched, NO_SLOT } from "./names.js";

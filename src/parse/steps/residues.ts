@@ -1,4 +1,4 @@
-// Step 1: a model's rows become chains and residues, each in one piece, and the residues get their numbers.
+// A model's rows become chains and residues, each in one piece, and the residues get their numbers.
 import { getOrCreate } from "../../core/collections.js";
 import { constantText, textAt } from "../../core/column.js";
 import { rowsOfSegments, segmentIndex, startsOfRuns } from "../../core/segments.js";
@@ -135,5 +135,5 @@ export function groupResidues(raw: AtomArray, context: ParseContext): AtomArray 
       res_id: new ColumnView(new Int32Array(numbers), residueIndex),
       ins_code: new ColumnView(constantText("", numbers.length), residueIndex),
     })
-    .knowing(starts, new Int32Array(chainStarts));
+    .adoptStarts(starts, new Int32Array(chainStarts));
 }

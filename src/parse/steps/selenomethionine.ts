@@ -1,4 +1,4 @@
-// Step 8: MSE becomes MET. No atom moves.
+// MSE becomes MET. No atom moves.
 import { mapText, replaceText, textAt } from "../../core/column.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import type { ParseContext } from "../context.js";
@@ -33,7 +33,7 @@ export function withMethionines(atoms: AtomArray): AtomArray {
 
     hetero,
   });
-  return converted.knowing(atoms.residueStarts, atoms.chainStarts);
+  return converted.adoptStarts(atoms.residueStarts, atoms.chainStarts);
 }
 
 export function convertSelenomethionine(

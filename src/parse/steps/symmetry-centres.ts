@@ -1,4 +1,4 @@
-// Step 21: a ligand on a symmetry axis is copied onto itself. One copy stays.
+// A ligand on a symmetry axis is copied onto itself. One copy stays.
 import { compareText, groupBy } from "../../core/collections.js";
 import { moved } from "../../geometry/motion.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";

@@ -87,14 +87,7 @@ export function frameEntries(
       {},
       { coord: makeWhole && box ? madeWhole(points, tree, box.lengths, box.angles) : points },
     );
-    const asymUnit = new AtomArrayStack(
-      settings.fix_arginines
-        ? fixArginines(
-            atoms,
-            fields.map(({ name }) => name),
-          )
-        : atoms,
-    );
+    const asymUnit = new AtomArrayStack(settings.fix_arginines ? fixArginines(atoms, fields) : atoms);
     const assemblies = new Map(
       [...entry.assemblies].map(([id, { copies }]) => [id, new Assembly(id, asymUnit, copies)]),
     );

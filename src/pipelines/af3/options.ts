@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { AF3_EXCLUDED_LIGANDS, CRYSTALLIZATION_AIDS } from "../../chemistry/residue-names.js";
 import { checkOptions } from "../../core/schema.js";
+import { AF3_EXCLUDED_LIGANDS, CRYSTALLIZATION_AIDS } from "../../structure/residue-names.js";
 import { chance, convention, ignored } from "../../transforms/arguments.js";
 import { cropOptions } from "../../transforms/crop/select.js";
 import { conformerArguments } from "../../transforms/featurize/conformers.js";

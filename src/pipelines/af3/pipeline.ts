@@ -1,6 +1,6 @@
-import { STANDARD_RESIDUES, UNKNOWN_RESIDUE } from "../../chemistry/residue-names.js";
 import { Compose } from "../../dataflow/compose.js";
 import { onlyIf, RandomRoute } from "../../dataflow/routes.js";
+import { STANDARD_RESIDUES, UNKNOWN_RESIDUE } from "../../structure/residue-names.js";
 import { conformerArguments } from "../../transforms/featurize/conformers.js";
 import * as step from "../catalogue.js";
 import { argumentsFor, sharedArguments } from "../options.js";

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { type ComponentClass, classOfType } from "../../chemistry/component.js";
 import { AF3_RESTYPES } from "../../chemistry/encodings.js";
 import { compareText, groupBy } from "../../core/collections.js";
 import { gather, sequence, textAt } from "../../core/column.js";
@@ -7,6 +6,7 @@ import { firstRows } from "../../core/segments.js";
 import { Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
+import { type ComponentClass, classOfType } from "../../structure/component-class.js";
 import { tokensOf } from "../../structure/tokens.js";
 import { convention, ignored } from "../../transforms/arguments.js";
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { AF3_EXCLUDED_LIGANDS } from "../../chemistry/residue-names.js";
 import { checkOptions } from "../../core/schema.js";
 import { codeSchema } from "../../parse/options.js";
+import { AF3_EXCLUDED_LIGANDS } from "../../structure/residue-names.js";
 import { ignored } from "../../transforms/arguments.js";
 import { type Resolved, resolveShared, sharedSchema } from "../options.js";
 import { rf2aaLabelArguments } from "./aggregate.js";

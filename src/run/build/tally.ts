@@ -3,7 +3,8 @@ import { getOrCreate } from "../../core/collections.js";
 import type { TensorRecord } from "../../core/tensor.js";
 import type { Example, Start } from "../../dataflow/example.js";
 import { chainKind, DOUBLING, RESOLUTION, TOKENS, YEAR } from "../../report/scales.js";
-import { msaOf, tokenCount } from "../../report/token-tensors.js";
+import { msaOf } from "../../report/token-tensors.js";
+import { tokenCount } from "../../structure/tokens.js";
 
 /** Amounts by topic and bin. docs/formats.md lists the topics. */
 export type Tally = Readonly<Record<string, Readonly<Record<string, number>>>>;

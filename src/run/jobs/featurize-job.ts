@@ -5,7 +5,7 @@ import { Rng } from "../../core/random.js";
 import type { Item } from "../../datasets/dataset.js";
 import { stemOf } from "../../formats/names.js";
 import { safetensorsChunks } from "../../formats/safetensors.js";
-import { tokenCount } from "../../report/token-tensors.js";
+import { tokenCount } from "../../structure/tokens.js";
 import { coverageOf, coverageWarnings } from "../build/coverage.js";
 import { createFeaturizer } from "../featurizer.js";
 import { type Origin, originOf } from "../origin.js";

@@ -1,5 +1,5 @@
 // Selection paths: chain/res_name/res_id/atom/transformation, with lists, ranges, PyMOL's backquote and contigs.
-import { codesWhere, gather, textAt } from "../../core/column.js";
+import { gather, textAt, textMask } from "../../core/column.js";
 import { UsageError } from "../../core/errors.js";
 import type { AtomArray } from "../atom-array.js";
 
@@ -50,10 +50,7 @@ function fieldMask(atoms: AtomArray, name: (typeof FIELDS)[number], field: strin
   if (!atoms.has(name) && name === "transformation_id")
     return new Uint8Array(atoms.length).fill(Number(items.includes("1")));
   const column = atoms.get(name);
-  return gather(
-    codesWhere(column, (value) => items.includes(value)),
-    column.codes,
-  );
+  return textMask(column, (value) => items.includes(value));
 }
 
 function onePath(atoms: AtomArray, path: string): Uint8Array {

@@ -1,12 +1,15 @@
 // Query expressions over the annotations of atoms.
-import { IS_METAL } from "../../chemistry/elements.js";
+
 import { type Column, gather, isText, type Rows, sequence } from "../../core/column.js";
 import { type Fail, isVector, type Value, type Vector } from "../../core/expression/compare.js";
 import { booleans, evaluateMask, type Scope, textArgument } from "../../core/expression/evaluate.js";
 import { parseExpression } from "../../core/expression/syntax.js";
 import { suggest } from "../../core/schema.js";
+import { segmentIndex } from "../../core/segments.js";
 import { AtomArray } from "../atom-array.js";
+import { IS_METAL } from "../elements.js";
 import type { AtomArrayStack } from "../stack.js";
+import { tokenStarts } from "../tokens.js";
 import { pathMask } from "./paths.js";
 
 function vectorOf(column: Column): Vector {
@@ -23,15 +26,10 @@ const DERIVED: Readonly<Record<string, (atoms: AtomArray) => Column>> = {
   is_metal: (atoms) => Uint8Array.from(atoms.get("atomic_number"), (number) => IS_METAL[number]),
 };
 
-/** Each atom's group. Before tokens are numbered, an atomized atom is one and so is any other residue. */
+/** Each atom's group. */
 const LEVELS: Readonly<Record<string, (atoms: AtomArray) => Rows>> = {
   atom: (atoms) => sequence(atoms.length),
-  token: (atoms) =>
-    atoms.has("token_id")
-      ? atoms.get("token_id")
-      : sequence(atoms.length).map((atom) =>
-          atoms.has("atomize") && atoms.at("atomize", atom) ? atom : atoms.residueStarts[atoms.residueIndex[atom]],
-        ),
+  token: (atoms) => (atoms.has("token_id") ? atoms.get("token_id") : segmentIndex(tokenStarts(atoms))),
   residue: (atoms) => atoms.residueIndex,
   chain: (atoms) => atoms.chainIndex,
   molecule: (atoms) => atoms.get(atoms.has("molecule_iid") ? "molecule_iid" : "molecule_id"),
@@ -84,12 +82,10 @@ function scopeOf(atoms: AtomArray): Scope {
   return {
     length: atoms.length,
     names: [...atoms.names, ...Object.keys(DERIVED)],
-    column: (name) =>
-      atoms.has(name)
-        ? vectorOf(atoms.get(name))
-        : Object.hasOwn(DERIVED, name)
-          ? vectorOf(DERIVED[name](atoms))
-          : undefined,
+    column: (name) => {
+      if (atoms.has(name)) return vectorOf(atoms.get(name));
+      return Object.hasOwn(DERIVED, name) ? vectorOf(DERIVED[name](atoms)) : undefined;
+    },
     functions: {
       has_nan_coord: () => booleans(Uint8Array.from(DERIVED.x(atoms) as Float32Array, (x) => Number(Number.isNaN(x)))),
       has_bonds: () => {

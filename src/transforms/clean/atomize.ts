@@ -1,10 +1,10 @@
 // Which residues become one token an atom.
 import { z } from "zod";
-import { STANDARD_RESIDUES } from "../../chemistry/residue-names.js";
 import { codesWhere, gather, isText, type Mask, replaceText, textAt } from "../../core/column.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { codeSchema } from "../../parse/options.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { STANDARD_RESIDUES } from "../../structure/residue-names.js";
 import { linksBetween, overResidues, residuesWith, sortResidues } from "../../structure/residues.js";
 import { callable, chance, checkedMask, ignored, keyedRng } from "../arguments.js";
 

@@ -1,14 +1,15 @@
 import { z } from "zod";
 import { AtomFlag, type Component } from "../../chemistry/component.js";
-import { AMINO_ACIDS, words } from "../../chemistry/residue-names.js";
+import { splitWords } from "../../core/collections.js";
 import { mapText, textAt } from "../../core/column.js";
 import type { WholeExample } from "../../dataflow/example.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { isNucleicChain } from "../../structure/chain-type.js";
+import { AMINO_ACIDS } from "../../structure/residue-names.js";
 import { chance } from "../arguments.js";
 
-const D_AMINO_ACIDS = words("DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA");
+const D_AMINO_ACIDS = splitWords("DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA");
 const MIRRORED = new Map(
   AMINO_ACIDS.flatMap((name, at) => [
     [name, D_AMINO_ACIDS[at]],

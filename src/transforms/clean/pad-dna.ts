@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { COMPLEMENT, idealNucleotide } from "../../chemistry/b-dna.js";
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
-import { words } from "../../chemistry/residue-names.js";
+import { splitWords } from "../../core/collections.js";
 import type { Rng } from "../../core/random.js";
 import { rowsOfSegments } from "../../core/segments.js";
 import { defineTransform } from "../../dataflow/transform.js";
@@ -18,7 +18,7 @@ import { type Layout, type NewResidue, rebuildChains } from "./rebuild.js";
 
 /** How many DNA chains of the PDB have each length from 0, as AtomWorks counted them. */
 const PDB_LENGTHS =
-  words(`0 5 53 60 342 616 764 817 797 675 1258 971 1713 985 795 669 1224 464 697 363 435 858 336 218 313 280 317 351 318
+  splitWords(`0 5 53 60 342 616 764 817 797 675 1258 971 1713 985 795 669 1224 464 697 363 435 858 336 218 313 280 317 351 318
   161 217 154 218 99 109 231 155 84 157 98 320 46 285 45 84 93 61 69 267 124 276 40 52 46 94 41 58 35 29 31 90 39 17 38 30 18 15 13 14 8
   61 22 18 4 10 14 3 9 13 18 26 14 0 5 32 45 3 1 4 1 28 2 3 3 6 3 10 0 2 35 15 0 0 0 1 11 42 0 4 2 0 0 1 0 1 2 4 0 5 2 8 2 4 5 2 4 0 3 1
   0 0 0 0 4 0 0 4 2 2 12 0 2 0 4 9 203 154 317 3 670`).map(Number);

@@ -1,12 +1,12 @@
 // Chains with other residues than the file gave them.
 import { AtomFlag, type Component, topologyOf } from "../../chemistry/component.js";
-import { atomicNumber } from "../../chemistry/elements.js";
 import { type Column, isText, type Rows, replaceText } from "../../core/column.js";
 import { rowsOfSegments } from "../../core/segments.js";
 import type { Example } from "../../dataflow/example.js";
 import { gatherPoints, type Vector } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { BondsBuilder, BondType } from "../../structure/bonds.js";
+import { atomicNumber } from "../../structure/elements.js";
 import { chainResidueStarts } from "../../structure/residues.js";
 
 export interface NewResidue {

@@ -16,7 +16,7 @@ import { gatherPoints, hasPosition } from "../../geometry/points.js";
 import { parse } from "../../parse/parse.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { isProteinChain } from "../../structure/chain-type.js";
-import { chainIds, chainMask } from "../../structure/chains.js";
+import { chainIds, chainMask } from "../../structure/select/chains.js";
 import { chance } from "../arguments.js";
 
 /** [atoms, 3]: where the most alike chain of the file has each atom of the bound one, once it is laid on that. NaN where it has none. */

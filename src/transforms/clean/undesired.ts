@@ -1,14 +1,7 @@
 import { z } from "zod";
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
-import { AtomFlag, type Component, classOfType } from "../../chemistry/component.js";
+import { AtomFlag, type Component } from "../../chemistry/component.js";
 import { letterOf } from "../../chemistry/letters.js";
-import {
-  AF3_EXCLUDED_LIGANDS,
-  AMINO_ACIDS,
-  DEOXYRIBONUCLEOTIDES,
-  RIBONUCLEOTIDES,
-  UNKNOWN_RESIDUE,
-} from "../../chemistry/residue-names.js";
 import { skeletonOf } from "../../chemistry/skeleton.js";
 import { getOrCreate, listSome } from "../../core/collections.js";
 import { codesWhere, replaceText, textAt, textToStrings } from "../../core/column.js";
@@ -18,6 +11,14 @@ import { codeSchema } from "../../parse/options.js";
 import { withMethionines } from "../../parse/steps/selenomethionine.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
+import { classOfType } from "../../structure/component-class.js";
+import {
+  AF3_EXCLUDED_LIGANDS,
+  AMINO_ACIDS,
+  DEOXYRIBONUCLEOTIDES,
+  RIBONUCLEOTIDES,
+  UNKNOWN_RESIDUE,
+} from "../../structure/residue-names.js";
 import { dropAtoms, overResidues } from "../../structure/residues.js";
 import { convention } from "../arguments.js";
 import { keepUnits, requireAtoms, residueUnits } from "../units.js";
@@ -96,7 +97,7 @@ function replacePolymerResidues(
       ),
     ),
   });
-  return dropAtoms(replaced.knowing(starts, atoms.chainStarts), dropped);
+  return dropAtoms(replaced.adoptStarts(starts, atoms.chainStarts), dropped);
 }
 
 export const HandleUndesiredResTokens = defineTransform({

@@ -1,6 +1,5 @@
 // Cleaning steps that remove whole units.
 import { z } from "zod";
-import { classOfType } from "../../chemistry/component.js";
 import { listSome } from "../../core/collections.js";
 import { codesWhere, gather, textToStrings } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
@@ -9,6 +8,7 @@ import { defineTransform } from "../../dataflow/transform.js";
 import { copiesByUnit, placeCopies } from "../../structure/assembly.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType } from "../../structure/chain-type.js";
+import { classOfType } from "../../structure/component-class.js";
 import { keepResidues, linksBetween, residuesWith } from "../../structure/residues.js";
 import { queryMask } from "../../structure/select/query.js";
 import { chainType, chance, ownSeed, seeded } from "../arguments.js";

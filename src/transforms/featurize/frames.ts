@@ -1,10 +1,8 @@
 // The three atoms that give each token a frame, for the confidence head and RF2AA.
 import { z } from "zod";
 import { neighborsIn } from "../../chemistry/component.js";
-import { atomicNumber } from "../../chemistry/elements.js";
 import { encodingOf } from "../../chemistry/encodings.js";
-import { words } from "../../chemistry/residue-names.js";
-import { groupBy } from "../../core/collections.js";
+import { groupBy, splitWords } from "../../core/collections.js";
 import { gather, maskToRows } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
 import { tensorOf, without } from "../../dataflow/example.js";
@@ -14,6 +12,7 @@ import { angle, squaredDistance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import type { Adjacency } from "../../structure/bonds.js";
 import { isNucleicChain } from "../../structure/chain-type.js";
+import { atomicNumber } from "../../structure/elements.js";
 import { findAtom } from "../../structure/residues.js";
 import { tokensOf } from "../../structure/tokens.js";
 import { rowsTensor } from "../../tensors/dense.js";
@@ -21,7 +20,7 @@ import { convention, encodingName } from "../arguments.js";
 import { ATOM_TOKEN_SLOT } from "../tensorize/encode.js";
 
 /** RoseTTAFold All-Atom's order. Other elements come last. */
-const PRIORITY = words(
+const PRIORITY = splitWords(
   "F CL BR I O S SE TE N P AS SB C SI SN PB B AL ZN HG CU AU NI PD PT CO RH IR PR FE RU OS MN RE CR MO W V U TB Y BE MG CA LI K",
 ).map(atomicNumber);
 /** AlphaFold 3 supplement, section 4.3.2. */

@@ -1,6 +1,6 @@
 // Labels that are worked out from the true structure.
 import { z } from "zod";
-import { aminoAcidMask } from "../../analysis/select.js";
+import { aminoAcidMask } from "../../analysis/filters.js";
 import { type Rows, sequence } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import { firstRows } from "../../core/segments.js";

@@ -1,12 +1,12 @@
 // From the chains' alignments to one table over the example's tokens.
 import { z } from "zod";
 import { type Encoding, encodingOf } from "../../chemistry/encodings.js";
-import { AMINO_ACIDS, AMINO_LETTERS, RIBONUCLEOTIDES, UNKNOWN_RESIDUE } from "../../chemistry/residue-names.js";
 import { TransformError } from "../../core/errors.js";
 import { Tensor } from "../../core/tensor.js";
 import { type Example, tensorOf } from "../../dataflow/example.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { GAP } from "../../formats/msa/records.js";
+import { AMINO_ACIDS, AMINO_LETTERS, RIBONUCLEOTIDES, UNKNOWN_RESIDUE } from "../../structure/residue-names.js";
 import { tokensOf } from "../../structure/tokens.js";
 import { rowsTensor } from "../../tensors/dense.js";
 import { PADDING } from "../../tensors/kernels/constants.js";

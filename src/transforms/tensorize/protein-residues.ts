@@ -1,6 +1,5 @@
 // The first step of the af2 and mpnn pipelines: from an assembly to one token for each residue of its proteins.
 import { ATOM37 } from "../../chemistry/encodings.js";
-import { AMINO_ACIDS } from "../../chemistry/residue-names.js";
 import { gather, type Rows, sequence } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
@@ -10,6 +9,7 @@ import { atomsBySlot, maskedPoints } from "../../protein/structure.js";
 import { atomNamesToIndices, residueTables } from "../../protein/tables.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { ChainType } from "../../structure/chain-type.js";
+import { AMINO_ACIDS } from "../../structure/residue-names.js";
 import { keepResidues, overResidues } from "../../structure/residues.js";
 import { requireAtoms } from "../units.js";
 

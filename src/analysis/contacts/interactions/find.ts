@@ -1,5 +1,5 @@
 // Non-covalent interactions, by the distances and angles of PLIP (Salentin and others, 2015) and of Rosetta.
-import { Element, IS_METAL } from "../../../chemistry/elements.js";
+
 import { groupBy } from "../../../core/collections.js";
 import { sequence } from "../../../core/column.js";
 import { once } from "../../../core/lazy.js";
@@ -7,6 +7,7 @@ import { dihedral } from "../../../geometry/frames.js";
 import { NeighborGrid } from "../../../geometry/neighbor-grid.js";
 import { angle, distance, dot, gatherPoints, pointAt, type Vector } from "../../../geometry/points.js";
 import type { AtomArray } from "../../../structure/atom-array.js";
+import { Element, IS_METAL } from "../../../structure/elements.js";
 import { DEGREE, Groups, offsetFrom, type Ring } from "./groups.js";
 
 export const INTERACTION_TYPES = [

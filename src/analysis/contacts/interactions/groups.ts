@@ -1,6 +1,5 @@
 // What each atom can take part in, from the bonds and charges alone.
 import { neighborsIn, valencesOf } from "../../../chemistry/component.js";
-import { Element, IS_METAL } from "../../../chemistry/elements.js";
 import { type Graph, graphOf, isUnsaturated, smallestRings } from "../../../chemistry/skeleton.js";
 import { hydrogensToFill } from "../../../chemistry/valence.js";
 import { groupBy } from "../../../core/collections.js";
@@ -22,6 +21,7 @@ import {
 } from "../../../geometry/points.js";
 import type { AtomArray } from "../../../structure/atom-array.js";
 import { Bonds, BondType, isAromaticBond } from "../../../structure/bonds.js";
+import { Element, IS_METAL } from "../../../structure/elements.js";
 
 export const DEGREE = Math.PI / 180;
 /** Å from a donor to its hydrogen. */

@@ -18,8 +18,8 @@ import {
 } from "../../../geometry/points.js";
 import { relaxSprings, type Spring } from "../../../geometry/springs.js";
 import { isAromaticBond } from "../../../structure/bonds.js";
+import { IS_METAL } from "../../../structure/elements.js";
 import { neighborsIn, reachable } from "../../component.js";
-import { IS_METAL } from "../../elements.js";
 import { type Graph, isUnsaturated, neighborsOf, ringSizes, smallestRings } from "../../skeleton.js";
 
 /** Cremer and Pople's (1975) amplitudes in Å: of an envelope or twist, and of a boat or twist-boat. */

@@ -5,8 +5,8 @@ import { dihedral } from "../../../geometry/frames.js";
 import { type Coordinates, movePoints, turnAbout } from "../../../geometry/motion.js";
 import { angle, squaredDistance } from "../../../geometry/points.js";
 import { BondType } from "../../../structure/bonds.js";
+import { Element, IS_METAL } from "../../../structure/elements.js";
 import { neighborsIn, reachable } from "../../component.js";
-import { Element, IS_METAL } from "../../elements.js";
 import { degreeOf, type Graph, isUnsaturated, neighborsOf, ringSizes } from "../../skeleton.js";
 import { flexibleRings, withPucker } from "./puckers.js";
 

@@ -1,7 +1,8 @@
-// Step 14: templates are free molecules, so each link displaces something. See "Links" in docs/parsing.md.
-import { Element } from "../../../chemistry/elements.js";
+// Templates are free molecules, so each link displaces something. See "Links" in docs/parsing.md.
+
 import type { AtomArray } from "../../../structure/atom-array.js";
 import { BOND_ORDER } from "../../../structure/bonds.js";
+import { Element } from "../../../structure/elements.js";
 import { describeAtom } from "../../../structure/residues.js";
 import type { ParseContext } from "../../context.js";
 import type { Link } from "../connections.js";

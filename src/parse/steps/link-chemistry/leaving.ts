@@ -1,6 +1,7 @@
 // Link chemistry, rules 1 and 2: what leaves when a link forms.
-import { Element } from "../../../chemistry/elements.js";
+
 import { type LeavingGroup, leavingGroups } from "../../../chemistry/leaving-groups.js";
+import { Element } from "../../../structure/elements.js";
 import { atomInSlot, type Matched, NO_SLOT } from "../names.js";
 import type { Molecule, Neighbor } from "./molecule.js";
 

@@ -1,9 +1,9 @@
 import { valencesOf } from "../../../chemistry/component.js";
-import { Element } from "../../../chemistry/elements.js";
 import { fullValence, isValidValence } from "../../../chemistry/valence.js";
 import { hasPosition } from "../../../geometry/points.js";
 import type { AtomArray } from "../../../structure/atom-array.js";
 import { type Adjacency, BOND_ORDER, Bonds, BondType } from "../../../structure/bonds.js";
+import { Element } from "../../../structure/elements.js";
 
 export interface Neighbor {
   readonly atom: number;

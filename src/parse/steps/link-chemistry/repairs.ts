@@ -1,6 +1,7 @@
 // Link chemistry, rules 3 to 6: valences that the leaving groups did not settle.
-import { Element } from "../../../chemistry/elements.js";
+
 import { chargeAfterLink } from "../../../chemistry/valence.js";
+import { Element } from "../../../structure/elements.js";
 import { doubleBondTo } from "./leaving.js";
 import type { Molecule, Neighbor } from "./molecule.js";
 

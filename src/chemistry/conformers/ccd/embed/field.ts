@@ -1,7 +1,7 @@
 // A small force field for one component: lengths, angles, flatness, handedness, torsions and contacts.
 import { BOND_ORDER, isAromaticBond } from "../../../../structure/bonds.js";
+import { covalentRadius, Element } from "../../../../structure/elements.js";
 import { neighborsIn, topologyOf } from "../../../component.js";
-import { covalentRadius, Element } from "../../../elements.js";
 import { type Graph, graphOf, neighborsOf, ringSizes, type Skeleton } from "../../../skeleton.js";
 import { type Stereo, torsionOf } from "../../../stereo.js";
 import type { Field, Terms } from "./energy.js";

@@ -1,6 +1,6 @@
 // The lengths and angles that atoms of each kind prefer, rounded from the CCD's ideal coordinates.
 import { BOND_ORDER, BondType, isAromaticBond } from "../../../../structure/bonds.js";
-import { covalentRadius, Element, IS_METAL } from "../../../elements.js";
+import { covalentRadius, Element, IS_METAL } from "../../../../structure/elements.js";
 import { degreeOf, type Graph, isUnsaturated, type Neighbor, neighborsOf, smallestRings } from "../../../skeleton.js";
 
 const { H, C, N, O, F, P, S } = Element;

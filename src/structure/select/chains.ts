@@ -1,8 +1,8 @@
 // Chains by their `chain_id`.
-import { listSome } from "../core/collections.js";
-import { codesWhere, gather, textToStrings } from "../core/column.js";
-import { UsageError } from "../core/errors.js";
-import type { AtomArray } from "./atom-array.js";
+import { listSome } from "../../core/collections.js";
+import { textMask, textToStrings } from "../../core/column.js";
+import { UsageError } from "../../core/errors.js";
+import type { AtomArray } from "../atom-array.js";
 
 /** One id, or several. */
 export type Chains = string | readonly string[];
@@ -31,8 +31,5 @@ export function checkChains(atoms: AtomArray, chains: Chains): string[] {
 export function chainMask(atoms: AtomArray, chains: Chains): Uint8Array {
   const wanted = checkChains(atoms, chains);
   const ids = atoms.get("chain_id");
-  return gather(
-    codesWhere(ids, (id) => wanted.includes(id)),
-    ids.codes,
-  );
+  return textMask(ids, (id) => wanted.includes(id));
 }

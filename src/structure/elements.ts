@@ -1,8 +1,8 @@
-import { words } from "./residue-names.js";
+import { splitWords } from "../core/collections.js";
 
 /** Upper case, by atomic number; 0 is the unknown element. */
 const SYMBOLS =
-  words(`X H HE LI BE B C N O F NE NA MG AL SI P S CL AR K CA SC TI V CR MN FE CO NI CU ZN GA GE AS SE BR KR
+  splitWords(`X H HE LI BE B C N O F NE NA MG AL SI P S CL AR K CA SC TI V CR MN FE CO NI CU ZN GA GE AS SE BR KR
   RB SR Y ZR NB MO TC RU RH PD AG CD IN SN SB TE I XE CS BA LA CE PR ND PM SM EU GD TB DY HO ER TM YB LU HF TA W RE OS
   IR PT AU HG TL PB BI PO AT RN FR RA AC TH PA U NP PU AM CM BK CF ES FM MD NO LR RF DB SG BH HS MT DS RG CN NH FL MC
   LV TS OG`);
@@ -33,7 +33,7 @@ export function atomicNumber(symbol: string): number {
 }
 
 // Every element up to lawrencium that is not named here is a metal.
-const NOT_METALS = new Set(words("X H HE B C N O F NE SI P S CL AR GE AS SE BR KR SB TE I XE PO AT RN"));
+const NOT_METALS = new Set(splitWords("X H HE B C N O F NE SI P S CL AR GE AS SE BR KR SB TE I XE PO AT RN"));
 
 /** By atomic number. */
 export const IS_METAL: Readonly<Uint8Array> = Uint8Array.from(SYMBOLS, (symbol, number) =>
@@ -42,7 +42,7 @@ export const IS_METAL: Readonly<Uint8Array> = Uint8Array.from(SYMBOLS, (symbol, 
 
 // Cordero and others (2008), Dalton Transactions, 2832, in picometres, from hydrogen to xenon.
 const RADII =
-  words(`31 28 128 96 84 76 71 66 57 58 166 141 121 111 107 105 102 106 203 176 170 160 153 139 139 132 126 124
+  splitWords(`31 28 128 96 84 76 71 66 57 58 166 141 121 111 107 105 102 106 203 176 170 160 153 139 139 132 126 124
   132 122 122 120 119 120 120 116 220 195 190 175 164 154 147 146 142 139 145 144 142 139 139 138 139 140`).map(Number);
 
 /** In ångströms. The heavier elements are all given 1.5. */

@@ -1,25 +1,19 @@
-// Masks and filters. A name alone does not make an atom a backbone atom: calcium is called CA too, and water has an O.
+// Selections of amino acids' atoms. A name alone does not make a backbone atom: calcium is called CA too, and water has an O.
+// So these may need the CCD, unlike the selections of structure/select/.
 
 import { z } from "zod";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
-import { classOfType } from "../chemistry/component.js";
-import { codesWhere, gather, type Mask, maskToRows, type TextColumn } from "../core/column.js";
+import { type Mask, maskToRows, textMask } from "../core/column.js";
 import { checkOptions } from "../core/schema.js";
 import type { AtomArray } from "../structure/atom-array.js";
+import { classOfType } from "../structure/component-class.js";
+import { type ResidueLabel, residueLabel } from "../structure/numbering.js";
+import { heavyMask, narrow } from "../structure/select/masks.js";
 import { applyMask, atomsOf, type Models } from "./models.js";
 
 export const BACKBONES = { dockq: ["N", "CA", "C", "O"], biotite: ["N", "CA", "C"] } as const;
 /** `dockq` has O, and `biotite` does not. */
 export type BackboneDefinition = keyof typeof BACKBONES;
-
-export const textMask = (column: TextColumn, test: (value: string) => boolean): Uint8Array =>
-  gather(codesWhere(column, test), column.codes);
-
-/** Changes and returns `mask`. */
-export function narrow(mask: Uint8Array, other: Mask): Uint8Array {
-  for (let at = 0; at < mask.length; at++) mask[at] &= other[at];
-  return mask;
-}
 
 /** The atoms of peptide-linking components, modified and D forms too. */
 export function aminoAcidMask(atoms: AtomArray): Uint8Array {
@@ -36,9 +30,6 @@ const named = (atoms: AtomArray, names: readonly string[]): Uint8Array =>
   );
 
 export const calphaMask = (atoms: AtomArray): Uint8Array => named(atoms, ["CA"]);
-export const heavyMask = (atoms: AtomArray): Uint8Array =>
-  textMask(atoms.get("element"), (element) => element !== "H" && element !== "D");
-
 const definition = z.enum(["dockq", "biotite"]).default("dockq");
 
 export const filterShape = {
@@ -89,14 +80,6 @@ export function backboneMasks(
   const given = checkOptions(filterSchema, filters, "filter");
   const settings = { ...given, heavyOnly: false, calphaOnly: given.calphaOnly && !given.backboneOnly };
   return [filterMask(atomsOf(native), settings), filterMask(atomsOf(decoys), settings)];
-}
-
-/** A residue's number, or a string such as `100A` if it has an insertion code. */
-export type ResidueLabel = number | string;
-
-export function residueLabel(atoms: AtomArray, atom: number): ResidueLabel {
-  const code = atoms.has("ins_code") ? atoms.at("ins_code", atom) : "";
-  return code === "" ? atoms.at("res_id", atom) : `${atoms.at("res_id", atom)}${code}`;
 }
 
 /** For each chain, the residue of each CA in file order. */
