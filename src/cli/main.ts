@@ -37,6 +37,7 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ["pdb", () => import("./pdb.js")],
   ["ccd", () => import("./ccd.js")],
   ["setup", () => import("./setup.js")],
+  ["serve", () => import("./serve.js")],
 ]);
 
 // A reader such as `head` may leave early. The work goes on, and its files are still written.

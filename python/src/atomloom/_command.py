@@ -36,6 +36,15 @@ def find_command(given: Sequence[str | os.PathLike[str]] | None) -> list[str]:
     )
 
 
+def core_count() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def describe_exit(code: int) -> str:
+    return f"was killed by signal {-code}, perhaps for lack of memory" if code < 0 else f"exited with code {code}"
+
+
 class Running:
     """A child process whose standard error is passed on, and kept for the message if it fails.
 
@@ -71,8 +80,7 @@ class Running:
         """Call it once the output has ended."""
         code = self._process.wait()
         self._listener.join(_SECONDS_TO_STOP)
-        how = f"was killed by signal {-code}, perhaps for lack of memory" if code < 0 else f"exited with code {code}"
-        return StreamError(f"{what}: atomloom {how}.\n{''.join(self._said)}".strip())
+        return StreamError(f"{what}: atomloom {describe_exit(code)}.\n{''.join(self._said)}".strip())
 
     def close(self) -> None:
         self._process.terminate()

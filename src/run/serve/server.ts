@@ -1,0 +1,49 @@
+// Answers Python's calls, one at a time. Each gets any number of `{ event }` messages, then a `{ result }` or an `{ error }`.
+import { ConfigError, type Fault, faultOf, ParseError, TransformError, UsageError } from "../../core/errors.js";
+import { encodeMessage, readMessages } from "./message.js";
+import { METHODS } from "./methods/index.js";
+
+interface Call {
+  readonly method: string;
+  readonly params: unknown;
+  /** The variables that have changed since the last call; null for one that was removed. */
+  readonly environment: Readonly<Record<string, string | null>>;
+}
+
+/** `kind` chooses the class of Python's exception. */
+function describeError(error: unknown): { kind: string; faults: readonly Fault[] } {
+  if (error instanceof ConfigError) return { kind: "config", faults: error.faults };
+  const faults = [faultOf(error)];
+  if (error instanceof UsageError) return { kind: "usage", faults };
+  if (error instanceof ParseError) return { kind: "parse", faults };
+  if (error instanceof TransformError) return { kind: "transform", faults };
+  return { kind: "other", faults };
+}
+
+async function answer({ method, params, environment }: Call, emit: (event: object) => void): Promise<unknown> {
+  for (const [name, value] of Object.entries(environment)) {
+    if (value === null) delete process.env[name];
+    else process.env[name] = value;
+  }
+  if (!Object.hasOwn(METHODS, method)) {
+    throw new UsageError({
+      code: "serve/no-method",
+      problem: `this atomloom has no method ${method}`,
+      fix: "Use the same version of the Python package and the command, or unset ATOMLOOM_CLI.",
+    });
+  }
+  const run = await METHODS[method]();
+  return run(params as never, emit);
+}
+
+/** Resolves when the input ends. A call that fails leaves the server ready for the next. */
+export async function serve(input: AsyncIterable<Uint8Array>, send: (pieces: Uint8Array[]) => void): Promise<void> {
+  const emit = (event: object): void => send(encodeMessage({ event }));
+  for await (const call of readMessages(input)) {
+    try {
+      send(encodeMessage({ result: (await answer(call as Call, emit)) ?? null }));
+    } catch (error) {
+      send(encodeMessage({ error: describeError(error) }));
+    }
+  }
+}
