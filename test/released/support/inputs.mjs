@@ -1,7 +1,9 @@
 // Made-up inputs. They use no code of the product, so that they are the same bytes for every version.
 import { createHash } from "node:crypto";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { samplePath } from "./product.mjs";
 
 const AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY";
 
@@ -38,3 +40,35 @@ export function writeAlignments(folder, entry, depth) {
 
 /** A search's hits among the samples, for templates. */
 export const HITS = ["4zhl_A 4zhl_U", "4zhl_A 4cup_A", "4zhl_B 4zhl_P", "4cup_A 4cup_A", "1a8o_A 1a8o_A"].join("\n");
+
+/** A sample's first model as bare PDB-format atoms, from which the parser must infer chains, entities and bonds. */
+export function barePdbText(id) {
+  const lines = gunzipSync(readFileSync(samplePath(id)))
+    .toString()
+    .split("\n");
+  const names = lines.filter((line) => line.startsWith("_atom_site.")).map((line) => line.trim().split(".")[1]);
+  const records = [];
+  for (const line of lines.filter((text) => /^(ATOM|HETATM) /.test(text))) {
+    const cells = line.trim().split(/\s+/);
+    const atom = Object.fromEntries(names.map((name, at) => [name, cells[at].replace(/^[.?]$|"/g, "")]));
+    if (atom.pdbx_PDB_model_num !== "1") break;
+    const name =
+      atom.label_atom_id.length + atom.type_symbol.length < 5 && atom.type_symbol.length === 1
+        ? ` ${atom.label_atom_id}`
+        : atom.label_atom_id;
+    const fields = [
+      atom.group_PDB.padEnd(6) + atom.id.padStart(5),
+      ` ${name.padEnd(4)}${atom.label_alt_id.padEnd(1)}${atom.label_comp_id.padStart(3)}`,
+      ` ${atom.auth_asym_id}${atom.auth_seq_id.padStart(4)}${atom.pdbx_PDB_ins_code.padEnd(4)}`,
+      ...[atom.Cartn_x, atom.Cartn_y, atom.Cartn_z].map((value) => value.padStart(8)),
+      ...[atom.occupancy, atom.B_iso_or_equiv].map((value) => value.padStart(6)),
+    ];
+    records.push(fields.join(""));
+  }
+  return `${records.join("\n")}\nEND\n`;
+}
+
+export function copySamples(folder, ids) {
+  mkdirSync(folder, { recursive: true });
+  for (const id of ids) copyFileSync(samplePath(id), join(folder, `${id}.cif.gz`));
+}
