@@ -23,7 +23,7 @@ async function compileKernels() {
 async function bundle() {
   // zod is bundled too, and is a dependency for its types.
   const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-  const entries = ["index", "cli/main", "config/own-packages", "run/worker", "kernels/onnx/thread"];
+  const entries = ["index", "cli/main", "config/own-packages", "run/worker/main", "kernels/onnx/thread"];
   await build({
     input: Object.fromEntries(entries.map((name) => [name, `lib/${name}.js`])),
     platform: "node",

@@ -79,10 +79,10 @@ export { type Split, type SplitOptions, splitEntries } from "./datasets/split/sp
 export type { Table } from "./datasets/table.js";
 export { type BuildEvent, type BuildOptions, build } from "./run/build/build.js";
 export type { Manifest } from "./run/build/manifest.js";
+export { type ConfigReport, checkConfig, type OpenOptions, openDataset } from "./run/build/open-config.js";
 export { type IndexOptions, indexFolder } from "./run/index/index-folder.js";
 export type { IndexSummary } from "./run/index/index-tables.js";
 export { type Replay, replay } from "./run/inspect/replay.js";
-export { type ConfigReport, checkConfig, type OpenOptions, openDataset } from "./run/open-config.js";
 export {
   type LoadedExample,
   type Loader,

@@ -1,13 +1,6 @@
-// What the commands that measure a structure share: how it is read, and how rows are printed.
-import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { UsageError } from "../core/errors.js";
-import { mirrorPath } from "../formats/mirror-path.js";
 import type { Cell } from "../formats/table/column.js";
 import { csvLine } from "../formats/table/csv.js";
-import { loadStructure } from "../parse/observed.js";
-import type { AtomArray } from "../structure/atom-array.js";
-import { query } from "../structure/select/query.js";
 import { jsonOption, seedOption, wholeNumber, workersOption } from "./arguments.js";
 import { print, printJson, table } from "./output.js";
 
@@ -40,25 +33,6 @@ export function twoSides(text: string): [string[], string[]] {
   if (sides.length === 2 && !sides.flat().includes("") && new Set(sides.flat()).size === sides.flat().length)
     return [sides[0], sides[1]];
   throw new InvalidArgumentError("Give two different chains as A,B, or groups as A+B,C.");
-}
-
-/** A path, or a PDB id under PDB_MIRROR_PATH. */
-export const inputPath = (input: string): string =>
-  existsSync(input) ? input : (mirrorPath(input, process.env.PDB_MIRROR_PATH) ?? input);
-
-export function selected(atoms: AtomArray, select: string | undefined, file: string): AtomArray {
-  const kept = select === undefined ? atoms : query(atoms, select);
-  if (kept.length > 0) return kept;
-  throw new UsageError({
-    code: "complex/no-atoms",
-    file,
-    problem: `no atom passes ${select}`,
-    fix: "Change --select.",
-  });
-}
-
-export function readInput(input: string, { model, select }: AnalysisFlags): AtomArray {
-  return selected(loadStructure(inputPath(input), { model }), select, input);
 }
 
 export const rounded = (value: number | null, digits: number): number | null =>

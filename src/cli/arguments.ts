@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
-import { treeFromWords, WORD } from "../config/words.js";
+import { treeFromOverrides, WORD } from "../config/overrides.js";
 import { UsageError } from "../core/errors.js";
 import type { Tree } from "../formats/yaml.js";
 
@@ -82,7 +82,7 @@ export function splitWords(all: readonly string[]): { paths: string[]; words: st
 /** The same, for a command that has no config. */
 export function splitArguments(all: readonly string[]): { paths: string[]; words: Tree } {
   const { paths, words } = splitWords(all);
-  return { paths, words: treeFromWords(words) };
+  return { paths, words: treeFromOverrides(words) };
 }
 
 /** The flags that were given, as words to put after the others. */

@@ -3,18 +3,18 @@ import type { Command } from "commander";
 import { buildSchema } from "../config/build-config.js";
 import { describeFault } from "../core/errors.js";
 import { type BuildEvent, buildPart, watchBuild } from "../run/build/build.js";
-import { type Coverage, coverageWarnings } from "../run/build/coverage.js";
 import type { Manifest } from "../run/build/manifest.js";
 import { reportIn } from "../run/build/report-files.js";
+import { type Coverage, coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
 import { describeWords, flagWords, onlyPath, type SourceFlags, sourceCommand, splitWords } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 
 import { counted, describeParts, megabytes, print, printJson, tell, tidyOnSignal } from "./output.js";
+import { addPartOptions, onSlurm, type PartFlags, reportPart } from "./part-flags.js";
 import { Progress } from "./progress.js";
-import { addShareOptions, onSlurm, reportPart, type ShareFlags } from "./shares.js";
 
-interface Flags extends SourceFlags, ShareFlags {
+interface Flags extends SourceFlags, PartFlags {
   out: string;
   overwrite?: boolean;
 }
@@ -100,7 +100,7 @@ async function run(all: string[], flags: Flags, command: Command): Promise<void>
 }
 
 export function register(program: Command): void {
-  addShareOptions(sourceCommand(program, "build"))
+  addPartOptions(sourceCommand(program, "build"))
     .summary("turn a folder of structures, or a config's dataset, into training shards")
     .description(
       "Writes WebDataset shards, manifest.json, failures.jsonl and report.html. Run again, it finishes what is missing.",

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { stringify } from "yaml";
 import { describeFault } from "../core/errors.js";
-import { checkConfig } from "../run/open-config.js";
+import { checkConfig } from "../run/build/open-config.js";
 import { datasetOption, jsonOption, onlyPath, seedOption, splitWords, workersOption } from "./arguments.js";
 import { counted, describeParts, EXIT, print, printJson, tell } from "./output.js";
 

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { chainClashes, chainContacts } from "../analysis/contacts/contacts.js";
-import { type AnalysisFlags, analysisCommand, anyNumber, readInput, report, rounded, twoSides } from "./analysis.js";
+import { readInput } from "../run/inputs/structure.js";
+import { type AnalysisFlags, analysisCommand, anyNumber, report, rounded, twoSides } from "./analysis.js";
 import { counted } from "./output.js";
 
 interface Flags extends AnalysisFlags {

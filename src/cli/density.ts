@@ -1,14 +1,11 @@
 import { type Command, Option } from "commander";
-import { applyMask } from "../analysis/models.js";
 import { UsageError } from "../core/errors.js";
-import { decompress, readSource } from "../formats/bytes.js";
-import { type DensityMap, isMap, mapStatistics, readMap, writeMap } from "../formats/mrc.js";
+import { mapStatistics, writeMap } from "../formats/mrc.js";
 import { withoutCompression } from "../formats/names.js";
-import { loadModels } from "../parse/observed.js";
-import { queryMask } from "../structure/select/query.js";
+import { readDensity } from "../run/inputs/density.js";
 import { mapCorrelation } from "../synthesis/correlation.js";
-import { type DensityOptions, densityMap } from "../synthesis/density.js";
-import { type AnalysisFlags, analysisCommand, anyNumber, inputPath, report, selected } from "./analysis.js";
+import type { DensityOptions } from "../synthesis/density.js";
+import { type AnalysisFlags, analysisCommand, anyNumber, report } from "./analysis.js";
 import { wholeNumber } from "./arguments.js";
 
 interface Flags extends AnalysisFlags, DensityOptions {
@@ -17,15 +14,6 @@ interface Flags extends AnalysisFlags, DensityOptions {
 }
 
 const MAP_ENDING = /\.(mrc|map|ccp4)$/i;
-
-function mapOf(input: string, { model, select, resolution, spacing, buffer, weights, size }: Flags): DensityMap {
-  const file = readSource(inputPath(input));
-  if (isMap(decompress(file))) return readMap(file);
-  const all = loadModels(file, { model: model ?? "all" });
-  selected(all.atoms, select, input);
-  const models = select === undefined ? all : applyMask(all, queryMask(all.atoms, select));
-  return densityMap(models, { resolution, spacing, buffer, weights, size });
-}
 
 function run(input: string, flags: Flags): void {
   const { out, compare } = flags;
@@ -36,8 +24,8 @@ function run(input: string, flags: Flags): void {
       problem: "this is no map's name",
       fix: "End it in .mrc, .map or .ccp4.",
     });
-  const map = mapOf(input, flags);
-  const likeness = compare === undefined ? undefined : mapCorrelation(map, mapOf(compare, flags));
+  const map = readDensity(input, flags);
+  const likeness = compare === undefined ? undefined : mapCorrelation(map, readDensity(compare, flags));
   if (out !== undefined) writeMap(map, out);
   const { density, origin, spacing, angles } = map;
   const facts = { shape: density.shape, origin, spacing, angles, ...mapStatistics(density), ...likeness };

@@ -1,32 +1,9 @@
-// What `parse`, `featurize` and `score` share: inputs to tasks, and results to lines and an exit code.
-import { existsSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { groupBy } from "../core/collections.js";
-import { describeFault, UsageError } from "../core/errors.js";
-import { makeFolder, removeTemporaries } from "../core/files.js";
-import { listStructures } from "../datasets/folder.js";
+import { describeFault } from "../core/errors.js";
 import { mirrorPath } from "../formats/mirror-path.js";
-import { stemOf } from "../formats/names.js";
 import type { FileResult, FileTask } from "../run/jobs/file-task.js";
+import { findInputs, planOutputs } from "../run/jobs/plan.js";
 import { type Job, runInOrder } from "../run/pool.js";
 import { EXIT, print, printJson, tell, tellSkipped, tidyOnSignal } from "./output.js";
-
-function findInputs(paths: readonly string[], withMolecules: boolean): string[] {
-  if (paths.length === 0)
-    throw new UsageError({
-      code: "usage/no-input",
-      problem: "there is no input",
-      fix: "Give a file, a folder or a PDB id.",
-    });
-  const files = paths.flatMap((path) => {
-    if (!existsSync(path)) return [mirrorPath(path, process.env.PDB_MIRROR_PATH) ?? path];
-    if (!statSync(path).isDirectory()) return [path];
-    const { names, skipped } = listStructures(path, withMolecules);
-    tellSkipped(path, skipped);
-    return names.map((name) => join(path, name));
-  });
-  return [...groupBy(files, (file) => resolve(file)).values()].map(([file]) => file);
-}
 
 /** One task for each input. With `out`, the folder is made and each output is named after its input. */
 export function planTasks(
@@ -35,28 +12,11 @@ export function planTasks(
   ending: string,
   withMolecules = false,
 ): FileTask[] {
-  const inputs = findInputs(paths, withMolecules);
+  const inputs = findInputs(paths, withMolecules, tellSkipped);
   if (out === undefined) return inputs.map((input) => ({ input, output: null }));
-  for (const [stem, [first, second]] of groupBy(inputs, stemOf)) {
-    if (second === undefined) continue;
-    const problem = `${first} and ${second} would both be written to ${stem}${ending}`;
-    throw new UsageError({
-      code: "usage/same-output",
-      problem,
-      fix: "Rename one, or run them into different folders.",
-    });
-  }
-  const overwritten = inputs.find((input) => resolve(input) === resolve(out, stemOf(input) + ending));
-  if (overwritten)
-    throw new UsageError({
-      code: "usage/same-output",
-      problem: `${overwritten} would be written over`,
-      fix: "Give another --out folder.",
-    });
-  makeFolder(out);
-  removeTemporaries(out);
+  const tasks = planOutputs(inputs, out, ending);
   tidyOnSignal(out);
-  return inputs.map((input) => ({ input, output: join(out, stemOf(input) + ending) }));
+  return tasks;
 }
 
 /** Tells of each failure and warning as it comes, and sets the exit code. With `onResult`, results are not kept. */

@@ -7,9 +7,9 @@ import { describeWords, jsonOption, onlyPath, seedOption, splitArguments, worker
 import { type ClusterFlags, clusterOptions, tellFallback } from "./cluster-flags.js";
 import { IndexProgress } from "./index-progress.js";
 import { counted, EXIT, print, printJson, tell, tidyOnSignal } from "./output.js";
-import { addShareOptions, onSlurm, reportPart, type ShareFlags } from "./shares.js";
+import { addPartOptions, onSlurm, type PartFlags, reportPart } from "./part-flags.js";
 
-interface Flags extends ClusterFlags, ShareFlags {
+interface Flags extends ClusterFlags, PartFlags {
   overwrite?: boolean;
   out: string;
   workers?: number;
@@ -58,5 +58,5 @@ export function register(program: Command): void {
     .addHelpText("after", () => describeWords("Words, with their defaults:", indexSchema))
     .action(run);
   for (const option of [...clusterOptions(), workersOption(), seedOption(), jsonOption()]) command.addOption(option);
-  addShareOptions(command);
+  addPartOptions(command);
 }

@@ -1,21 +1,11 @@
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { groupBy } from "../core/collections.js";
 import { describeFault, UsageError } from "../core/errors.js";
-import { makeFolder, writeAtomically } from "../core/files.js";
-import { mmseqsVersion } from "../datasets/mmseqs.js";
-import { checkOutputExtension, type MsaFilter, writeMsaText } from "../datasets/msa/files.js";
-import { listAlignments, locateMsa, readSequences } from "../datasets/msa/find.js";
-import { databasesAt, searchMsas } from "../datasets/msa/generate.js";
+import { checkOutputExtension, type MsaFilter } from "../datasets/msa/files.js";
+import { findMsas, readSequences } from "../datasets/msa/find.js";
+import { backendError, databasesAt, generateMsas, requireMmseqs } from "../datasets/msa/generate.js";
+import { DEFAULT_EXTENSION, type MsaDestination } from "../datasets/msa/plan.js";
 import { sequenceHash } from "../formats/fasta.js";
-import { MSA_ENDING } from "../formats/msa/records.js";
-import { hashedPath } from "../formats/msa/sources.js";
-import { withoutCompression } from "../formats/names.js";
-import { csvLine } from "../formats/table/csv.js";
-import type { FileTask } from "../run/jobs/file-task.js";
-import { job, type MsaSummary } from "../run/jobs/msa-job.js";
-import { runInOrder } from "../run/pool.js";
+import { filterMsas, type MsaRunOptions, organizeMsas } from "../run/jobs/msa-files.js";
 import { jsonOption, wholeNumber } from "./arguments.js";
 import { counted, EXIT, print, printJson, tell } from "./output.js";
 
@@ -30,9 +20,6 @@ interface Flags {
   verbose?: boolean;
   json?: boolean;
 }
-
-/** Queries in one search. Each batch is written before the next starts, so a stopped run keeps its work. */
-const BATCH = 256;
 
 function report(flags: Flags, result: Readonly<Record<string, number>>, text: string): void {
   if (flags.json) printJson(result);
@@ -52,84 +39,42 @@ function existingFolders({ existingMsaDirs = process.env.PROTEIN_MSA_DIRS }: Fla
   });
 }
 
-/** Where a sequence's alignment goes; null if it is there, or with --check-existing elsewhere. */
-function placer(out: string, flags: Flags): (sequence: string) => string | null {
-  const others = flags.checkExisting ? existingFolders(flags) : [];
-  return (sequence) => {
-    const path = hashedPath(out, sequenceHash(sequence), flags.shardingPattern, flags.outputExtension);
-    return existsSync(path) || locateMsa(others, sequence) ? null : path;
-  };
+function destinationOf(folder: string, flags: Flags): MsaDestination {
+  const existing = flags.checkExisting ? existingFolders(flags) : [];
+  return { folder, depth: flags.shardingPattern, extension: flags.outputExtension, existing };
 }
 
-/** The results of the files that did not fail. */
-async function runFiles<Summary extends MsaSummary>(
-  tasks: readonly FileTask[],
-  flags: Flags,
-  filter: MsaFilter | null,
-  isMove: boolean,
-): Promise<(FileTask & Summary)[]> {
-  const done: (FileTask & Summary)[] = [];
-  for await (const result of runInOrder(job, { filter, isMove }, tasks, { workers: flags.numWorkers, lead: 64 })) {
-    if ("fault" in result) {
-      tell(`error: ${describeFault(result.fault)}`);
+function runOptions({ numWorkers, verbose }: Flags): MsaRunOptions {
+  return {
+    workers: numWorkers,
+    onFault: (fault) => {
+      tell(`error: ${describeFault(fault)}`);
       process.exitCode = EXIT.failed;
-      continue;
-    }
-    if (flags.verbose && result.output !== null) tell(`${result.input} -> ${result.output}`);
-    done.push({ input: result.input, output: result.output, ...(result.summary as Summary) });
-  }
-  return done;
+    },
+    onWritten: verbose ? (input, output) => tell(`${input} -> ${output}`) : undefined,
+  };
 }
 
 function find(table: string, flags: Flags & { missingOutput?: string; foundOutput?: string }): void {
   const folders = existingFolders(flags);
-  const rows = readSequences(table, flags.sequenceColumn).map((sequence) => [
-    sequence,
-    locateMsa(folders, sequence) ?? "",
-  ]);
-  const [found, missing] = [
-    rows.filter(([, path]) => path !== ""),
-    rows.flatMap(([sequence, path]) => (path === "" ? [[sequence]] : [])),
-  ];
-  for (const [path, lines] of [
-    [flags.foundOutput, [["sequence", "msa_path"], ...found]],
-    [flags.missingOutput, [["sequence"], ...missing]],
-  ] as const) {
-    if (path === undefined) continue;
-    makeFolder(dirname(path));
-    writeAtomically(
-      path,
-      lines.map((cells) => csvLine(cells)),
-    );
-  }
-  for (const [sequence] of flags.verbose ? missing : []) tell(`missing: ${sequenceHash(sequence)} ${sequence}`);
-  const share = ((100 * found.length) / rows.length).toFixed(1);
+  const sequences = readSequences(table, flags.sequenceColumn);
+  const { found, missing } = findMsas(sequences, folders, flags);
+  if (flags.verbose) for (const sequence of missing) tell(`missing: ${sequenceHash(sequence)} ${sequence}`);
+  const percent = ((100 * found.length) / sequences.length).toFixed(1);
   report(
     flags,
-    { sequences: rows.length, found: found.length, missing: missing.length },
-    `${found.length} of ${counted(rows.length, "distinct sequence")} have an MSA (${share}%)`,
+    { sequences: sequences.length, found: found.length, missing: missing.length },
+    `${found.length} of ${counted(sequences.length, "distinct sequence")} have an MSA (${percent}%)`,
   );
 }
 
 async function organize(from: string, out: string, flags: Flags & { move?: boolean }): Promise<void> {
-  const place = placer(out, flags);
-  const { base, names } = listAlignments(from, flags.inputExtension);
-  const read = await runFiles<{ query: string }>(
-    names.map((name) => ({ input: join(base, name), output: null })),
-    flags,
-    null,
-    false,
-  );
-  // Of several files with one query, the first by name is taken.
-  const tasks = [...groupBy(read, ({ query }) => query)]
-    .map(([query, [{ input }]]) => ({ input, output: place(query) }))
-    .filter(({ output }) => output !== null);
-  const written = (await runFiles(tasks, flags, null, flags.move ?? false)).length;
-  const skipped = read.length - tasks.length;
+  const { inputExtension, move: isMove = false } = flags;
+  const counts = await organizeMsas(from, destinationOf(out, flags), { ...runOptions(flags), inputExtension, isMove });
   report(
     flags,
-    { written, skipped, failed: names.length - written - skipped },
-    `${flags.move ? "Moved" : "Copied"} ${counted(written, "alignment")} to ${out}; passed over ${skipped} whose sequence has one already`,
+    counts,
+    `${isMove ? "Moved" : "Copied"} ${counted(counts.written, "alignment")} to ${out}; passed over ${counts.skipped} whose sequence has one already`,
   );
 }
 
@@ -139,36 +84,23 @@ async function filter(
   flags: Flags & MsaFilter & { maxseq?: number; id?: number; cov?: number },
   command: Command,
 ): Promise<void> {
-  const isStated = (flag: string): boolean => command.getOptionValueSource(flag) === "cli";
-  const { base, names } = listAlignments(
-    pattern,
-    isStated("inputExtension") || !MSA_ENDING.test(withoutCompression(pattern)) ? flags.inputExtension : "",
-  );
-  const renamed = (name: string): string => withoutCompression(name).replace(MSA_ENDING, "") + flags.outputExtension;
-  const keepsName = (name: string): boolean =>
-    out === undefined && !isStated("outputExtension") && /\.(a3m|afa)$/.test(withoutCompression(name));
-  const tasks = names.map((name) => ({
-    input: join(base, name),
-    output: join(out ?? base, keepsName(name) ? name : renamed(name)),
-  }));
-  const [first, second] = [...groupBy(tasks, ({ output }) => output).values()].find(({ length }) => length > 1) ?? [];
-  if (second)
-    throw new UsageError({
-      code: "usage/same-output",
-      problem: `${first.input} and ${second.input} would both be written to ${first.output}`,
-      fix: "Filter them apart.",
-    });
+  const ifStated = (flag: "inputExtension" | "outputExtension"): string | undefined =>
+    command.getOptionValueSource(flag) === "cli" ? flags[flag] : undefined;
   const limits = {
     maxSequences: flags.maxseq ?? flags.maxSequences,
     maxIdentity: flags.id ?? flags.maxIdentity,
     minCoverage: flags.cov ?? flags.minCoverage,
   };
-  const done = await runFiles<{ rows: number; kept: number }>(tasks, flags, limits, false);
-  const [rows, kept] = (["rows", "kept"] as const).map((key) => done.reduce((sum, own) => sum + own[key], 0));
+  const counts = await filterMsas(pattern, limits, {
+    ...runOptions(flags),
+    out,
+    inputExtension: ifStated("inputExtension"),
+    outputExtension: ifStated("outputExtension"),
+  });
   report(
     flags,
-    { files: done.length, rows, kept, failed: tasks.length - done.length },
-    `Kept ${kept} of ${counted(rows, "row")} in ${counted(done.length, "alignment")}`,
+    counts,
+    `Kept ${counts.kept} of ${counted(counts.rows, "row")} in ${counted(counts.files, "alignment")}`,
   );
 }
 
@@ -184,19 +116,17 @@ interface SearchFlags extends Flags {
 }
 
 function generate(table: string, out: string, flags: SearchFlags): void {
-  const refuse = (problem: string, fix: string): UsageError => new UsageError({ code: "msa/backend", problem, fix });
   if (flags.backend !== "mmseqs2")
-    throw refuse(
+    throw backendError(
       `the backend ${flags.backend} is not supported`,
       "Use mmseqs2, or run HHblits yourself and then atomloom msa organize.",
     );
   const variables = ["LOCAL", "NET"].map((place) => `COLABFOLD_${place}_DB_PATH_${flags.gpu ? "GPU" : "CPU"}`);
   const paths = flags.database ?? variables.flatMap((name) => process.env[name] || []).slice(0, 1);
-  if (paths.length === 0) throw refuse("no database is named", `Give --database, or set ${variables[0]}.`);
+  if (paths.length === 0) throw backendError("no database is named", `Give --database, or set ${variables[0]}.`);
   const databases = paths.flatMap((path) => databasesAt(path, flags.env));
-  if (mmseqsVersion() === null) throw refuse("mmseqs is not on the PATH", "Install MMseqs2, such as Debian's mmseqs2.");
-  const [sequences, place] = [readSequences(table, flags.sequenceColumn), placer(out, flags)];
-  const wanted = sequences.flatMap((sequence) => [place(sequence) ?? []].flat().map((path) => ({ sequence, path })));
+  requireMmseqs();
+  const sequences = readSequences(table, flags.sequenceColumn);
   const settings = {
     databases,
     iterations: flags.numIterations,
@@ -205,30 +135,14 @@ function generate(table: string, out: string, flags: SearchFlags): void {
     threads: flags.threads,
     gpu: flags.gpu ?? false,
   };
-  let alone = 0;
-  for (let from = 0; from < wanted.length; from += BATCH) {
-    const batch = wanted.slice(from, from + BATCH);
-    for (const [at, text] of searchMsas(
-      batch.map(({ sequence }) => sequence),
-      settings,
-    ).entries()) {
-      writeMsaText(batch[at].path, [
-        Buffer.from(
-          flags.outputExtension.startsWith(".afa")
-            ? text.replace(/^[^>].*/gm, (row) => row.replace(/[a-z]/g, ""))
-            : text,
-        ),
-      ]);
-      if (!text.includes("\n>")) alone++;
-      if (flags.verbose) tell(batch[at].path);
-    }
-  }
-  if (alone > 0) tell(`warning: ${counted(alone, "sequence")} found no hit, and the query is the only row`);
-  const skipped = sequences.length - wanted.length;
+  const counts = generateMsas(sequences, destinationOf(out, flags), settings, flags.verbose ? tell : undefined);
+  const { written, skipped, without_hits } = counts;
+  if (without_hits > 0)
+    tell(`warning: ${counted(without_hits, "sequence")} found no hit, and the query is the only row`);
   report(
     flags,
-    { written: wanted.length, skipped, without_hits: alone },
-    `Wrote ${counted(wanted.length, "alignment")} to ${out}; passed over ${counted(skipped, "sequence")} with one already`,
+    counts,
+    `Wrote ${counted(written, "alignment")} to ${out}; passed over ${counted(skipped, "sequence")} with one already`,
   );
 }
 
@@ -255,11 +169,11 @@ const OPTIONS = {
     new Option("-s, --sharding-pattern <pattern>", "the folders of hash digits")
       .argParser(shardingDepth)
       .default(1, "/0:2/"),
-  input: () => new Option("-i, --input-extension <ending>", "of the files to read").default(".a3m.gz"),
+  input: () => new Option("-i, --input-extension <ending>", "of the files to read").default(DEFAULT_EXTENSION),
   output: () =>
     new Option("-o, --output-extension <ending>", ".a3m or .afa, alone or with .gz or .zst")
       .argParser(checkOutputExtension)
-      .default(".a3m.gz"),
+      .default(DEFAULT_EXTENSION),
   workers: () => new Option("-j, --num-workers <n>", "threads to use (default: all cores)").argParser(wholeNumber(1)),
 };
 

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
 import { describeFailure } from "../run/failure.js";
-import { type PreprocessSummary, planPreprocess, preprocess, watchPreprocess } from "../run/index/preprocess.js";
-import { WHOLE } from "../run/parts/shares.js";
+import { WHOLE } from "../run/parts/parts.js";
+import { type PreprocessSummary, planPreprocess, preprocess, watchPreprocess } from "../run/preprocess/preprocess.js";
 import { datasetOption, jsonOption, onlyPath, splitWords, workersOption } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 import { counted, EXIT, megabytes, print, printJson, tell, tidyOnSignal } from "./output.js";
-import { addShareOptions, onSlurm, reportPart, type ShareFlags } from "./shares.js";
+import { addPartOptions, onSlurm, type PartFlags, reportPart } from "./part-flags.js";
 
-interface Flags extends ShareFlags {
+interface Flags extends PartFlags {
   out?: string;
   dataset?: string;
   workers?: number;
@@ -48,7 +48,7 @@ async function run(all: string[], flags: Flags, command: Command): Promise<void>
 }
 
 export function register(program: Command): void {
-  addShareOptions(
+  addPartOptions(
     program
       .command("preprocess")
       .summary("parse a folder, or a config's files, into the structure cache")

@@ -1,11 +1,11 @@
 import { basename, dirname } from "node:path";
 import type { Command } from "commander";
-import { groupBy } from "../core/collections.js";
 import { AtomloomError, UsageError } from "../core/errors.js";
 import { makeFolder, writeAtomically } from "../core/files.js";
-import { linePanels } from "../report/lines.js";
-import { type RelaxationOptions, type ResidueRates, relaxationRates } from "../synthesis/relaxation.js";
-import { type AnalysisFlags, analysisCommand, anyNumber, readInput, report, rounded } from "./analysis.js";
+import { MEASURES, relaxationPlot } from "../report/relaxation-plot.js";
+import { readInput } from "../run/inputs/structure.js";
+import { type RelaxationOptions, relaxationRates } from "../synthesis/relaxation.js";
+import { type AnalysisFlags, analysisCommand, anyNumber, report, rounded } from "./analysis.js";
 import { tell } from "./output.js";
 
 interface Flags extends AnalysisFlags {
@@ -17,21 +17,8 @@ interface Flags extends AnalysisFlags {
   plot?: string;
 }
 
-const LABELS = { S2: "S²", R1: "R1 (1/s)", R2: "R2 (1/s)", NOE: "NOE" } as const;
-const MEASURES = Object.keys(LABELS) as (keyof typeof LABELS)[];
-
-function writePlot(path: string, title: string, rates: readonly ResidueRates[]): void {
-  const chains = [...groupBy(rates, ({ chain }) => chain)];
-  const panels = MEASURES.map((key) => ({
-    label: LABELS[key],
-    lines: chains.map(([chain, own]) => ({
-      name: `chain ${chain}`,
-      points: own.map((row) => [row.res_id, row[key]] as const),
-    })),
-  }));
-  makeFolder(dirname(path));
-  writeAtomically(path, [linePanels(title, "Residue", panels).source]);
-}
+/** The gyromagnetic ratio of ¹H. */
+const MHZ_PER_TESLA = 42.577;
 
 function run(input: string, flags: Flags): void {
   const { field, tauM, tauF, noise, seed, plot } = flags;
@@ -52,10 +39,13 @@ function run(input: string, flags: Flags): void {
       fix: "Give a protein with its backbone atoms.",
     });
   if (field < 40)
-    tell(`warning: --field is the ¹H frequency in MHz; ${field} tesla would be ${(42.577 * field).toFixed(0)}`);
+    tell(`warning: --field is the ¹H frequency in MHz; ${field} tesla would be ${(MHZ_PER_TESLA * field).toFixed(0)}`);
   if (tauM < 0.01) tell("warning: --tau-m is in nanoseconds, and no protein tumbles this fast");
   const conditions = `${field} MHz, with a tumbling time of ${tauM} ns`;
-  if (plot !== undefined) writePlot(plot, `${basename(input)} at ${conditions}`, rates);
+  if (plot !== undefined) {
+    makeFolder(dirname(plot));
+    writeAtomically(plot, [relaxationPlot(`${basename(input)} at ${conditions}`, rates)]);
+  }
   const residues = rates.map((row) => ({
     ...row,
     ...Object.fromEntries(MEASURES.map((key) => [key, rounded(row[key], 4)])),

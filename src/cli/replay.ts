@@ -1,11 +1,8 @@
-import { dirname } from "node:path";
 import type { Command } from "commander";
 import { listSome } from "../core/collections.js";
 import { describeFault, UsageError } from "../core/errors.js";
-import { makeFolder, writeAtomically } from "../core/files.js";
-import { suggest } from "../core/schema.js";
-import { type Replay, type ReplayedStep, replay } from "../run/inspect/replay.js";
-import { writeStructure } from "../write/write.js";
+import { replay } from "../run/inspect/replay.js";
+import { saveReplay } from "../run/inspect/save-replay.js";
 import { jsonOption, wholeNumber } from "./arguments.js";
 import { EXIT, print, printJson, table, tell } from "./output.js";
 
@@ -16,41 +13,11 @@ interface Flags {
   json?: boolean;
 }
 
-function stepNamed({ steps }: Replay, wanted: string): ReplayedStep {
-  const step = /^\d+$/.test(wanted)
-    ? steps[Number(wanted)]
-    : steps.findLast(({ name }) => name.toLowerCase() === wanted.toLowerCase());
-  if (step) return step;
-  throw new UsageError({
-    code: "replay/step",
-    problem: `no step ${wanted} ran`,
-    fix: suggest(
-      wanted,
-      steps.map(({ name }) => name),
-    ),
-  });
-}
-
-function save(result: Replay, out: string, after?: string): void {
-  const isTensors = out.endsWith(".safetensors");
-  if (isTensors && after !== undefined)
-    throw new UsageError({
-      code: "option/invalid",
-      problem: "--after writes atoms, not tensors",
-      fix: "End --out in .cif.",
-    });
-  const atoms = (after === undefined ? result.steps.at(-1) : stepNamed(result, after))?.example.atoms;
-  makeFolder(dirname(out));
-  if (isTensors && result.bytes) writeAtomically(out, [result.bytes]);
-  else if (!isTensors && atoms)
-    writeStructure(atoms, out, { chain_disambiguation: atoms.has("chain_iid") ? "chain_iid" : undefined });
-}
-
 async function run(build: string, position: number, { attempt, after, out, json }: Flags): Promise<void> {
   if (after !== undefined && out === undefined)
     throw new UsageError({ code: "option/invalid", problem: "--after needs --out", fix: "Add --out FILE.cif." });
   const result = await replay(build, position, { attempt });
-  if (out !== undefined) save(result, out, after);
+  if (out !== undefined) saveReplay(result, out, after);
   const { exampleId, file, fault, isSameAsShard, changedInputs } = result;
   const steps = result.steps.map(({ example, ...step }) => step);
   if (json)

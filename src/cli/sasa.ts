@@ -3,9 +3,10 @@ import { applyMask } from "../analysis/models.js";
 import { atomSasa, buriedSasa, residueSums } from "../analysis/surface/sasa.js";
 import { groupBy } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
+import { readInput } from "../run/inputs/structure.js";
 import { residueLabel } from "../structure/numbering.js";
 import { chainMask } from "../structure/select/chains.js";
-import { type AnalysisFlags, analysisCommand, anyNumber, readInput, report, rounded, twoSides } from "./analysis.js";
+import { type AnalysisFlags, analysisCommand, anyNumber, report, rounded, twoSides } from "./analysis.js";
 import { wholeNumber } from "./arguments.js";
 
 interface Flags extends AnalysisFlags {

@@ -1,12 +1,12 @@
-import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import type { ModelScore } from "../analysis/score/score.js";
 import { UsageError } from "../core/errors.js";
-import { job } from "../run/jobs/score-job.js";
-import { checkChains } from "../structure/select/chains.js";
-import { type AnalysisFlags, analysisCommand, inputPath, readInput, report, rounded } from "./analysis.js";
+import { inputPath } from "../run/inputs/structure.js";
+import { job, planScoring } from "../run/jobs/score-job.js";
+import { type AnalysisFlags, analysisCommand, report, rounded } from "./analysis.js";
 import { share } from "./arguments.js";
-import { collectResults, planTasks } from "./each-file.js";
+import { collectResults } from "./each-file.js";
+import { tellSkipped } from "./output.js";
 
 interface Flags extends AnalysisFlags {
   reference?: string;
@@ -22,53 +22,42 @@ function mappingFrom(text: string): Record<string, string> {
   throw new InvalidArgumentError("Give pairs of the reference's chain and the model's, as A:B,C:D.");
 }
 
-const WHOLE = ["dockq", "lddt", "rmsd", "ca_rmsd", "coverage"] as const;
-const EACH = ["DockQ", "iRMSD", "LRMSD", "fnat", "fnonnat", "F1", "clashes"] as const;
+const MODEL_COLUMNS = ["dockq", "lddt", "rmsd", "ca_rmsd", "coverage"] as const;
+const INTERFACE_COLUMNS = ["DockQ", "iRMSD", "LRMSD", "fnat", "fnonnat", "F1", "clashes"] as const;
 type Result = Omit<ModelScore, "warnings"> & { input: string };
 
 async function run(all: string[], flags: Flags): Promise<void> {
-  const [given, paths] =
-    flags.reference === undefined ? [all[all.length - 1], all.slice(0, -1)] : [flags.reference, all];
+  const paths = flags.reference === undefined ? all.slice(0, -1) : all;
   const { mapping, minIdentity, lddt, model, select } = flags;
-  const reference = inputPath(given);
+  const reference = inputPath(flags.reference ?? all[all.length - 1]);
   if (paths.length === 0)
     throw new UsageError({
       code: "usage/no-input",
       problem: "score takes a model and a reference",
       fix: "Give the models, and then the reference.",
     });
-  // A faulty reference is told of once, and not for each model.
-  const native = readInput(reference, { select });
-  if (mapping) checkChains(native, Object.keys(mapping));
-  const found = planTasks(paths, undefined, "");
-  const tasks = found.filter(
-    ({ input }) => found.length === 1 || paths.includes(input) || resolve(input) !== resolve(reference),
-  );
-  const outcome = await collectResults(
-    job,
-    { reference, model, select, options: { mapping, minIdentity, lddt } },
-    tasks,
-    flags.workers,
-  );
+  const context = { reference, model, select, options: { mapping, minIdentity, lddt } };
+  const tasks = planScoring(paths, context, tellSkipped);
+  const outcome = await collectResults(job, context, tasks, flags.workers);
   const results = outcome.results as readonly Result[];
   const byModel = [
-    ["model", "mapping", ...WHOLE],
-    ...results.map((own) => [
-      own.input,
-      Object.entries(own.mapping)
+    ["model", "mapping", ...MODEL_COLUMNS],
+    ...results.map((result) => [
+      result.input,
+      Object.entries(result.mapping)
         .map((pair) => pair.join(":"))
         .join(),
-      ...WHOLE.map((key) => rounded(own[key], 3)),
+      ...MODEL_COLUMNS.map((key) => rounded(result[key], 3)),
     ]),
   ];
   const byInterface = [
-    ["model", "native_chains", "model_chains", ...EACH],
+    ["model", "native_chains", "model_chains", ...INTERFACE_COLUMNS],
     ...results.flatMap(({ input, interfaces }) =>
-      interfaces.map((own) => [
+      interfaces.map((score) => [
         input,
-        own.native_chains.join(),
-        own.model_chains.join(),
-        ...EACH.map((key) => rounded(own[key], 3)),
+        score.native_chains.join(),
+        score.model_chains.join(),
+        ...INTERFACE_COLUMNS.map((key) => rounded(score[key], 3)),
       ]),
     ),
   ];

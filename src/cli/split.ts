@@ -1,11 +1,10 @@
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { listSome } from "../core/collections.js";
-import { makeFolder, writeAtomically } from "../core/files.js";
 import { readIds } from "../datasets/ids.js";
-import { PARTS } from "../datasets/split/assign.js";
 import type { Audit } from "../datasets/split/audit.js";
 import { type SplitOptions, splitEntries } from "../datasets/split/split.js";
+import { writeSplit } from "../datasets/split/write.js";
 import { jsonOption, seedOption, share, workersOption } from "./arguments.js";
 import { likenessOptions } from "./cluster-flags.js";
 import { counted, print, printJson, table, tell } from "./output.js";
@@ -50,25 +49,22 @@ async function run(tables: string, filters: string[], flags: Flags): Promise<voi
   const [train, validation, test] = [flags.train, flags.validation, flags.test].map((file) =>
     file === undefined ? undefined : readIds(file),
   );
-  const { settings, parts, audit } = await splitEntries(tables, {
-    ...{ identity, coverage, seed, filters, train, validation, test },
+  const split = await splitEntries(tables, {
+    identity,
+    coverage,
+    seed,
+    filters,
+    train,
+    validation,
+    test,
     validation_from: flags.validationFrom,
     test_from: flags.testFrom,
     date_column: flags.dateColumn,
     validation_share: flags.validationShare,
     test_share: flags.testShare,
   });
-  makeFolder(out);
-  for (const part of PARTS)
-    writeAtomically(
-      join(out, `${part}.txt`),
-      parts[part].map((id) => `${id}\n`),
-    );
-  const entries = Object.fromEntries(PARTS.map((part) => [part, parts[part].length]));
-  writeAtomically(join(out, "audit.json"), [
-    JSON.stringify({ format_version: 1, settings, entries, ...audit }, null, 2),
-    "\n",
-  ]);
+  const entries = writeSplit(split, out);
+  const { parts, audit } = split;
   if (flags.json) return printJson({ out: resolve(out), entries, ...audit });
   print(table([["part", "entries"], ...Object.entries(entries)]));
   for (const part of ["validation", "test"] as const) if (parts[part].length > 0) print(describe(part, audit[part]));

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { buildSchema } from "../config/build-config.js";
 import { describeFault, UsageError } from "../core/errors.js";
-import { coverageWarnings } from "../run/build/coverage.js";
+import { coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
 import { type LoaderEvent, type LoaderReport, openLoader } from "../run/serve/loader.js";
 import {

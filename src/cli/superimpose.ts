@@ -5,9 +5,10 @@ import { superimpose } from "../analysis/superpose/superimpose.js";
 import { faultOf, UsageError } from "../core/errors.js";
 import { squaredDistance } from "../geometry/points.js";
 import { loadAny } from "../parse/load-any.js";
+import { inputPath, readInput } from "../run/inputs/structure.js";
 import { residueLabel } from "../structure/numbering.js";
 import { chainMask } from "../structure/select/chains.js";
-import { type AnalysisFlags, analysisCommand, chainPair, inputPath, readInput, report, rounded } from "./analysis.js";
+import { type AnalysisFlags, analysisCommand, chainPair, report, rounded } from "./analysis.js";
 import { wholeNumber } from "./arguments.js";
 import { counted, table } from "./output.js";
 

@@ -15,10 +15,10 @@ import { childOf, keysOf } from "./document.js";
 import type { Environment } from "./environment.js";
 import { withLocations } from "./input-paths.js";
 import { type ConfigSource, FOLDER_CONFIG, type LoadedConfig, loadConfig, type Overrides } from "./load.js";
+import { type Processing, ProcessingList } from "./processing.js";
 import { readDraws } from "./sampling.js";
 import type { Section } from "./section.js";
 import { targetsIn } from "./steps.js";
-import { type Treatment, Treatments } from "./treatments.js";
 
 const tree = z.record(z.string(), z.unknown()).nullable().default({});
 
@@ -52,7 +52,7 @@ export const buildSchema = exampleSchema.extend({
 const SETTINGS = Object.keys(buildSchema.shape);
 
 /** Everything that decides what one entry becomes. */
-export interface ExampleConfig extends Treatment {
+export interface ExampleConfig extends Processing {
   readonly seed: number;
   readonly layout: Layout;
   readonly device: Exclude<Device, "auto">;
@@ -68,7 +68,7 @@ export interface BuildConfig extends ExampleConfig {
   /** The dataset's node, resolved. */
   readonly dataset: unknown;
   /** The datasets' own ways of parsing and transforming, after that of `parse` and `pipeline`. */
-  readonly treatments: readonly Treatment[];
+  readonly treatments: readonly Processing[];
 }
 
 /** Shards of a few hundred MB, for 384 tokens. */
@@ -105,7 +105,7 @@ function checkOtherKeys({ root, referenced }: LoadedConfig, datasets: readonly S
 async function readSettings<Schema extends typeof exampleSchema>(
   { root, words }: LoadedConfig,
   schema: Schema,
-): Promise<[z.output<Schema> | undefined, Treatments]> {
+): Promise<[z.output<Schema> | undefined, ProcessingList]> {
   const [settings] = root
     .with(Object.fromEntries(Object.keys(schema.shape).map((key) => [key, childOf(root.value, key)])))
     .read(schema, "setting");
@@ -113,7 +113,7 @@ async function readSettings<Schema extends typeof exampleSchema>(
     failMisplaced(section, parseSchema, "parse");
   // The words' faults are their own, not those of each pipeline that they reach.
   const [sound = {}] = words.with(withLocations(words)).read(pipelineWords, "pipeline argument");
-  const treatments = new Treatments(
+  const treatments = new ProcessingList(
     root,
     words.with(Object.fromEntries(Object.entries(sound).filter(([key]) => keysOf(words.value).includes(key)))),
   );
@@ -140,7 +140,7 @@ function readDevice(root: Section, settings: z.output<typeof exampleSchema> | un
   return "wasm";
 }
 
-function checkWordsAreTaken({ words }: LoadedConfig, used: readonly Treatment[]): void {
+function checkWordsAreTaken({ words }: LoadedConfig, used: readonly Processing[]): void {
   const wholes = targetsIn(used.map(({ pipeline }) => pipeline)).flatMap(
     ({ _target_ }) => pipelineNamed(_target_) ?? [],
   );
@@ -255,7 +255,7 @@ export async function readConfig(
   checkOtherKeys(config, [...found, ...chosen], found.length === 0);
   const [settings, treatments] = await readSettings(config, buildSchema);
   const device = readDevice(root, settings);
-  const context = { treatments, source: root.child("source"), index: index?.(root.origin.variables) };
+  const context = { processing: treatments, source: root.child("source"), index: index?.(root.origin.variables) };
   const { faults, notes } = root.origin;
   const datasets: ReadConfig["datasets"][number][] = [];
   for (const section of chosen) {
@@ -285,7 +285,9 @@ export async function readConfig(
       config: { ...own, dataset: section.value, treatments: others },
     });
   }
-  const inUse = datasets.flatMap(({ draws }) => draws.parts.map(({ treatment }) => treatments.all[treatment]));
+  const inUse = datasets.flatMap(({ draws }) =>
+    draws.parts.map(({ processingIndex }) => treatments.all[processingIndex]),
+  );
   checkWordsAreTaken(config, inUse);
   const used = new Set(inUse.map(({ pipeline }) => JSON.stringify(pipeline)));
   const unused = (key: string, why: string): void =>

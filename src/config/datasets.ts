@@ -3,22 +3,23 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { groupBy } from "../core/collections.js";
 import { listStructures } from "../datasets/folder.js";
-import { columnsOf, type TableName } from "../datasets/index/columns.js";
+import { columnsOf } from "../datasets/index/columns.js";
 import { openTable } from "../datasets/open-table.js";
+import type { TableName } from "../datasets/published-layout.js";
 import { pathReader } from "../datasets/row-readers.js";
 import { stemOf } from "../formats/names.js";
 import { sourceOfCells } from "../formats/table/column.js";
 import type { ParseSettings } from "../parse/options.js";
 import { keysOf } from "./document.js";
 import { openPart, type PartPlan, type TablePart } from "./parts.js";
+import type { ProcessingList } from "./processing.js";
 import { readRowReader } from "./row-readers.js";
 import { type Section, targetName } from "./section.js";
 import { syntheticArguments, syntheticRows } from "./synthetic.js";
 import { trajectoryArguments, trajectoryRows } from "./trajectories.js";
-import type { Treatments } from "./treatments.js";
 
 export interface DatasetContext {
-  readonly treatments: Treatments;
+  readonly processing: ProcessingList;
   /** The config's `source`. */
   readonly source: Section;
   /** The path of a table of a folder's structures. Without it, no structure may be read. */
@@ -120,7 +121,7 @@ function nearest(nodes: readonly Section[], ...keys: string[]): Section {
 }
 
 /** What every kind of dataset takes from itself and its wrappers. */
-async function planOf(section: Section, { wanted, wrappers }: Inherited, { treatments, index }: DatasetContext) {
+async function planOf(section: Section, { wanted, wrappers }: Inherited, { processing, index }: DatasetContext) {
   const nodes = [...wrappers, section];
   const readerSection = nearest(nodes, "dataset_parser", "loader");
   const transforms = nodes.map((own) => own.child("transform")).filter(({ isGiven }) => isGiven);
@@ -139,7 +140,7 @@ async function planOf(section: Section, { wanted, wrappers }: Inherited, { treat
     readerSection,
     probing,
     failedFolder: failed.isGiven ? failed.location() : null,
-    ...(await treatments.of(transforms[0], parseArgs)),
+    ...(await processing.of(transforms[0], parseArgs)),
   };
 }
 

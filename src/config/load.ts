@@ -11,8 +11,8 @@ import { type Choices, composeFile, isGroup } from "./defaults.js";
 import { ConfigDocument, childOf, keysOf, type Path } from "./document.js";
 import { environment } from "./environment.js";
 import { Interpolator } from "./interpolate.js";
+import { readWord, type Word } from "./overrides.js";
 import { type Origin, Section } from "./section.js";
-import { readWord, type Word } from "./words.js";
 
 /** A config file; a folder of structures, for `configs/af3.yaml`; or a config's contents, with paths from the working folder. */
 export type ConfigSource = string | Readonly<Tree>;

@@ -18,7 +18,7 @@ export interface TablePart extends Part {
   readonly source: TableSource;
 }
 
-export interface PartPlan extends Pick<Part, "name" | "idColumn" | "treatment" | "failedFolder"> {
+export interface PartPlan extends Pick<Part, "name" | "idColumn" | "processingIndex" | "failedFolder"> {
   /** The dataset's node, with its `filters` and `columns_to_load`. */
   readonly section: Section;
   readonly source: TableSource;
@@ -129,7 +129,14 @@ export async function openPart(plan: PartPlan): Promise<TablePart | undefined> {
   );
   if (!table) return undefined;
   const part: TablePart = {
-    ...{ name: plan.name, idColumn, treatment: plan.treatment, failedFolder: plan.failedFolder, source, table },
+    ...{
+      name: plan.name,
+      idColumn,
+      processingIndex: plan.processingIndex,
+      failedFolder: plan.failedFolder,
+      source,
+      table,
+    },
     item(index) {
       const row = table.row(index);
       // A machine's own paths stay out of examples.

@@ -37,7 +37,7 @@ export interface Part {
   readonly idColumn: string;
   item(row: number): Item;
   /** Which of the config's ways of parsing and transforming its rows get. */
-  readonly treatment: number;
+  readonly processingIndex: number;
   /** Where its failed examples are described, if anywhere. */
   readonly failedFolder: string | null;
 }

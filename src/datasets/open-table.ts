@@ -14,7 +14,7 @@ import {
 } from "../formats/table/column.js";
 import { readCsv } from "../formats/table/csv.js";
 import { openParquet } from "../formats/table/parquet.js";
-import { asPublishedLayout } from "./layout3.js";
+import { asPublishedLayout } from "./atomworks3-tables.js";
 import { collectTable, Filter, type Table } from "./table.js";
 
 const NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__";

@@ -2,13 +2,14 @@ import { basename, dirname } from "node:path";
 import type { ExampleConfig } from "../config/build-config.js";
 import { createPipeline, targetsIn } from "../config/steps.js";
 import { ParseError } from "../core/errors.js";
-import type { Rng } from "../core/random.js";
+import { Rng } from "../core/random.js";
 import type { TensorRecord } from "../core/tensor.js";
 import { type Example, exampleFromEntry, type Start } from "../dataflow/example.js";
 import type { Item } from "../datasets/dataset.js";
+import { stemOf } from "../formats/names.js";
 import { queryMask } from "../structure/select/query.js";
 import { toRecord } from "../tensors/layout.js";
-import type { Origin } from "./origin.js";
+import { type Origin, originOf } from "./origin.js";
 
 export interface Featurized {
   readonly record: TensorRecord;
@@ -73,5 +74,17 @@ export async function createFeaturizer(config: ExampleConfig): Promise<Featurize
       marks,
       warnings: JSON.parse(example.metadata.warnings),
     };
+  };
+}
+
+/** What a featurizer takes for a file. */
+export function fileInput(path: string, seed: number): { origin: Origin; rng: Rng; item: Omit<Item, "path" | "file"> } {
+  const origin = originOf({ path });
+  const metadata = { source: basename(path), source_sha256: origin.sha256 as string };
+  // Keyed by name, so a file's example does not depend on which others are given with it.
+  return {
+    origin,
+    rng: Rng.fromSeed(seed).fork(stemOf(path)),
+    item: { exampleId: stemOf(path), extraInfo: {}, metadata },
   };
 }

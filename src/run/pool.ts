@@ -4,8 +4,9 @@ import { AtomloomError } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
 import { disableTelemetry } from "../kernels/onnx/runtime.js";
 
-/** Work that can run on any thread. `module` is the file of `run/` whose export `job` is this object, as `worker.ts` lists it. Its data must be cloneable. */
+/** Work that can run on any thread. Its context, tasks and results must be cloneable. */
 export interface Job<Context, Task, Result> {
+  /** The key under which `worker/main.ts` lists the file that exports this object as `job`. */
   readonly module: string;
   /** Called once on each thread. */
   start(context: Context): Promise<(task: Task) => Result>;
@@ -48,7 +49,7 @@ async function startRunner<Context, Task, Result>(
   disableTelemetry();
   const { Piscina } = await import("piscina");
   const pool = new Piscina<Task, Result>({
-    filename: packagePath("dist/run/worker.js"),
+    filename: packagePath("dist/run/worker/main.js"),
     workerData: { module: job.module, context },
     minThreads: threads,
     maxThreads: threads,

@@ -2,7 +2,7 @@ import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } fro
 import { join } from "node:path";
 import { tableFromIPC } from "apache-arrow";
 import { describe, expect, test } from "vitest";
-import { treeFromWords } from "../../src/config/words.js";
+import { treeFromOverrides } from "../../src/config/overrides.js";
 import { atomsFromArrow, parse, readSafetensors } from "../../src/index.js";
 import { cif, cli, ligand, range, SAMPLES, sample, sampleText, scratch } from "../helpers.js";
 
@@ -17,7 +17,7 @@ test("words are YAML, but codes that look like numbers stay as typed", () => {
     "h=a=b",
     "__proto__.x=1",
   ];
-  expect(Object.entries(treeFromWords(words))).toEqual(
+  expect(Object.entries(treeFromOverrides(words))).toEqual(
     Object.entries({
       a: ["1E5", "001", 144, "0x5", "NO"],
       b: { c: 0.001, d: { x: null } },

@@ -15,7 +15,7 @@ import { readYaml } from "../../src/formats/yaml.js";
 import { compressZstd } from "../../src/formats/zstd.js";
 import { parse, queryMask } from "../../src/index.js";
 import { trainingParse } from "../../src/parse/training.js";
-import { job } from "../../src/run/jobs/index-job.js";
+import { job } from "../../src/run/index/index-job.js";
 import { runInOrder } from "../../src/run/pool.js";
 import { bcif, TEXTS } from "../fuzz/samples.mjs";
 import { CLI, cif, cli, faultFrom, filesIn, peptide, range, sample } from "../helpers.js";

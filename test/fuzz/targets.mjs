@@ -7,7 +7,7 @@ import { gzipSync } from "node:zlib";
 import { decode, encode } from "@msgpack/msgpack";
 import { environment } from "../../lib/config/environment.js";
 import { loadConfig } from "../../lib/config/load.js";
-import { treeFromWords } from "../../lib/config/words.js";
+import { treeFromOverrides } from "../../lib/config/overrides.js";
 import { readIds } from "../../lib/datasets/ids.js";
 import { readLiteral } from "../../lib/datasets/python-literal.js";
 import { unpack } from "../../lib/formats/bytes.js";
@@ -179,7 +179,7 @@ export const TARGETS = {
   config: [[TEXTS.yml, "defaults:\n  - db: small\n  - optional db@a.b: none\n  - _self_\nbase: &b {x: 1}\nc: {<<: *b, y: '${.x}'}\n"], config],
   "config-checked": [["seed: 1\npipeline: {crop_size: 128}\nparse: {model: 1}\ndataset:\n  _target_: PandasDataset\n  data: table.csv\n  name: a\n  filters: [resolution < 3]\n"], checked],
   words: [["a.b[0]=1 +c={d:[1,2]} ++e=${a.b} ~f=3"], (text) => loadConfig({ a: { b: [0] }, f: 3 }, text.split(" "), [])],
-  "bare-words": [["remove_ccds=[SO4,001] a.b={c:None} model=1"], (text) => treeFromWords(text.split(" "))],
+  "bare-words": [["remove_ccds=[SO4,001] a.b={c:None} model=1"], (text) => treeFromOverrides(text.split(" "))],
   filter: [["1 < resolution <= 2.5 & ~method.str.contains('^X-(RAY|ray)+\\Z', case=False)", "date > '2000-01-01' or pdb_id in ['1a8o'] and not `n_atoms`.isna()"], (text) => loom.readTable("table.csv", { filters: [text] })],
   query: [["(res_id >= 2) & ~sel('A/*/1-2') | atom_name.isin(['CA'])", "apply_and_spread('residue', x > -1e3, 'any') and sa_mask('charge') or has_bonds()"], (text) => loom.queryMask(atoms, text)],
   path: [["A/*/[1-2,4]/CA,B", "A1-3", "A/SER`1/N/1"], (text) => loom.pathMask(atoms, text)],

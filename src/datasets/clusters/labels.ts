@@ -4,8 +4,8 @@ import { clusterGreedily, type Family } from "../../analysis/sequence/search.js"
 import { compareText, getOrCreate } from "../../core/collections.js";
 import { sequenceHash } from "../../formats/fasta.js";
 import { isNucleicChain, isPolymerChain, isProteinChain } from "../../structure/chain-type.js";
-import { CLUSTERINGS } from "../index/columns.js";
 import { mmseqsVersion } from "../mmseqs.js";
+import { CLUSTERINGS } from "../published-layout.js";
 import { clusterWithMmseqs, MMSEQS_SENSITIVITY } from "./mmseqs.js";
 
 /** Shorter proteins, and all nucleic acids, cluster only at full identity. */

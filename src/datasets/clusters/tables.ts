@@ -7,8 +7,8 @@ import { type Batch, type Cell, cellAt, columnFromCells, type TableSource } from
 import { csvLine } from "../../formats/table/csv.js";
 import { arrowColumns, batchOf, type ParquetSource, writeParquet } from "../../formats/table/parquet.js";
 import { ChainType } from "../../structure/chain-type.js";
-import { pairCluster, TABLE_FILES } from "../index/columns.js";
 import { openStored } from "../open-table.js";
+import { pairCluster, TABLE_FILES } from "../published-layout.js";
 import { requireColumns } from "../table.js";
 import { CLUSTERING_KEY, type Clustered, type Clustering, Clusters } from "./labels.js";
 

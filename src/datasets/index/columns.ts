@@ -1,22 +1,9 @@
 // The columns of pn_units_df and interfaces_df. docs/tables.md says what each holds.
 
-import type { Cell, ColumnKind } from "../../formats/table/column.js";
-
-export const TABLE_FILES = { pn_units: "pn_units_df.parquet", interfaces: "interfaces_df.parquet" } as const;
-export type TableName = keyof typeof TABLE_FILES;
+import type { ColumnKind } from "../../formats/table/column.js";
+import { CLUSTERINGS, COUNT_COLUMNS, type TableName } from "../published-layout.js";
 
 const of = (kind: ColumnKind, ...names: string[]): [string, ColumnKind][] => names.map((name) => [name, kind]);
-
-export const COUNT_COLUMNS = ["n_prot", "n_peptide", "n_nuc", "n_ligand"];
-
-/** The published tables' four clusterings, beside `cluster`. */
-export const CLUSTERINGS = (["protein", "nucleic_acid"] as const).flatMap((family) =>
-  [0.4, 1].map((identity) => ({
-    family,
-    identity,
-    column: `${family}_cluster_(id:${identity.toFixed(1).replace(".", ",")})(cov:0,8)(cov_mode:0)_rep_seq_hash`,
-  })),
-);
 
 const SHARED = [
   ...of("text", "example_id", "pdb_id", "entry_id", "assembly_id", "path", "relative_path", "clash_severity"),
@@ -94,14 +81,4 @@ export function columnsOf(table: TableName, withAreas: boolean): ReadonlyMap<str
   return withAreas && table === "interfaces"
     ? new Map([...TABLE_COLUMNS[table], ...AREA_COLUMNS])
     : TABLE_COLUMNS[table];
-}
-
-/** AtomWorks' spelling, whose lists are Python's. */
-export function exampleId(entry: string, assemblyId: string, iids: readonly string[]): string {
-  return `{['pdb', '${iids.length === 1 ? "pn_units" : "interfaces"}']}{${entry}}{${assemblyId}}{[${iids.map((iid) => `'${iid}'`).join(", ")}]}`;
-}
-
-/** An interface's cluster, the same whichever unit comes first. */
-export function pairCluster(a: Cell, b: Cell): Cell {
-  return a === null || b === null ? null : [String(a), String(b)].sort().join("+");
 }

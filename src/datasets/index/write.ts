@@ -5,7 +5,8 @@ import { stemOf } from "../../formats/names.js";
 import { columnFromCells } from "../../formats/table/column.js";
 import { type ArrowColumns, arrowColumns, writeParquet } from "../../formats/table/parquet.js";
 import { CLUSTERING_KEY, type Clustering, Clusters } from "../clusters/labels.js";
-import { columnsOf, TABLE_FILES, type TableName } from "./columns.js";
+import { TABLE_FILES, type TableName } from "../published-layout.js";
+import { columnsOf } from "./columns.js";
 import type { EntryRecord } from "./entry.js";
 import { cellReader, pdbIdOf, rowsOf, type SplitRow } from "./rows.js";
 

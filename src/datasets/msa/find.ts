@@ -1,12 +1,13 @@
 // Which sequences have an alignment.
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { ParseError, UsageError } from "../../core/errors.js";
+import { makeFolder, writeAtomically } from "../../core/files.js";
 import { suggest } from "../../core/schema.js";
 import { readSource, unpack } from "../../formats/bytes.js";
 import { findInFolder, findMsa } from "../../formats/msa/sources.js";
 import { cellAt, type TableColumn } from "../../formats/table/column.js";
-import { csvColumns } from "../../formats/table/csv.js";
+import { csvColumns, csvLine } from "../../formats/table/csv.js";
 import { readSmallParquet } from "../../formats/table/parquet.js";
 
 /** The distinct sequences of one column of a CSV or Parquet table, in upper case. Empty cells are passed over. */
@@ -63,20 +64,45 @@ export function locateMsa(folders: readonly string[], sequence: string): string 
   return undefined;
 }
 
+function writeCsv(path: string, rows: readonly (readonly string[])[]): void {
+  makeFolder(dirname(path));
+  writeAtomically(path, rows.map(csvLine));
+}
+
+/** Divides sequences into those that have an alignment in the folders and the rest, and writes each list that has a path. */
+export function findMsas(
+  sequences: readonly string[],
+  folders: readonly string[],
+  { foundOutput, missingOutput }: { readonly foundOutput?: string; readonly missingOutput?: string },
+): { found: [sequence: string, path: string][]; missing: string[] } {
+  const found: [string, string][] = [];
+  const missing: string[] = [];
+  for (const sequence of sequences) {
+    const path = locateMsa(folders, sequence);
+    if (path === undefined) missing.push(sequence);
+    else found.push([sequence, path]);
+  }
+  if (foundOutput !== undefined) writeCsv(foundOutput, [["sequence", "msa_path"], ...found]);
+  if (missingOutput !== undefined) writeCsv(missingOutput, [["sequence"], ...missing.map((sequence) => [sequence])]);
+  return { found, missing };
+}
+
 /** The files with this ending below a folder, or those of a pattern in which `*` and `?` match within a name and `**` any folders. */
 export function listAlignments(pattern: string, ending: string): { base: string; names: string[] } {
   const parts = pattern.split("/");
-  const wild = existsSync(pattern) ? -1 : parts.findIndex((part) => /[*?]/.test(part));
-  const isFile = wild < 0 && !statSync(pattern).isDirectory();
-  const cut = wild >= 0 ? wild : parts.length - Number(isFile);
+  const firstWildcard = existsSync(pattern) ? -1 : parts.findIndex((part) => /[*?]/.test(part));
+  const hasWildcard = firstWildcard >= 0;
+  const isFile = !hasWildcard && !statSync(pattern).isDirectory();
+  // The parts before the cut are the base folder.
+  const cut = hasWildcard ? firstWildcard : parts.length - Number(isFile);
   const base = cut === 0 ? "." : parts.slice(0, cut).join("/") || "/";
   if (isFile) return { base, names: parts.slice(cut) };
   const rest = parts
     .slice(cut)
     .join("/")
     .replace(/[.+^${}()|[\]\\]/g, "\\$&")
-    .replace(/\*\*\/?|\*|\?/g, (own) => ({ "*": "[^/]*", "?": "[^/]" })[own] ?? ".*");
-  const matches = new RegExp(wild < 0 ? "" : `^${rest}$`);
+    .replace(/\*\*\/?|\*|\?/g, (wildcard) => ({ "*": "[^/]*", "?": "[^/]" })[wildcard] ?? ".*");
+  const matches = new RegExp(hasWildcard ? `^${rest}$` : "");
   const names = readdirSync(base, { recursive: true, encoding: "utf8" })
     .filter(
       (name) =>

@@ -7,8 +7,8 @@ import { UsageError } from "../../core/errors.js";
 import { isPolymerChain } from "../../structure/chain-type.js";
 import { familyOf } from "../clusters/labels.js";
 import { SEQUENCE_COLUMN, unitReader } from "../clusters/tables.js";
-import { TABLE_FILES } from "../index/columns.js";
 import { openTable } from "../open-table.js";
+import { TABLE_FILES } from "../published-layout.js";
 import { collectTable, Filter } from "../table.js";
 
 export interface SplitEntry {

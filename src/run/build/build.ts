@@ -10,13 +10,12 @@ import { type Lock, lockedBy, underLock } from "../../core/lock.js";
 import { checkOptions } from "../../core/schema.js";
 import { Dataset, type PartSummary, rowCount } from "../../datasets/dataset.js";
 import { readingCache } from "../../parse/cache/cached.js";
+import { sumCounts } from "../coverage.js";
 import { FAILURES_FILE, type Failure, stoppedBy } from "../failure.js";
 import type { IndexEvent } from "../index/index-folder.js";
-import { job } from "../jobs/example-job.js";
-import { type OpenedConfig, type OpenOptions, openConfig, openSchema } from "../open-config.js";
-import { activeShares, runShare, type Share, type SharedRun, WHOLE } from "../parts/shares.js";
+import { activeParts, type DividedRun, type RunPart, runPart, WHOLE } from "../parts/parts.js";
 import { driveInOrder, type Inputs, type PoolOptions } from "../pool.js";
-import { sumCounts } from "./coverage.js";
+import { job } from "./example-job.js";
 import { FailureBudget, unsoundFolder } from "./failure-budget.js";
 import { BuildFolder } from "./folder.js";
 import {
@@ -27,6 +26,7 @@ import {
   shardCount,
   shardName,
 } from "./manifest.js";
+import { type OpenedConfig, type OpenOptions, openConfig, openSchema } from "./open-config.js";
 import { fillPosition, inputName, type PositionResult } from "./position.js";
 import { writeReport } from "./report.js";
 import { takenNames } from "./report-files.js";
@@ -130,7 +130,7 @@ export function identify({ config, origin, draws: { parts } }: OpenedConfig): Bu
   };
 }
 
-/** One for each treatment. */
+/** One for each of the config's ways of parsing and transforming, by `processingIndex`. */
 export function exampleConfigs(config: BuildConfig): ExampleConfig[] {
   return [config, ...config.treatments].map(({ parse, pipeline }) => ({
     seed: config.seed,
@@ -174,13 +174,13 @@ async function makeShards(
   opened: OpenedConfig,
   folder: BuildFolder,
   identity: BuildIdentity,
-  share: Share,
+  part: RunPart,
   lock: Lock,
   { workers, onEvent }: BuildOptions,
 ): Promise<void> {
   const { config, notes } = opened;
   const { examples, shard_size } = config;
-  const shards = folder.missing(share, () => lock.touch());
+  const shards = folder.missing(part, () => lock.touch());
   if (shards.length > 0) await underLock(folder.path, () => folder.reopen(shards));
   const sizeOf = (shard: number): number => Math.min(shard_size, examples - shard * shard_size);
   // Only the last shard can be short.
@@ -189,7 +189,7 @@ async function makeShards(
     at: (index: number) => shards[Math.floor(index / shard_size)] * shard_size + (index % shard_size),
   };
   let total = 0;
-  for (let shard = share.index; shard < shardCount(config); shard += share.count) total += sizeOf(shard);
+  for (let shard = part.index; shard < shardCount(config); shard += part.count) total += sizeOf(shard);
   let done = total - positions.length;
   const [dataset, collector] = [new Dataset(opened.draws), new Collector(folder, identity)];
   const failed = (failure: Failure): BuildEvent => ({ kind: "failure", failure });
@@ -234,19 +234,19 @@ async function prepare(
 export async function buildPart(
   source: ConfigSource,
   out: string,
-  share: Share | undefined,
+  part: RunPart | undefined,
   options: BuildOptions,
 ): Promise<Manifest | null> {
   const { opened, identity, folder } = await prepare(source, out, options);
   const { overwrite = false, onEvent } = options;
-  const manifest = await runShare(out, share ?? WHOLE, {
-    onWait: share && ((holder) => onEvent?.({ kind: "wait", holder })),
+  const manifest = await runPart(out, part ?? WHOLE, {
+    onWait: part && ((holder) => onEvent?.({ kind: "wait", holder })),
     open: (isAlone) => folder.open(overwrite, isAlone),
-    work: (_, lock) => makeShards(opened, folder, identity, share ?? WHOLE, lock, options),
+    work: (_, lock) => makeShards(opened, folder, identity, part ?? WHOLE, lock, options),
     close: (_, isAlone) => folder.finish(isAlone, (shards, failures) => writeReport(opened, out, shards, failures)),
   });
   if (manifest) onEvent?.({ kind: "finish", manifest });
-  else if (!share) {
+  else if (!part) {
     const fix = "Run the command again, and let nothing else write there.";
     throw new AtomloomError({ code: "build/disturbed", file: out, problem: "a shard has gone since it was made", fix });
   }
@@ -258,10 +258,10 @@ export async function watchBuild(
   source: ConfigSource,
   out: string,
   options: BuildOptions,
-): Promise<SharedRun<Manifest>> {
+): Promise<DividedRun<Manifest>> {
   const { opened, identity, folder } = await prepare(source, out, options);
   const isAlone = await underLock(out, () => {
-    const [other] = activeShares(out);
+    const [other] = activeParts(out);
     if (other && options.overwrite) throw lockedBy(out, other.holder);
     folder.open(options.overwrite ?? false, !other);
     return !other;

@@ -1,5 +1,5 @@
 import type { BuildConfig } from "../../config/build-config.js";
-import type { OpenedConfig } from "../open-config.js";
+import type { OpenedConfig } from "./open-config.js";
 import type { PositionResult } from "./position.js";
 
 /** The share of failures is judged against at least this many positions, or all if there are fewer, so an unlucky start does not stop a run. */

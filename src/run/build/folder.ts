@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { compareText, listSome } from "../../core/collections.js";
 import { UsageError } from "../../core/errors.js";
 import { atomloomVersion, makeFolder, readJson, removeTemporaries, writeJson } from "../../core/files.js";
+import { sumCounts } from "../coverage.js";
 import { FAILURES_FILE as FAILURES, type Failure, readFailures, writeFailures } from "../failure.js";
-import type { Share } from "../parts/shares.js";
-import { sumCounts } from "./coverage.js";
+import type { RunPart } from "../parts/parts.js";
 import {
   BUILD_FORMAT_VERSION,
   type BuildIdentity,
@@ -71,15 +71,15 @@ export class BuildFolder {
     for (const receipt of receipts) this.receipts.set(receipt.shard.name, receipt);
   }
 
-  #shardsOf({ index, count }: Share): number[] {
+  #shardsOf({ index, count }: RunPart): number[] {
     const length = Math.max(0, Math.ceil((shardCount(this.identity.config) - index) / count));
     return Array.from({ length }, (_, at) => index + at * count);
   }
 
   /** The numbers of the part's shards that are absent or damaged. The inputs of its others must be unchanged. */
-  missing(share: Share, onShard: () => void): number[] {
+  missing(part: RunPart, onShard: () => void): number[] {
     const kept: Receipt[] = [];
-    const missing = this.#shardsOf(share).filter((shard) => {
+    const missing = this.#shardsOf(part).filter((shard) => {
       const receipt = this.receipts.get(shardName(shard));
       onShard();
       return !receipt || shardProblem(this.path, receipt.shard) !== null || !kept.push(receipt);

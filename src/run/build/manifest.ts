@@ -1,6 +1,6 @@
 import type { BuildConfig, ConfigOrigin } from "../../config/build-config.js";
-import { differences } from "../inspect/differences.js";
-import type { Coverage } from "./coverage.js";
+import type { Coverage } from "../coverage.js";
+import { differences } from "../differences.js";
 
 export const BUILD_FORMAT_VERSION = 1;
 

@@ -4,9 +4,9 @@ import type { BuildConfig } from "../../config/build-config.js";
 import { faultOf } from "../../core/errors.js";
 import { makeFolder, writeJson } from "../../core/files.js";
 import type { Dataset, Drawn } from "../../datasets/dataset.js";
+import type { Coverage } from "../coverage.js";
 import { type Failure, failureOf } from "../failure.js";
-import type { ExampleResult, ExampleTask } from "../jobs/example-job.js";
-import type { Coverage } from "./coverage.js";
+import type { ExampleResult, ExampleTask } from "./example-job.js";
 
 const MOST_ATTEMPTS = 64;
 
@@ -81,7 +81,7 @@ export async function fillPosition(
     let file = inputName(part.table.file, config);
     let task: ExampleTask | ExampleResult;
     try {
-      task = { position, attempt, item: part.item(row), treatment: part.treatment };
+      task = { position, attempt, item: part.item(row), processingIndex: part.processingIndex };
       file = task.item.peptide ? task.item.path : inputName(task.item.path, config);
     } catch (error) {
       task = { fault: faultOf(error), isLasting: true };

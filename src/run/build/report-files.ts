@@ -5,7 +5,7 @@ import { createInterface } from "node:readline";
 import type { Fault } from "../../core/errors.js";
 import { AtomicFile, readJson, writeAtomically } from "../../core/files.js";
 import { pageOpening } from "../../report/page.js";
-import { ownerOf } from "../own-file.js";
+import { ownerOf } from "../file-owner.js";
 import { PROGRESS_FOLDER, type ShardRecord } from "./manifest.js";
 import { type Tally, TallySum } from "./tally.js";
 

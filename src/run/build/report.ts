@@ -7,11 +7,11 @@ import { Dataset, type Part } from "../../datasets/dataset.js";
 import { buildPage, SAMPLED_COLOUR, TABLE_COLOUR } from "../../report/build-page.js";
 import type { Distribution } from "../../report/distribution.js";
 import { DOUBLING, RESOLUTION, TOKENS, YEAR } from "../../report/scales.js";
+import { coverageWarnings, sumCounts } from "../coverage.js";
 import type { Failure } from "../failure.js";
-import type { OpenedConfig } from "../open-config.js";
 import { quoted } from "../parts/shell.js";
-import { coverageWarnings, sumCounts } from "./coverage.js";
 import type { ShardRecord } from "./manifest.js";
+import type { OpenedConfig } from "./open-config.js";
 import { saveReport, sumTallies } from "./report-files.js";
 import { type Bins, binRows, countDraws, type Topic } from "./row-counts.js";
 

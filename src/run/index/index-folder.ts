@@ -13,14 +13,14 @@ import { lockedBy, underLock } from "../../core/lock.js";
 import { checkOptions } from "../../core/schema.js";
 import { chooseClustering, clusterSchema } from "../../datasets/clusters/labels.js";
 import { listStructures } from "../../datasets/folder.js";
-import { TABLE_FILES } from "../../datasets/index/columns.js";
+import { TABLE_FILES } from "../../datasets/published-layout.js";
 import { readingCache } from "../../parse/cache/cached.js";
 import { trainingParse } from "../../parse/training.js";
+import { differences } from "../differences.js";
 import { FAILURES_FILE } from "../failure.js";
-import { differences } from "../inspect/differences.js";
-import { job } from "../jobs/index-job.js";
-import { activeShares, Ledger, runShare, type Share, type SharedRun, shareName, WHOLE } from "../parts/shares.js";
+import { activeParts, type DividedRun, Ledger, partName, type RunPart, runPart, WHOLE } from "../parts/parts.js";
 import { runInOrder } from "../pool.js";
+import { job } from "./index-job.js";
 import { INDEX_STATE, type IndexSummary, unlessCurrent, writeTables } from "./index-tables.js";
 
 export type { IndexSummary };
@@ -145,8 +145,8 @@ class Index {
     }
   }
 
-  journal(share?: Share, isReadOnly = false): Journal {
-    return new Journal(join(this.state, share ? `journal-${shareName(share)}` : "journal"), this.#identity, isReadOnly);
+  journal(part?: RunPart, isReadOnly = false): Journal {
+    return new Journal(join(this.state, part ? `journal-${partName(part)}` : "journal"), this.#identity, isReadOnly);
   }
 
   /** The files that none of the journals has as they are now. The first journal that has a file at all is asked. */
@@ -178,14 +178,14 @@ class Index {
   #absorb(main: Journal): number {
     let parsed = 0;
     for (const path of this.#journalPaths().filter((own) => own !== join(this.state, "journal"))) {
-      const part = new Journal(path, this.#identity, true);
+      const partJournal = new Journal(path, this.#identity, true);
       try {
-        for (const head of part.names.flatMap((name) => part.head(name) ?? [])) {
+        for (const head of partJournal.names.flatMap((name) => partJournal.head(name) ?? [])) {
           if (main.head(head.name)?.sha256 !== head.sha256) parsed++;
-          main.add(head, part.body(head.name));
+          main.add(head, partJournal.body(head.name));
         }
       } finally {
-        part.close();
+        partJournal.close();
       }
       rmSync(path);
     }
@@ -218,32 +218,32 @@ class Index {
 export async function indexPart(
   source: string,
   out: string,
-  share: Share,
+  part: RunPart,
   options: IndexOptions,
 ): Promise<IndexSummary | null> {
   const index = new Index(source, out, options);
   const { names } = index.listing;
   const journals: Journal[] = [];
   let isCurrent = false;
-  return runShare(index.state, share, {
+  return runPart(index.state, part, {
     onWait: (holder) => options.onEvent?.({ kind: "wait", holder }),
     open: () => {
       index.open();
-      index.ledger.begin(share);
+      index.ledger.begin(part);
       if (!existsSync(join(index.state, "journal"))) index.journal().close();
     },
     work: async (_, lock) => {
-      journals.push(index.journal(share));
+      journals.push(index.journal(part));
       journals.push(index.journal(undefined, true));
       // By name, so that a file stays in its part when others come and go.
-      const own = names.filter((name) => crc32(name) % share.count === share.index);
+      const own = names.filter((name) => crc32(name) % part.count === part.index);
       const stale = index.stale(own, journals);
       await index.refresh(stale, journals, (done) => lock.touch(done));
       isCurrent = stale.length === 0 && index.stale(names, journals).length === 0;
     },
     close: (_, isAlone) => {
-      index.ledger.end(share);
-      const isLast = isCurrent || index.ledger.missing(share.count).length === 0;
+      index.ledger.end(part);
+      const isLast = isCurrent || index.ledger.missing(part.count).length === 0;
       return isLast && isAlone ? index.complete(() => undefined) : null;
     },
   }).finally(() => {
@@ -252,10 +252,14 @@ export async function indexPart(
 }
 
 /** Makes the folder ready for parts that run elsewhere. */
-export async function watchIndex(source: string, out: string, options: IndexOptions): Promise<SharedRun<IndexSummary>> {
+export async function watchIndex(
+  source: string,
+  out: string,
+  options: IndexOptions,
+): Promise<DividedRun<IndexSummary>> {
   const index = new Index(source, out, options);
   return underLock(index.state, () => {
-    const [other] = activeShares(index.state);
+    const [other] = activeParts(index.state);
     if (other && options.overwrite) throw lockedBy(out, other.holder);
     index.open();
     return index.ledger.watch(index.listing.names.length, index.settings);
@@ -266,7 +270,7 @@ export async function watchIndex(source: string, out: string, options: IndexOpti
 export async function indexFolder(source: string, out: string, options: IndexOptions = {}): Promise<IndexSummary> {
   const index = new Index(source, out, options);
   let summary: IndexSummary;
-  return runShare(index.state, WHOLE, {
+  return runPart(index.state, WHOLE, {
     onWait: (holder) => options.onEvent?.({ kind: "wait", holder }),
     open: () => index.open(),
     work: async (_, lock) => {

@@ -5,12 +5,12 @@ import { AtomloomError } from "../../core/errors.js";
 import { sha256, stampOf, writeAtomically } from "../../core/files.js";
 import type { Journal } from "../../core/journal.js";
 import { CLUSTERING_KEY, type Clustering } from "../../datasets/clusters/labels.js";
-import { TABLE_FILES } from "../../datasets/index/columns.js";
 import type { EntryRecord } from "../../datasets/index/entry.js";
 import { TableWriter } from "../../datasets/index/write.js";
+import { TABLE_FILES } from "../../datasets/published-layout.js";
 import { openParquet } from "../../formats/table/parquet.js";
 import { FAILURES_FILE, type FileFailure, failureOf, stoppedBy, writeFailures } from "../failure.js";
-import type { IndexSettings, Outcome } from "../jobs/index-job.js";
+import type { IndexSettings, Outcome } from "./index-job.js";
 
 export const INDEX_STATE = ".index";
 

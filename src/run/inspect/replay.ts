@@ -9,6 +9,7 @@ import { Dataset } from "../../datasets/dataset.js";
 import { readSafetensors, writeSafetensors } from "../../formats/safetensors.js";
 import { readTarMember } from "../../formats/tar.js";
 import { exampleConfigs, identify } from "../build/build.js";
+import { exampleInput } from "../build/example-job.js";
 import {
   BUILD_FORMAT_VERSION,
   type BuildIdentity,
@@ -17,11 +18,10 @@ import {
   type Manifest,
   PROGRESS_FOLDER,
 } from "../build/manifest.js";
+import { openConfig } from "../build/open-config.js";
 import { drawsFor, fillingDraw, inputName } from "../build/position.js";
 import { readFailures } from "../failure.js";
 import { createFeaturizer } from "../featurizer.js";
-import { exampleInput } from "../jobs/example-job.js";
-import { openConfig } from "../open-config.js";
 
 export interface ReplayedStep {
   readonly name: string;
@@ -110,7 +110,7 @@ export async function replay(
   if (!draws[attempt])
     throw refuse(folder, `position ${position} has no attempt ${attempt}`, `Give one from 0 to ${draws.length - 1}.`);
   const { part, row } = draws[attempt].drawn;
-  const [own, steps] = [exampleConfigs(config)[part.treatment], [] as ReplayedStep[]];
+  const [own, steps] = [exampleConfigs(config)[part.processingIndex], [] as ReplayedStep[]];
   const featurize = await createFeaturizer(own);
   const found = {
     attempt,
@@ -122,7 +122,7 @@ export async function replay(
   const changedInputs = (): string[] =>
     Object.keys(read).filter((path) => (manifest.inputs?.[inputName(path, config)] ?? read[path]) !== read[path]);
   try {
-    const task = { position, attempt, item: part.item(row), treatment: part.treatment };
+    const task = { position, attempt, item: part.item(row), processingIndex: part.processingIndex };
     found.file = task.item.peptide ? task.item.file : resolve(task.item.path);
     let start = performance.now();
     const { origin, rng, item } = exampleInput(task, own.seed, config.epoch);

@@ -10,8 +10,7 @@ import { readSafetensors } from "../../formats/safetensors.js";
 import { chainsOf, layersOf } from "../../report/subject.js";
 import type { Viewed } from "../../report/view-page.js";
 import { MANIFEST_FILE } from "../build/manifest.js";
-import { createFeaturizer } from "../featurizer.js";
-import { fileInput } from "../jobs/featurize-job.js";
+import { createFeaturizer, fileInput } from "../featurizer.js";
 import { replay } from "./replay.js";
 
 /** An entry that needs no crop does not look for its query units. */

@@ -6,8 +6,8 @@ import { setTimeout } from "node:timers/promises";
 import { listSome } from "../../core/collections.js";
 import { AtomloomError, UsageError } from "../../core/errors.js";
 import { makeFolder, packagePath, readJson, writeJson } from "../../core/files.js";
-import { differences } from "../inspect/differences.js";
-import { activeShares, type SharedRun } from "./shares.js";
+import { differences } from "../differences.js";
+import { activeParts, type DividedRun } from "./parts.js";
 import { quoted } from "./shell.js";
 
 export interface SlurmOptions {
@@ -87,12 +87,12 @@ function statesOf({ id }: Job): string[] | string {
   return /invalid job id/i.test(text) ? [] : text;
 }
 
-async function follow(job: Job, run: SharedRun<unknown>, { onEvent }: SlurmOptions): Promise<void> {
+async function follow(job: Job, run: DividedRun<unknown>, { onEvent }: SlurmOptions): Promise<void> {
   for (let wait = POLL_MS.least, silent = 0; ; wait = Math.min(1.05 * wait, POLL_MS.most)) {
     const states = statesOf(job);
     if (typeof states !== "string") {
       silent = 0;
-      const begun = activeShares(run.folder).reduce((sum, { holder }) => sum + holder.progress, 0);
+      const begun = activeParts(run.folder).reduce((sum, { holder }) => sum + holder.progress, 0);
       const done = run.result() ? job.count : job.count - run.missing(job.count).length + begun;
       const waiting = states.filter((state) => state === "PENDING").length;
       onEvent({ kind: "progress", share: Math.min(1, done / job.count), running: states.length - waiting, waiting });
@@ -116,7 +116,7 @@ function gaveUp(job: Job, missing: readonly number[], logs: string, tries: numbe
 }
 
 /** A job that an earlier call left in the queue is followed, not submitted again. */
-export async function runOnSlurm<Result>(run: SharedRun<Result>, options: SlurmOptions): Promise<Result> {
+export async function runOnSlurm<Result>(run: DividedRun<Result>, options: SlurmOptions): Promise<Result> {
   const { sbatch, tries, onEvent } = options;
   const reserved = sbatch.find((word) => RESERVED.test(word) || !word.startsWith("-"));
   if (reserved !== undefined) {

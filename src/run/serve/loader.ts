@@ -10,11 +10,11 @@ import { Dataset } from "../../datasets/dataset.js";
 import { readSafetensors } from "../../formats/safetensors.js";
 import { type Batch, collate, tokenCount } from "../../tensors/batch.js";
 import { identify, makeExamples, unindexedFiles } from "../build/build.js";
-import { type Coverage, sumCounts } from "../build/coverage.js";
 import { FailureBudget, unsoundFolder } from "../build/failure-budget.js";
+import { type OpenedConfig, type OpenOptions, openConfig, openSchema } from "../build/open-config.js";
+import { type Coverage, sumCounts } from "../coverage.js";
 import { type Failure, stoppedBy } from "../failure.js";
 import type { IndexEvent } from "../index/index-folder.js";
-import { type OpenedConfig, type OpenOptions, openConfig, openSchema } from "../open-config.js";
 
 const count = z.int().min(1);
 

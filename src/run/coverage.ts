@@ -1,5 +1,5 @@
 // How much of a build had alignments and templates, summed from its examples' metadata.
-import type { TensorRecord } from "../../core/tensor.js";
+import type { TensorRecord } from "../core/tensor.js";
 
 /** By name, as `msa.found`. A name is absent if no example looked for such a thing. docs/formats.md lists them. */
 export type Coverage = Readonly<Record<string, number>>;

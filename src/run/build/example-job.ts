@@ -5,11 +5,11 @@ import { recycle, Tensor } from "../../core/tensor.js";
 import { timeSteps } from "../../dataflow/compose.js";
 import type { Item } from "../../datasets/dataset.js";
 import { writeSafetensors } from "../../formats/safetensors.js";
-import { type Coverage, coverageOf } from "../build/coverage.js";
-import { type Tally, tallyOf } from "../build/tally.js";
+import { type Coverage, coverageOf } from "../coverage.js";
 import { createFeaturizer } from "../featurizer.js";
 import { type Origin, originOf } from "../origin.js";
 import type { Job } from "../pool.js";
+import { type Tally, tallyOf } from "./tally.js";
 
 /** One try at filling a position. */
 export interface ExampleTask {
@@ -17,7 +17,7 @@ export interface ExampleTask {
   readonly attempt: number;
   readonly item: Item;
   /** A place in the job's configs. */
-  readonly treatment: number;
+  readonly processingIndex: number;
 }
 
 export interface ExampleResult {
@@ -83,11 +83,11 @@ export const job: Job<Context, ExampleTask, ExampleResult> = {
       let hash: string | undefined;
       try {
         const start = performance.now();
-        const { origin, rng, item } = exampleInput(task, configs[task.treatment].seed, epoch);
+        const { origin, rng, item } = exampleInput(task, configs[task.processingIndex].seed, epoch);
         hash = item.metadata.source_sha256;
         const read = performance.now();
         const steps: Record<string, number> = {};
-        const featurize = () => featurizers[task.treatment](origin, rng, item);
+        const featurize = () => featurizers[task.processingIndex](origin, rng, item);
         const { record, example, warnings, marks } = isTallied ? timeSteps(steps, featurize) : featurize();
         const bytes = writeSafetensors(record);
         // A user's step may keep a tensor that it has given, so only what `expand` made is taken back.

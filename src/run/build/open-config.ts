@@ -2,18 +2,18 @@
 import { realpathSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { type BuildConfig, type ConfigOrigin, type ReadOptions, readConfig } from "../config/build-config.js";
-import type { DatasetContext } from "../config/datasets.js";
-import type { Environment } from "../config/environment.js";
-import type { ConfigSource } from "../config/load.js";
-import { cacheFolder } from "../core/cache-folder.js";
-import { getOrCreate } from "../core/collections.js";
-import { ConfigError, type Fault } from "../core/errors.js";
-import { sha256 } from "../core/files.js";
-import { Dataset, type Draws, type PartSummary } from "../datasets/dataset.js";
-import { TABLE_FILES } from "../datasets/index/columns.js";
-import { parseIdentity, readingCache } from "../parse/cache/cached.js";
-import { type IndexEvent, type IndexSummary, indexFolder } from "./index/index-folder.js";
+import { type BuildConfig, type ConfigOrigin, type ReadOptions, readConfig } from "../../config/build-config.js";
+import type { DatasetContext } from "../../config/datasets.js";
+import type { Environment } from "../../config/environment.js";
+import type { ConfigSource } from "../../config/load.js";
+import { cacheFolder } from "../../core/cache-folder.js";
+import { getOrCreate } from "../../core/collections.js";
+import { ConfigError, type Fault } from "../../core/errors.js";
+import { sha256 } from "../../core/files.js";
+import { Dataset, type Draws, type PartSummary } from "../../datasets/dataset.js";
+import { TABLE_FILES } from "../../datasets/published-layout.js";
+import { parseIdentity, readingCache } from "../../parse/cache/cached.js";
+import { type IndexEvent, type IndexSummary, indexFolder } from "../index/index-folder.js";
 
 /** How a config is read, and its dataset opened. */
 export interface OpenOptions extends ReadOptions {

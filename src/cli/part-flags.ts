@@ -2,31 +2,31 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { listSome } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
-import type { Share, SharedRun } from "../run/parts/shares.js";
+import type { DividedRun, RunPart } from "../run/parts/parts.js";
 import { runOnSlurm, type SlurmEvent, type SlurmOptions } from "../run/parts/slurm.js";
 import { repeated, wholeNumber } from "./arguments.js";
 import { print, printJson, tell } from "./output.js";
 import { Progress } from "./progress.js";
 
-export interface ShareFlags {
-  part?: Share;
+export interface PartFlags {
+  part?: RunPart;
   slurm?: boolean;
   parts?: number;
   sbatch?: string[];
   tries?: number;
 }
 
-function readShare(text: string): Share {
+function readPart(text: string): RunPart {
   const [index, count] = (/^(\d{1,7})\/(\d{1,7})$/.exec(text) ?? []).slice(1).map(Number);
   if (index < count) return { index, count };
   throw new InvalidArgumentError("Give I/N with I from 0 to N − 1, such as 0/4.");
 }
 
-export function addShareOptions(command: Command): Command {
+export function addPartOptions(command: Command): Command {
   return command
     .addOption(
       new Option("--part <i/n>", "do one of n parts, from 0; the last to finish completes the run")
-        .argParser(readShare)
+        .argParser(readPart)
         .conflicts(["slurm", "overwrite"]),
     )
     .option("--slurm", "run the parts as a Slurm job array, and wait for them")
@@ -34,7 +34,7 @@ export function addShareOptions(command: Command): Command {
     .option("--sbatch <option>", "with --slurm, an option of sbatch, as --sbatch=--time=2:00:00; repeatable", repeated)
     .option("--tries <n>", "with --slurm, how often a part is submitted at most (default: 3)", wholeNumber(1))
     .hook("preAction", (own) => {
-      const flags = own.opts<ShareFlags>();
+      const flags = own.opts<PartFlags>();
       const stray = (["parts", "sbatch", "tries"] as const).find((name) => flags[name] !== undefined);
       if (stray && !flags.slurm)
         throw new UsageError({
@@ -57,8 +57,8 @@ function commandOfParts(command: Command): SlurmOptions["command"] {
   return { name: command.name(), flags, args: command.args };
 }
 
-export async function onSlurm<Result>(run: SharedRun<Result>, command: Command): Promise<Result> {
-  const { parts = 16, sbatch = [], tries = 3 } = command.opts<ShareFlags>();
+export async function onSlurm<Result>(run: DividedRun<Result>, command: Command): Promise<Result> {
+  const { parts = 16, sbatch = [], tries = 3 } = command.opts<PartFlags>();
   let bar: Progress | undefined;
   const onEvent = (event: SlurmEvent): void => {
     if (event.kind === "progress") {
@@ -78,7 +78,7 @@ export async function onSlurm<Result>(run: SharedRun<Result>, command: Command):
   );
 }
 
-export function reportPart({ part, json }: ShareFlags & { json?: boolean }): void {
+export function reportPart({ part, json }: PartFlags & { json?: boolean }): void {
   if (json) printJson({ part: part?.index, parts: part?.count, complete: false });
   else print(`Part ${part?.index}/${part?.count} is done. The last part to finish completes the run.`);
 }

@@ -1,15 +1,15 @@
 // The entry point of a worker thread.
 import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
-import type { Job } from "./pool.js";
+import type { Job } from "../pool.js";
 
 const JOBS: Readonly<Record<string, () => Promise<{ job: unknown }>>> = {
-  "example-job": () => import("./jobs/example-job.js"),
-  "featurize-job": () => import("./jobs/featurize-job.js"),
-  "index-job": () => import("./jobs/index-job.js"),
-  "msa-job": () => import("./jobs/msa-job.js"),
-  "parse-job": () => import("./jobs/parse-job.js"),
-  "preprocess-job": () => import("./jobs/preprocess-job.js"),
-  "score-job": () => import("./jobs/score-job.js"),
+  "example-job": () => import("../build/example-job.js"),
+  "featurize-job": () => import("../jobs/featurize-job.js"),
+  "index-job": () => import("../index/index-job.js"),
+  "msa-job": () => import("../jobs/msa-job.js"),
+  "parse-job": () => import("../jobs/parse-job.js"),
+  "preprocess-job": () => import("../preprocess/preprocess-job.js"),
+  "score-job": () => import("../jobs/score-job.js"),
 };
 
 const { module, context } = workerData as { module: string; context: unknown };

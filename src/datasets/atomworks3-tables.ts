@@ -13,7 +13,7 @@ import {
   type TableSource,
   takeCells,
 } from "../formats/table/column.js";
-import { COUNT_COLUMNS, exampleId, pairCluster } from "./index/columns.js";
+import { COUNT_COLUMNS, exampleId, pairCluster } from "./published-layout.js";
 import { collectTable } from "./table.js";
 
 /** Where a column comes from: the table itself, its row's assembly, or its first or second unit. */

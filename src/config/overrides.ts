@@ -31,7 +31,7 @@ export function readWord(text: string): Word {
 }
 
 /** For a command that has no config to change. A later word wins. */
-export function treeFromWords(words: readonly string[]): Tree {
+export function treeFromOverrides(words: readonly string[]): Tree {
   return words.map(readWord).reduce<Tree>((tree, { text, sign, path, value }) => {
     if (sign === "~")
       throw new UsageError({

@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
 import { environment } from "../../config/environment.js";
-import { treeFromWords } from "../../config/words.js";
+import { treeFromOverrides } from "../../config/overrides.js";
 import { cacheFolder } from "../../core/cache-folder.js";
 import { getOrCreate } from "../../core/collections.js";
 import { AtomloomError } from "../../core/errors.js";
@@ -14,12 +14,12 @@ import { parseIdentity, readingCache, storeOf } from "../../parse/cache/cached.j
 import type { ParseSettings } from "../../parse/options.js";
 import { trainingParse } from "../../parse/training.js";
 import { exampleConfigs } from "../build/build.js";
+import { openConfig } from "../build/open-config.js";
 import { FAILURES_FILE, type FileFailure, failureOf, writeFailures } from "../failure.js";
-import { job, type PreprocessResult, type PreprocessTask } from "../jobs/preprocess-job.js";
-import { openConfig } from "../open-config.js";
-import { Ledger, runShare, type Share, type SharedRun, shareName } from "../parts/shares.js";
+import type { IndexEvent } from "../index/index-folder.js";
+import { type DividedRun, Ledger, partName, type RunPart, runPart } from "../parts/parts.js";
 import { runInOrder } from "../pool.js";
-import type { IndexEvent } from "./index-folder.js";
+import { job, type PreprocessResult, type PreprocessTask } from "./preprocess-job.js";
 
 const preprocessSchema = z.strictObject({
   parse: z.record(z.string(), z.unknown()).default({}).describe("options of parse"),
@@ -58,7 +58,7 @@ async function tasksOf(
   { words, dataset, workers, onEvent }: PreprocessOptions,
 ): Promise<Pick<PreprocessPlan, "settings" | "tasks">> {
   if (statSync(source, { throwIfNoEntry: false })?.isDirectory()) {
-    const { parse } = checkOptions(preprocessSchema, treeFromWords(words), "preprocess option");
+    const { parse } = checkOptions(preprocessSchema, treeFromOverrides(words), "preprocess option");
     return {
       settings: [readingCache(trainingParse(parse), cacheFolder(environment()))],
       tasks: listStructures(source).names.map((name) => ({ path: resolve(source, name), settings: 0 })),
@@ -69,7 +69,7 @@ async function tasksOf(
   const kinds = settings.map((own) => JSON.stringify([own.cache_dir, parseIdentity(own)]));
   const tasks = new Map<string, PreprocessTask>();
   for (const part of draws.parts) {
-    const place = kinds.indexOf(kinds[part.treatment]);
+    const place = kinds.indexOf(kinds[part.processingIndex]);
     for (let row = 0; row < part.table.length; row++) {
       try {
         const { path, frame, peptide } = part.item(row);
@@ -95,7 +95,7 @@ export async function planPreprocess(source: string, options: PreprocessOptions)
   return { source, settings, tasks, folder };
 }
 
-export function watchPreprocess({ folder, tasks }: PreprocessPlan): SharedRun<PreprocessSummary> {
+export function watchPreprocess({ folder, tasks }: PreprocessPlan): DividedRun<PreprocessSummary> {
   return new Ledger<PreprocessSummary>(folder).watch(tasks.length, null);
 }
 
@@ -109,17 +109,17 @@ const noTally = (): Tally => ({
 /** Resolves to null if other parts are still missing. */
 export function preprocess(
   { source, settings, tasks, folder }: PreprocessPlan,
-  share: Share,
+  part: RunPart,
   { workers, onEvent, onOutdated }: PreprocessOptions,
 ): Promise<PreprocessSummary | null> {
   const ledger = new Ledger<PreprocessSummary>(folder);
-  const startOf = (index: number): number => Math.floor((tasks.length * index) / share.count);
-  const own = tasks.slice(startOf(share.index), startOf(share.index + 1));
-  const tallyPath = (index: number): string => join(folder, `tally-${shareName({ ...share, index })}.json`);
-  return runShare(folder, share, {
+  const startOf = (index: number): number => Math.floor((tasks.length * index) / part.count);
+  const own = tasks.slice(startOf(part.index), startOf(part.index + 1));
+  const tallyPath = (index: number): string => join(folder, `tally-${partName({ ...part, index })}.json`);
+  return runPart(folder, part, {
     onWait: (holder) => onEvent?.({ kind: "wait", holder }),
     open: () => {
-      ledger.begin(share);
+      ledger.begin(part);
       return noTally();
     },
     work: async (tally, lock) => {
@@ -139,17 +139,17 @@ export function preprocess(
     },
     close: (tally) => {
       const files = sha256(JSON.stringify(tasks));
-      writeJson(tallyPath(share.index), { ...tally, files });
-      ledger.end(share);
-      const missing = ledger.missing(share.count);
-      const outdated = Array.from({ length: share.count }, (_, index) => index).filter(
+      writeJson(tallyPath(part.index), { ...tally, files });
+      ledger.end(part);
+      const missing = ledger.missing(part.count);
+      const outdated = Array.from({ length: part.count }, (_, index) => index).filter(
         (index) => !missing.includes(index) && readJson<{ files: string }>(tallyPath(index))?.files !== files,
       );
-      for (const index of outdated) ledger.begin({ ...share, index });
+      for (const index of outdated) ledger.begin({ ...part, index });
       if (outdated.length > 0) onOutdated?.(outdated);
-      if (ledger.missing(share.count).length > 0) return null;
+      if (ledger.missing(part.count).length > 0) return null;
       const sum = noTally();
-      for (let index = 0; index < share.count; index++) {
+      for (let index = 0; index < part.count; index++) {
         const { counts, bytes, failures } = readJson<Tally>(tallyPath(index)) ?? noTally();
         for (const outcome of Object.keys(counts) as (keyof typeof counts)[]) sum.counts[outcome] += counts[outcome];
         sum.bytes += bytes;

@@ -6,17 +6,17 @@ import { readJson, writeJson } from "../../core/files.js";
 import { type Holder, holderOf, Lock, lockedBy, underLock } from "../../core/lock.js";
 
 /** Part `index`, from 0, of `count`. */
-export interface Share {
+export interface RunPart {
   readonly index: number;
   readonly count: number;
 }
 
-export const WHOLE: Share = { index: 0, count: 1 };
+export const WHOLE: RunPart = { index: 0, count: 1 };
 
-export const shareName = ({ index, count }: Share): string => `${index}-of-${count}`;
+export const partName = ({ index, count }: RunPart): string => `${index}-of-${count}`;
 
 /** What a scheduler needs to know of a run's parts. */
-export interface SharedRun<Result> {
+export interface DividedRun<Result> {
   /** Where the parts keep their locks. */
   readonly folder: string;
   /** What the result depends on, as JSON data. */
@@ -30,7 +30,7 @@ export interface SharedRun<Result> {
 }
 
 /** The parts that are at work in a folder. */
-export function activeShares(folder: string): (Share & { holder: Holder })[] {
+export function activeParts(folder: string): (RunPart & { holder: Holder })[] {
   return readdirSync(folder).flatMap((name) => {
     const [, index, count] = /^\.lock-(\d+)-of-(\d+)$/.exec(name) ?? [];
     const holder = index === undefined ? null : holderOf(join(folder, name));
@@ -38,7 +38,7 @@ export function activeShares(folder: string): (Share & { holder: Holder })[] {
   });
 }
 
-export interface ShareSteps<State, Result> {
+export interface PartSteps<State, Result> {
   /** While no other part opens or closes. `isAlone` says that none is at work either. */
   open(isAlone: boolean): State | Promise<State>;
   /** Beside the other parts. It calls `touch` as it goes. */
@@ -49,17 +49,17 @@ export interface ShareSteps<State, Result> {
   readonly onWait?: (holder: string) => void;
 }
 
-export async function runShare<State, Result>(
+export async function runPart<State, Result>(
   folder: string,
-  share: Share,
-  { open, work, close, onWait }: ShareSteps<State, Result>,
+  part: RunPart,
+  { open, work, close, onWait }: PartSteps<State, Result>,
 ): Promise<Result> {
   let lock: Lock | null = null;
   let isTold = false;
   const begin = async (): Promise<{ state: State; own: Lock } | null> => {
-    const others = activeShares(folder);
-    const rival = others.find(({ index, count }) => count !== share.count || index === share.index);
-    lock = rival ? null : Lock.take(join(folder, `.lock-${shareName(share)}`));
+    const others = activeParts(folder);
+    const rival = others.find(({ index, count }) => count !== part.count || index === part.index);
+    lock = rival ? null : Lock.take(join(folder, `.lock-${partName(part)}`));
     if (lock) return { own: lock, state: await open(others.length === 0) };
     if (!onWait) throw lockedBy(folder, rival?.holder ?? null);
     if (!isTold) onWait(rival?.holder.name ?? "another process");
@@ -73,7 +73,7 @@ export async function runShare<State, Result>(
     await work(state, own);
     return await underLock(folder, () => {
       own.release();
-      return close(state, activeShares(folder).length === 0);
+      return close(state, activeParts(folder).length === 0);
     });
   } finally {
     (lock as Lock | null)?.release();
@@ -84,22 +84,22 @@ export async function runShare<State, Result>(
 export class Ledger<Result> {
   constructor(readonly folder: string) {}
 
-  #mark(share: Share): string {
-    return join(this.folder, `done-${shareName(share)}`);
+  #mark(part: RunPart): string {
+    return join(this.folder, `done-${partName(part)}`);
   }
 
-  begin(share: Share): void {
-    rmSync(this.#mark(share), { force: true });
+  begin(part: RunPart): void {
+    rmSync(this.#mark(part), { force: true });
   }
 
-  end(share: Share): void {
-    writeFileSync(this.#mark(share), "");
+  end(part: RunPart): void {
+    writeFileSync(this.#mark(part), "");
   }
 
   missing(count: number): number[] {
     const names = new Set(readdirSync(this.folder));
     return Array.from({ length: count }, (_, index) => index).filter(
-      (index) => !names.has(`done-${shareName({ index, count })}`),
+      (index) => !names.has(`done-${partName({ index, count })}`),
     );
   }
 
@@ -111,7 +111,7 @@ export class Ledger<Result> {
   }
 
   /** Its result is that of a run that completes from now on. */
-  watch(mostParts: number, settings: unknown): SharedRun<Result> {
+  watch(mostParts: number, settings: unknown): DividedRun<Result> {
     const path = join(this.folder, "result.json");
     rmSync(path, { force: true });
     return {

@@ -1,5 +1,5 @@
-import { isTree } from "../../formats/yaml.js";
-import { CACHE_OPTIONS } from "../../parse/options.js";
+import { isTree } from "../formats/yaml.js";
+import { CACHE_OPTIONS } from "../parse/options.js";
 
 /** How settings have changed. Keys that the earlier ones lack come from a newer release, whose defaults change nothing. */
 export function differences(earlier: unknown, now: unknown, path: string): string[] {
