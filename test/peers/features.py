@@ -1,8 +1,10 @@
 """Sets our tensors beside those of AtomWorks 3.0.4 on the same inputs: features.py CORPUS [CHECK...].
 
-It needs the packages of bench/, openbabel-wheel and safetensors, and takes a few minutes.
+It needs atomworks[ml,openbabel] and safetensors. It exits with 1 if any tensor differs.
 """
 
+import copy
+import functools
 import hashlib
 import json
 import logging
@@ -39,7 +41,6 @@ USUAL = {
 }
 LETTERS = "ACDEFGHIKLMNPQRSTVWY"
 IRON, UNKNOWN = 46, 20
-QUIET = {"check": True, "capture_output": True}
 differing: list[str] = []
 
 
@@ -47,9 +48,16 @@ def path_of(pdb_id):
     return CORPUS / "pdb" / pdb_id[1:3] / f"{pdb_id}.cif.gz"
 
 
-def entry_of(pdb_id):
+@functools.cache
+def parsed(pdb_id):
     entry = parse(path_of(pdb_id), config=PARSE)
     return next(iter(entry["assemblies"].values()))[0], entry["chain_info"]
+
+
+def entry_of(pdb_id):
+    """A copy, because AtomWorks' pipelines change their input."""
+    atoms, chain_info = parsed(pdb_id)
+    return atoms.copy(), copy.deepcopy(chain_info)
 
 
 def theirs(pipeline, pdb_id, **options):
@@ -64,20 +72,34 @@ def theirs(pipeline, pdb_id, **options):
 def ours(pipeline, pdb_id, **options):
     words = [f"{key}={json.dumps(value)}" for key, value in {**USUAL[pipeline], **options}.items()]
     flags = ["--pipeline", pipeline, "--layout", "atomworks", "--out", WORK]
-    subprocess.run(["node", CLI, "featurize", path_of(pdb_id), *flags, "crop_size=100000", *words], **QUIET)
+    command = ["node", CLI, "featurize", path_of(pdb_id), *flags, "crop_size=100000", *words]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode != 0:
+        sys.exit(f"atomloom failed on {pdb_id}: {done.stderr}")
     return load_file(WORK / f"{pdb_id}.safetensors")
+
+
+def difference(tensor, wanted, tolerance):
+    """How our tensor differs from the wanted one, or None."""
+    if tensor is None:
+        return "is missing"
+    if tensor.shape != wanted.shape or tensor.dtype != wanted.dtype:
+        return f"is {tensor.dtype} {tensor.shape}, not {wanted.dtype} {wanted.shape}"
+    wrong = np.argwhere(~np.isclose(tensor, wanted, atol=tolerance, rtol=0, equal_nan=True))
+    # A scalar that differs gives one row of no indices, so the rows are counted.
+    if len(wrong) == 0:
+        return None
+    first = tuple(wrong[0])
+    return f"differs in {len(wrong)} places, as {wrong[0]}: {tensor[first]}, not {wanted[first]}"
 
 
 def check(title, found, expected, tolerance=1e-5):
     """Both are dictionaries. Each expected array must have our dtype, shape and values."""
-    faults = []
+    faults = [] if expected else ["AtomWorks gave no tensor to compare"]
     for name, wanted in expected.items():
-        own = found[name]
-        if own.shape != wanted.shape or own.dtype != wanted.dtype:
-            faults.append(f"{name} is {own.dtype} {own.shape}, not {wanted.dtype} {wanted.shape}")
-        elif (wrong := np.argwhere(~np.isclose(own, wanted, atol=tolerance, rtol=0, equal_nan=True))).size:
-            first = tuple(wrong[0])
-            faults.append(f"{name} differs in {len(wrong)} places, as {wrong[0]}: {own[first]}, not {wanted[first]}")
+        fault = difference(found.get(name), wanted, tolerance)
+        if fault:
+            faults.append(f"{name} {fault}")
     print(f"{title}: {'; '.join(faults) or f'{len(expected)} tensors agree'}", flush=True)
     differing.extend(faults)
 
@@ -110,8 +132,7 @@ def write_templates(pdb_id, count=6):
     base.mkdir(exist_ok=True)
     lookup = ["CHAINID,HASH\n"]
     for number, (chain, info) in enumerate(item for item in chain_info.items() if int(item[1]["chain_type"]) == 6):
-        own = atoms[atoms.chain_id == chain]
-        places = {(int(i), str(name)): xyz for i, name, xyz in zip(own.res_id, own.atom_name, own.coord, strict=True)}
+        places = {(int(atom.res_id), str(atom.atom_name)): atom.coord for atom in atoms[atoms.chain_id == chain]}
         xyz, seq, qmap = [], [], []
         for template in range(count - number % 3):
             for rank in np.flatnonzero(draw.random(len(info["res_id"])) < 0.7):
@@ -148,13 +169,13 @@ def templates():
     for pdb_id in ("1crn", "2oob", "1stp"):
         options = {"is_inference": True, **write_templates(pdb_id)}
         found, expected = ours("af3", pdb_id, **options), only(theirs("af3", pdb_id, **options), "feats.template")
-        # W6: upstream's diagonal holds rounding noise.
+        # AtomWorks' diagonal holds rounding noise.
         expected["feats.template_unit_vector"] *= 1 - np.eye(len(found["feats.restype"]), dtype=np.float32)[..., None]
         check(f"templates, {pdb_id}", found, expected, 2e-3)
 
 
 def with_ranked_frames(tensors, key, classes):
-    """W10: ties among frames fall in hash order upstream, so each frame is compared by its elements and its middle."""
+    """AtomWorks breaks ties among frames in hash order, so each frame is compared by its elements and its middle."""
     frames, elements = tensors[key], classes[classes > 32]
     corners = elements[np.clip(np.arange(len(frames))[:, None] + frames[..., 0], 0, len(frames) - 1)]
     facts = [np.sort(corners, axis=1), frames[:, 1:2, 0] == 0, frames[..., 1]]
@@ -165,7 +186,7 @@ def confidence():
     for pdb_id in ("1crn", "1stp", "1bna", "1ehz", "1en2", "4hhb", "1a8o"):
         both = [run("af3", pdb_id, run_confidence_head=True) for run in (ours, theirs)]
         classes = both[1]["confidence_feats.rf2aa_seq"]
-        found, expected = (with_ranked_frames(own, "confidence_feats.atom_frames", classes) for own in both)
+        found, expected = (with_ranked_frames(side, "confidence_feats.atom_frames", classes) for side in both)
         check(f"confidence, {pdb_id}", found, only(expected, "confidence_feats"))
 
 
@@ -175,13 +196,19 @@ def comparable(tensors):
     random_or_text = ("feats.xyz_prev", "feats.unclamp", "feats.task", "feats.symmgp", "feats.example_id")
     tensors = {name: value for name, value in tensors.items() if name not in random_or_text}
     chirals, is_iron = tensors["feats.chirals"].reshape(-1, 5), tensors["feats.seq_gt"] == IRON
-    # Upstream gives an unresolved centre the angle 0, and by X3 takes a haem's iron for a stereocentre.
+    # AtomWorks gives an unresolved centre the angle 0, and takes a haem's iron for a stereocentre.
     chirals = chirals[(chirals[:, 4] != 0) & ~is_iron[chirals[:, 0].astype(int)]]
     if is_iron.any():
-        # X3: upstream types the iron's bonds aromatic, and so finds paths through it.
+        # AtomWorks types the iron's bonds aromatic, and so finds paths through it.
         tensors["feats.bond_feats"] = tensors["feats.bond_feats"][~is_iron][:, ~is_iron]
         del tensors["feats.dist_matrix"]
     return {**tensors, "feats.chirals": chirals[np.lexsort(chirals.T[::-1])]}
+
+
+def distinct_copies(tensors):
+    """For each token, how many different positions it has among the copies of the ground truth."""
+    by_token = zip(tensors["feats.xyz"].swapaxes(0, 1), tensors["feats.mask"].swapaxes(0, 1), strict=True)
+    return np.array([len(np.unique(xyz[mask.any(-1)].round(2), axis=0)) for xyz, mask in by_token])
 
 
 def rf2aa():
@@ -202,12 +229,9 @@ def rf2aa():
     ):
         options = {"protein_msa_dirs": write_msas(pdb_id), "pick_top_templates": True, **write_templates(pdb_id)}
         found, expected = (comparable(run("rf2aa", pdb_id, **options)) for run in (ours, theirs))
-        # X1: upstream makes all the copies in inference, and one in training.
+        # AtomWorks makes all the copies in inference, and one in training.
         copies = theirs("rf2aa", pdb_id, is_inference=True)
-        expected["copies"], found["copies"] = (
-            np.array([len(np.unique(xyz[mask.any(-1)].round(2), axis=0)) for xyz, mask in zip(*own, strict=True)])
-            for own in ([tensors[f"feats.{k}"].swapaxes(0, 1) for k in ("xyz", "mask")] for tensors in (copies, found))
-        )
+        expected["copies"], found["copies"] = distinct_copies(copies), distinct_copies(found)
         expected["inference labels"] = copies["feats.ch_label"]
         found["inference labels"] = ours("rf2aa", pdb_id, is_inference=True)["feats.ch_label"]
         for name in ("feats.xyz", "feats.mask"):
@@ -231,9 +255,15 @@ def clusters():
         check(f"clusters, {run.__name__}", {"profile": tensors["feats.msa_masked"][0, ..., 80:160]}, expected)
 
 
+CHECKS = {function.__name__: function for function in (pairing, templates, confidence, rf2aa, clusters)}
+chosen = sys.argv[2:] or list(CHECKS)
+unknown = [name for name in chosen if name not in CHECKS]
+if unknown:
+    sys.exit(f"There is no check {unknown[0]}. The checks are {', '.join(CHECKS)}.")
+
 warnings.simplefilter("ignore")
 logging.disable(logging.CRITICAL)
-for each in (pairing, templates, confidence, rf2aa, clusters):
-    if each.__name__ in sys.argv[2:] or len(sys.argv) == 2:
-        each()
-sys.exit(bool(differing))
+for name in chosen:
+    CHECKS[name]()
+if differing:
+    sys.exit(f"{len(differing)} tensors differ from AtomWorks'")
