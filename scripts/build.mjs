@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
 import { build } from "rolldown";
+import { copyZstd } from "./copy-zstd.mjs";
 
 /** Each AssemblyScript kernel, to WebAssembly with SIMD. */
 async function compileKernels() {
@@ -59,6 +60,7 @@ const licencesOf = (packages) =>
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 for (const folder of ["lib", "dist"]) rmSync(folder, { recursive: true, force: true });
 await compileKernels();
+copyZstd();
 const { status } = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
 if (status !== 0) process.exit(status ?? 1);
 await bundle();
