@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { chainClashes, chainContacts } from "../analysis/contacts/contacts.js";
-import { readInput } from "../run/inputs/structure.js";
+import { readAtoms } from "../run/inputs/structure.js";
 import { type AnalysisFlags, analysisCommand, anyNumber, report, rounded, twoSides } from "./analysis.js";
 import { counted } from "./output.js";
 
@@ -11,7 +11,7 @@ interface Flags extends AnalysisFlags {
 }
 
 function run(input: string, flags: Flags): void {
-  const [atoms, [chain1, chain2], { radius }] = [readInput(input, flags), flags.chains, flags];
+  const [atoms, [chain1, chain2], { radius }] = [readAtoms(input, flags), flags.chains, flags];
   const filters = {
     heavyOnly: flags.atoms !== "all",
     backboneOnly: flags.atoms === "backbone",

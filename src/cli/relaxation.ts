@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { AtomloomError, UsageError } from "../core/errors.js";
 import { makeFolder, writeAtomically } from "../core/files.js";
 import { MEASURES, relaxationPlot } from "../report/relaxation-plot.js";
-import { readInput } from "../run/inputs/structure.js";
+import { readAtoms } from "../run/inputs/structure.js";
 import { type RelaxationOptions, relaxationRates } from "../synthesis/relaxation.js";
 import { type AnalysisFlags, analysisCommand, anyNumber, report, rounded } from "./analysis.js";
 import { tell } from "./output.js";
@@ -30,7 +30,7 @@ function run(input: string, flags: Flags): void {
       fix: "End its name in .svg.",
     });
   const options: RelaxationOptions = { fieldMhz: field, tauMNs: tauM, tauFPs: tauF, noise, seed };
-  const rates = relaxationRates(readInput(input, flags), options);
+  const rates = relaxationRates(readAtoms(input, flags), options);
   if (rates.length === 0)
     throw new AtomloomError({
       code: "relaxation/no-residues",

@@ -3,7 +3,7 @@ import { applyMask } from "../analysis/models.js";
 import { atomSasa, buriedSasa, residueSums } from "../analysis/surface/sasa.js";
 import { groupBy } from "../core/collections.js";
 import { UsageError } from "../core/errors.js";
-import { readInput } from "../run/inputs/structure.js";
+import { readAtoms } from "../run/inputs/structure.js";
 import { residueLabel } from "../structure/numbering.js";
 import { chainMask } from "../structure/select/chains.js";
 import { type AnalysisFlags, analysisCommand, anyNumber, report, rounded, twoSides } from "./analysis.js";
@@ -17,7 +17,7 @@ interface Flags extends AnalysisFlags {
 }
 
 function run(input: string, flags: Flags): void {
-  const [all, options] = [readInput(input, flags), { pointNumber: flags.points, probeRadius: flags.probe }];
+  const [all, options] = [readAtoms(input, flags), { pointNumber: flags.points, probeRadius: flags.probe }];
   const atoms = flags.chains ? applyMask(all, chainMask(all, flags.chains.flat())) : all;
   const areas = atomSasa(atoms, options);
   const [sums, starts] = [residueSums(atoms, areas), atoms.residueStarts];

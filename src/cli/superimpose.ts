@@ -5,7 +5,7 @@ import { superimpose } from "../analysis/superpose/superimpose.js";
 import { faultOf, UsageError } from "../core/errors.js";
 import { squaredDistance } from "../geometry/points.js";
 import { loadAny } from "../parse/load-any.js";
-import { inputPath, readInput } from "../run/inputs/structure.js";
+import { inputPath, readAtoms } from "../run/inputs/structure.js";
 import { residueLabel } from "../structure/numbering.js";
 import { chainMask } from "../structure/select/chains.js";
 import { type AnalysisFlags, analysisCommand, chainPair, report, rounded } from "./analysis.js";
@@ -27,7 +27,7 @@ async function run(first: string, second: string, flags: Flags): Promise<void> {
       fix: "Give another --out.",
     });
   const [mobile, fixed] = [first, second].map((input, side) => {
-    const atoms = readInput(input, flags);
+    const atoms = readAtoms(input, flags);
     try {
       return chains ? applyMask(atoms, chainMask(atoms, chains[side])) : atoms;
     } catch (error) {

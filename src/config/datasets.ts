@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { groupBy } from "../core/collections.js";
 import { listStructures } from "../datasets/folder.js";
-import { columnsOf } from "../datasets/index/columns.js";
+import { columnKinds } from "../datasets/index/columns/groups.js";
 import { openTable } from "../datasets/open-table.js";
 import type { TableName } from "../datasets/published-layout.js";
 import { pathReader } from "../datasets/row-readers.js";
@@ -195,7 +195,7 @@ async function openIndexed(
   if (!mayIndex) where.attempt(() => listStructures(folder));
   const source = mayIndex
     ? await openTable(await index(folder, args.table, plan.parse as ParseSettings, args.interface_areas))
-    : sourceOfCells(folder, columnsOf(args.table, args.interface_areas), []);
+    : sourceOfCells(folder, columnKinds(args.table, args.interface_areas), []);
   const queries = args.table === "pn_units" ? ["q_pn_unit_iid"] : ["pn_unit_1_iid", "pn_unit_2_iid"];
   const reader = pathReader(
     { ...plainColumns, path: "relative_path", assembly: "assembly_id", queries },

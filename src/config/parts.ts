@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { faultOf } from "../core/errors.js";
 import type { Part } from "../datasets/dataset.js";
-import { TABLE_COLUMNS } from "../datasets/index/columns.js";
+import { STANDARD_COLUMNS } from "../datasets/index/columns/groups.js";
 import type { RowReader } from "../datasets/row-readers.js";
 import { collectTable, Filter, type Row, requireColumns, type Table } from "../datasets/table.js";
 import { archiveMember } from "../formats/names.js";
@@ -105,11 +105,10 @@ export async function openPart(plan: PartPlan): Promise<TablePart | undefined> {
   require(section.child("id_column"), idColumn);
   for (const own of listed(chosen)) require(own, String(own.value));
   for (const name of reader?.columns ?? []) if (name !== idColumn) require(plan.readerSection, name);
-  const isOwn = (name: string): boolean => !Object.values(TABLE_COLUMNS).some((columns) => columns.has(name));
   // Millions of rows of the published columns would fill the memory, so of those only what is used is loaded.
   const carried = chosen.isGiven
     ? listed(chosen).map(({ value }) => String(value))
-    : [...source.kinds.keys()].filter(isOwn);
+    : [...source.kinds.keys()].filter((name) => !STANDARD_COLUMNS.has(name));
   const needed = new Set([
     idColumn,
     ...(reader?.columns ?? []),

@@ -10,7 +10,8 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { sha256 } from "../../src/core/files.js";
+import { packagePath, sha256 } from "../../src/core/files.js";
+import { COLUMN_GROUPS, indexColumns } from "../../src/datasets/index/columns/groups.js";
 import { columnFromCells } from "../../src/formats/table/column.js";
 import { arrowColumns, openParquet, writeParquet } from "../../src/formats/table/parquet.js";
 import { indexFolder, parse, readTable } from "../../src/index.js";
@@ -272,4 +273,17 @@ test("AtomWorks 3's three tables are joined, by assembly as well as by unit", as
     },
   ]);
   expect((await readTable(join(folder, "pn_units.parquet"), { filters: ["q_pn_unit_type in [5, 6]"] })).length).toBe(3);
+});
+
+test("no two groups give a table the same column, and the manual names every one", () => {
+  for (const table of ["pn_units", "interfaces"]) {
+    const names = indexColumns(table, true).map(({ name }) => name);
+    expect(names).toEqual([...new Set(names)]);
+  }
+  const manual = readFileSync(packagePath("docs/tables.md"), "utf8");
+  const declared = COLUMN_GROUPS.flatMap(({ option, ...kinds }) => Object.values(kinds).flatMap(Object.keys));
+  // The manual gives the hashes by their endings, and an interface's two sides as one.
+  const names = declared.filter((name) => !name.endsWith("_hash")).map((name) => name.replace(/^pn_unit_[12]_/, ""));
+  expect(names).toContain("buried_sasa");
+  expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

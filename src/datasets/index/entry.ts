@@ -1,50 +1,14 @@
-// From a parsed entry to what its rows say. It is plain data, and holds each sequence once however many copies there are.
+// From a parsed entry to its record: which copies of its units stay, and which of those touch.
 import { compareText } from "../../core/collections.js";
-import type { Metadata } from "../../formats/structure-file.js";
 import type { Entry } from "../../parse/entry.js";
 import { type Assembly, copiesByUnit, placeCopies } from "../../structure/assembly.js";
-import { type InterfaceArea, interfaceAreas } from "./interface-areas.js";
+import type { AssemblyRecord, EntryRecord, UnitFacts, UnitRecord } from "./columns/record.js";
+import { interfaceAreas } from "./interface-areas.js";
 import { closePairs, type Neighbors } from "./neighbors.js";
-import { bondsBetweenChains, type UnitBond, type UnitFacts, type UnitShape, unitShapes } from "./units.js";
+import { bondsBetweenChains, type UnitBond, type UnitShape, unitShapes } from "./units.js";
 
+/** Å: two units clash if any of their atoms are this near. */
 const CLASH = 1;
-
-export interface UnitRecord {
-  /** Its place in the entry's `facts`. */
-  readonly facts: number;
-  readonly iid: string;
-  readonly transformation_id: string;
-  readonly molecule_iid: number;
-  /** Other units are named by their places in the assembly's list. Most contacts first, then nearest. */
-  readonly contacts: [unit: number, count: number, least: number][];
-  readonly close: number[];
-  /** With `interface_areas`, for each later unit that it touches. */
-  areas?: Record<number, InterfaceArea>;
-  /** The polymers that this non-polymer is bonded to. */
-  readonly bonded: readonly number[];
-}
-
-export interface AssemblyRecord {
-  readonly assembly_id: string;
-  readonly clash_severity: string;
-  readonly num_polymer_pn_units: number;
-  readonly total_num_atoms_in_unprocessed_assembly: number;
-  readonly n_tokens_total: number;
-  /** Those that are left, sorted by iid. */
-  readonly units: readonly UnitRecord[];
-}
-
-export interface EntryRecord {
-  readonly metadata: Metadata;
-  readonly facts: readonly UnitFacts[];
-  readonly assemblies: readonly AssemblyRecord[];
-  /** Assemblies that have no rows, and why. */
-  readonly skipped: readonly {
-    readonly assembly_id: string;
-    readonly reason: "too-many-polymers" | "no-atoms";
-    readonly polymers: number;
-  }[];
-}
 
 interface Copy {
   readonly iid: string;
@@ -53,12 +17,17 @@ interface Copy {
   readonly moleculeIid: number;
 }
 
-/** 2 before 10. */
+/** By their leading numbers, so that 2 comes before 10. Ids without one come last. */
 function compareTransformations(a: string, b: string): number {
-  return (
-    Number(/^\d*/.exec(a)?.[0] || Number.MAX_VALUE) - Number(/^\d*/.exec(b)?.[0] || Number.MAX_VALUE) ||
-    compareText(a, b)
-  );
+  const numberOf = (id: string): number => Number(/^\d*/.exec(id)?.[0] || Number.MAX_VALUE);
+  return numberOf(a) - numberOf(b) || compareText(a, b);
+}
+
+function severityOf(clashing: readonly Copy[], polymers: number): string {
+  const clashingPolymers = clashing.filter(({ shape }) => shape.facts.is_polymer).length;
+  if (2 * clashingPolymers > polymers) return "severe";
+  if (clashingPolymers > 0) return "moderate";
+  return clashing.length > 0 ? "mild" : "no-clash";
 }
 
 /** The larger of two clashing units stays; of equals, that of the lower transformation. */
@@ -82,24 +51,25 @@ function settleClashes(
       a - b,
   );
   const isRemoved = copies.map(() => false);
-  for (const copy of clashing) for (const rival of isRemoved[copy] ? [] : rivals[copy]) isRemoved[rival] = true;
-  const involved = clashing.filter((copy) => copies[copy].shape.facts.is_polymer).length;
-  return {
-    isRemoved,
-    severity:
-      2 * involved > polymers ? "severe" : involved > 0 ? "moderate" : clashing.length > 0 ? "mild" : "no-clash",
-  };
+  for (const copy of clashing) {
+    if (isRemoved[copy]) continue;
+    for (const rival of rivals[copy]) isRemoved[rival] = true;
+  }
+  const severity = severityOf(
+    clashing.map((copy) => copies[copy]),
+    polymers,
+  );
+  return { isRemoved, severity };
 }
 
 /** For each copy, the copies that it is bonded to, and whether by a false bond. */
 function bondedCopies(copies: readonly Copy[], bonds: readonly UnitBond[]): { other: number; isFalse: boolean }[][] {
   const bonded = copies.map((): { other: number; isFalse: boolean }[] => []);
+  if (bonds.length === 0) return bonded;
   const owners = new Map(
-    bonds.length === 0
-      ? []
-      : copies.flatMap(({ shape, operator }, copy) => shape.chains.map((chain) => [`${chain} ${operator.id}`, copy])),
+    copies.flatMap(({ shape, operator }, copy) => shape.chains.map((chain) => [`${chain} ${operator.id}`, copy])),
   );
-  for (const { id } of bonds.length === 0 ? [] : new Set(copies.map(({ operator }) => operator))) {
+  for (const { id } of new Set(copies.map(({ operator }) => operator))) {
     for (const { chains, isFalse } of bonds) {
       const [a, b] = chains.map((chain) => owners.get(`${chain} ${id}`));
       if (a === undefined || b === undefined || a === b) continue;
@@ -133,19 +103,16 @@ function unitRecords(
       bonded: [...new Set(partners)].sort((a, b) => a - b),
     };
   });
-  let next = 0;
-  const places = isRemoved.map((isGone) => (isGone ? -1 : next++));
+  const indexAmongLeft = new Map(left.map((copy, index) => [copy, index]));
   for (const { pair, count, least } of pairs) {
-    const [a, b] = pair.map((copy) => places[copy]);
-    for (const [own, other] of a < 0 || b < 0
-      ? []
-      : [
-          [a, b],
-          [b, a],
-        ]) {
-      units[own].close.push(other);
-      if (count > 0) units[own].contacts.push([other, count, Math.round(least * 1e6) / 1e6]);
-    }
+    const [a, b] = pair.map((copy) => indexAmongLeft.get(copies[copy]));
+    if (a === undefined || b === undefined) continue;
+    units[a].close.push(b);
+    units[b].close.push(a);
+    if (count === 0) continue;
+    const distance = Math.round(least * 1e6) / 1e6;
+    units[a].contacts.push([b, count, distance]);
+    units[b].contacts.push([a, count, distance]);
   }
   for (const { contacts } of units) contacts.sort((a, b) => b[1] - a[1] || a[2] - b[2]);
   return { units, severity };

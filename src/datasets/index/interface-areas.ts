@@ -10,24 +10,20 @@ import { type Assembly, copiesByUnit, expandCopies, placeCopies } from "../../st
 import type { AtomArray } from "../../structure/atom-array.js";
 import { Bonds } from "../../structure/bonds.js";
 import { residuesWith } from "../../structure/residues.js";
+import type { InterfaceArea } from "./columns/record.js";
 import { CONTACT } from "./neighbors.js";
-
-/** In Å², and the `res_id` of each unit's residues that have a heavy atom within 5 Å of the other. */
-export type InterfaceArea = readonly [buried: number, first: number[], second: number[]];
 
 /** A function from two `pn_unit_iid`s. */
 export function interfaceAreas(entry: Entry, assembly: Assembly): (first: string, second: string) => InterfaceArea {
   const heavy = filterAtoms(entry.asymUnit.atoms.with({}, { bonds: Bonds.NONE }));
   const atoms = applyMask(
     heavy,
-    Uint8Array.from(heavy.get("occupancy"), (occupancy) => +(occupancy > 0)),
+    Uint8Array.from(heavy.get("occupancy"), (occupancy) => Number(occupancy > 0)),
   );
-  const [copies, made] = [
-    copiesByUnit(atoms, placeCopies(atoms, assembly.copies)),
-    new BoundedCache<string, AtomArray>(256),
-  ];
-  const residuesNear = (own: AtomArray, other: AtomArray): number[] => [
-    ...gather(own.perResidue("res_id"), maskToRows(residuesWith(own, neighborMask(own, other, CONTACT)))),
+  const copies = copiesByUnit(atoms, placeCopies(atoms, assembly.copies));
+  const made = new BoundedCache<string, AtomArray>(256);
+  const residuesNear = (unit: AtomArray, other: AtomArray): number[] => [
+    ...gather(unit.perResidue("res_id"), maskToRows(residuesWith(unit, neighborMask(unit, other, CONTACT)))),
   ];
   return (...iids) => {
     if (!iids.every((iid) => copies.has(iid))) return [0, [], []];

@@ -5,6 +5,7 @@ import { composeMotions, invertMotion, type Motion, moved } from "../../geometry
 import { squaredDistance } from "../../geometry/points.js";
 import type { UnitShape } from "./units.js";
 
+/** Å, as is `CLOSE`. */
 export const CONTACT = 5;
 const CLOSE = 30;
 /** Above this many atoms, pairs that lie alike share one measurement. Rounding then moves a count by a pair or so. */
@@ -18,6 +19,12 @@ export interface Placement {
 
 export interface Neighbors extends Contacts {
   readonly pair: readonly [number, number];
+}
+
+/** To about a thousandth of an ångström. A motion is three rows of four, and each row ends with its shift. */
+function roundedMotion(motion: Motion): string {
+  const isShift = (at: number): boolean => at % 4 === 3;
+  return motion.map((value, at) => Math.round(value * (isShift(at) ? 1e3 : 1e5))).join();
 }
 
 /** Each pair within 30 Å once, with its contacts, which may be none. */
@@ -34,9 +41,9 @@ export function closePairs(copies: readonly Placement[]): Neighbors[] {
   };
   const measured = new Map<string, Contacts | null>();
   const inverses = isShared ? copies.map(({ motion }) => invertMotion(motion)) : [];
-  /** How the second lies in the first's frame, to about a thousandth of an ångström. */
+  /** The two shapes, and how the second lies in the first's frame. */
   const keyOf = (a: number, b: number): string =>
-    `${copies[a].shape.index} ${copies[b].shape.index} ${composeMotions(copies[b].motion, inverses[a]).map((value, at) => Math.round(value * (at % 4 === 3 ? 1e3 : 1e5)) + 0)}`;
+    `${copies[a].shape.index} ${copies[b].shape.index} ${roundedMotion(composeMotions(copies[b].motion, inverses[a]))}`;
   const found: Neighbors[] = [];
   for (let a = 0; a < copies.length; a++) {
     for (let b = a + 1; b < copies.length; b++) {

@@ -5,30 +5,13 @@ import { rowsOfSegments } from "../../core/segments.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { boundingSphere, type Sphere } from "../../geometry/points.js";
 import type { Entry } from "../../parse/entry.js";
-import { Element, IS_METAL } from "../../structure/elements.js";
+import { Element } from "../../structure/elements.js";
 import { STANDARD_RESIDUES } from "../../structure/residue-names.js";
 import { chainResidueStarts, resolvedPoints } from "../../structure/residues.js";
 import { tokensInResidue } from "../../structure/tokens.js";
 import { resolvedResidues } from "../../transforms/units.js";
-
-/** Under the names of its columns. */
-export interface UnitFacts {
-  readonly id: string;
-  readonly type: number;
-  readonly molecule_id: number;
-  readonly is_polymer: boolean;
-  readonly is_metal: boolean;
-  readonly is_loi: boolean;
-  readonly is_multichain: boolean;
-  readonly is_multiresidue: boolean;
-  readonly num_resolved_atoms: number;
-  readonly num_resolved_residues: number;
-  readonly non_polymer_res_names: string | null;
-  readonly ec_numbers: string | null;
-  readonly sequence_length: number | null;
-  readonly processed_entity_canonical_sequence: string | null;
-  readonly processed_entity_non_canonical_sequence: string | null;
-}
+import { measureUnit } from "./columns/groups.js";
+import type { UnitFacts } from "./columns/record.js";
 
 /** Some chains of the asymmetric unit that are one unit. */
 export interface UnitShape extends Sphere {
@@ -61,10 +44,8 @@ export function bondsBetweenChains({ asymUnit: { atoms } }: Entry): UnitBond[] {
 }
 
 /** A function from a unit's chains to its shape. Each distinct one is added to `facts`. */
-export function unitShapes(
-  { asymUnit: { atoms }, chainInfo, ligandInfo }: Entry,
-  facts: UnitFacts[],
-): (chains: readonly number[]) => UnitShape {
+export function unitShapes(entry: Entry, facts: UnitFacts[]): (chains: readonly number[]) => UnitShape {
+  const { atoms } = entry.asymUnit;
   const known = new Map<string, UnitShape>();
   const firstResidue = chainResidueStarts(atoms);
   const isResolved = resolvedResidues(atoms);
@@ -75,44 +56,22 @@ export function unitShapes(
   return (chains) => {
     const earlier = known.get(chains.join());
     if (earlier) return earlier;
-    const first = chainStarts[chains[0]];
-    const info = chainInfo[atoms.at("chain_id", first)];
+    const firstAtom = chainStarts[chains[0]];
+    const info = entry.chainInfo[atoms.at("chain_id", firstAtom)];
     const { is_polymer } = info;
     const all = rowsOfSegments(firstResidue, chains);
     const residues: number[] = [];
     for (let at = 0; at < all.length; at++) if (isResolved[all[at]]) residues.push(all[at]);
-    const codes = is_polymer ? [] : residues.map((residue) => textAt(names, residue));
+    const resIds = residues.map((residue) => numbers[residue]);
+    const ligandNames = is_polymer ? [] : residues.map((residue) => textAt(names, residue));
     const points = concatenate(chains.map((chain) => resolvedPoints(atoms, chain)));
-    const onlyAtom =
-      points.length === 3
-        ? residueStarts[residues[0]] +
-          atoms
-            .get("occupancy")
-            .subarray(residueStarts[residues[0]])
-            .findIndex((value) => value > 0)
-        : -1;
-    const own: UnitFacts = {
-      id: atoms.at("pn_unit_id", first),
-      type: info.chain_type,
-      molecule_id: atoms.at("molecule_id", first),
-      is_polymer,
-      is_metal: !is_polymer && onlyAtom >= 0 && IS_METAL[atoms.at("atomic_number", onlyAtom)] === 1,
-      is_loi: codes.some((code) => ligandInfo.ligand_of_interest.includes(code)),
-      is_multichain: chains.length > 1,
-      is_multiresidue: residues.some((residue) => numbers[residue] !== numbers[residues[0]]),
-      num_resolved_atoms: points.length / 3,
-      num_resolved_residues: residues.length,
-      non_polymer_res_names: codes.join() || null,
-      ec_numbers: is_polymer ? `[${(info.ec_numbers ?? []).map((number) => JSON.stringify(number)).join(", ")}]` : null,
-      sequence_length: is_polymer ? info.sequence.length : null,
-      processed_entity_canonical_sequence: is_polymer ? info.processed_entity_canonical_sequence : null,
-      processed_entity_non_canonical_sequence: is_polymer ? info.processed_entity_non_canonical_sequence : null,
-    };
+    const unitFacts = measureUnit({ entry, chains, firstAtom, info, residues, resIds, ligandNames, points });
     const tokens = all.reduce(
       (sum, residue) => sum + tokensInResidue(residueStarts, residue, !is_polymer || !isStandard[names.codes[residue]]),
       0,
     );
-    const shape = { index: facts.push(own) - 1, chains, points, tokens, facts: own, ...boundingSphere(points) };
+    const shape = { index: facts.length, chains, points, tokens, facts: unitFacts, ...boundingSphere(points) };
+    facts.push(unitFacts);
     known.set(chains.join(), shape);
     return shape;
   };

@@ -6,9 +6,10 @@ import { columnFromCells } from "../../formats/table/column.js";
 import { type ArrowColumns, arrowColumns, writeParquet } from "../../formats/table/parquet.js";
 import { CLUSTERING_KEY, type Clustering, Clusters } from "../clusters/labels.js";
 import { TABLE_FILES, type TableName } from "../published-layout.js";
-import { columnsOf } from "./columns.js";
-import type { EntryRecord } from "./entry.js";
-import { cellReader, pdbIdOf, rowsOf, type SplitRow } from "./rows.js";
+import type { IndexRow } from "./columns/define.js";
+import { indexColumns } from "./columns/groups.js";
+import { type EntryRecord, pdbIdOf } from "./columns/record.js";
+import { rowsOf } from "./rows.js";
 
 const BATCH_ROWS = 4096;
 
@@ -44,18 +45,21 @@ export class TableWriter {
     recordOf: (name: string) => EntryRecord,
     withAreas = false,
   ): Promise<number> {
-    const columns = [...columnsOf(table, withAreas)].map(([name, kind]) => ({ name, kind, read: cellReader(name) }));
-    const batchOf = (rows: readonly SplitRow[]): ArrowColumns =>
+    const columns = indexColumns(table, withAreas);
+    const batchOf = (rows: readonly IndexRow[]): ArrowColumns =>
       arrowColumns(columns.map(({ name, kind, read }) => [name, columnFromCells(kind, rows.map(read))] as const));
-    const [ids, folder, { label }] = [this.#entryIds(), this.folder, this.#clusters];
+    const ids = this.#entryIds();
+    const { folder } = this;
+    const { label } = this.#clusters;
     let count = 0;
     async function* batches(): AsyncGenerator<ArrowColumns> {
-      let rows: SplitRow[] = [];
+      let rows: IndexRow[] = [];
       for (const [name, entry_id] of ids) {
-        const origin = { entry_id, path: join(folder, name), relative_path: name };
-        for (const row of rowsOf(table, recordOf(name), origin, label)) {
+        const file = { entry_id, path: join(folder, name), relative_path: name };
+        for (const row of rowsOf(table, recordOf(name), file, label)) {
           count++;
-          if (rows.push(row) < BATCH_ROWS) continue;
+          rows.push(row);
+          if (rows.length < BATCH_ROWS) continue;
           yield batchOf(rows);
           rows = [];
         }

@@ -1,5 +1,6 @@
 import { type Fault, faultOf } from "../../core/errors.js";
-import { type EntryRecord, recordOf } from "../../datasets/index/entry.js";
+import type { EntryRecord } from "../../datasets/index/columns/record.js";
+import { recordOf } from "../../datasets/index/entry.js";
 import { hashOf, readSource } from "../../formats/bytes.js";
 import type { ParseSettings } from "../../parse/options.js";
 import { parseWith } from "../../parse/parse.js";

@@ -5,7 +5,7 @@ import { AtomloomError } from "../../core/errors.js";
 import { sha256, stampOf, writeAtomically } from "../../core/files.js";
 import type { Journal } from "../../core/journal.js";
 import { CLUSTERING_KEY, type Clustering } from "../../datasets/clusters/labels.js";
-import type { EntryRecord } from "../../datasets/index/entry.js";
+import type { EntryRecord } from "../../datasets/index/columns/record.js";
 import { TableWriter } from "../../datasets/index/write.js";
 import { TABLE_FILES } from "../../datasets/published-layout.js";
 import { openParquet } from "../../formats/table/parquet.js";

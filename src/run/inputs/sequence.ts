@@ -8,7 +8,7 @@ import { Lines } from "../../formats/lines.js";
 import type { ResidueLabel } from "../../structure/numbering.js";
 import { residueLabel } from "../../structure/numbering.js";
 import { chainIds } from "../../structure/select/chains.js";
-import { type AtomChoice, inputPath, readInput } from "./structure.js";
+import { type AtomChoice, inputPath, readAtoms } from "./structure.js";
 
 export interface InputSequence {
   readonly letters: string;
@@ -32,7 +32,7 @@ export function readSequence(input: string, chain: string | undefined, choice: A
       note: records.length > 1 ? `the first of ${records.length} sequences is taken` : undefined,
     };
   }
-  const atoms = readInput(input, choice);
+  const atoms = readAtoms(input, choice);
   const proteins = (chain === undefined ? chainIds(atoms) : [chain])
     .map((id) => ({ id, ...chainSequence(atoms, id) }))
     .filter(({ letters }) => letters);

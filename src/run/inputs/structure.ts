@@ -28,6 +28,6 @@ export function selected(atoms: AtomArray, select: string | undefined, file: str
   });
 }
 
-export function readInput(input: string, { model, select }: AtomChoice): AtomArray {
+export function readAtoms(input: string, { model, select }: AtomChoice): AtomArray {
   return selected(loadStructure(inputPath(input), { model }), select, input);
 }

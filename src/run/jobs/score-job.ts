@@ -4,7 +4,7 @@ import { loadStructure } from "../../parse/observed.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { checkChains } from "../../structure/select/chains.js";
 import { query } from "../../structure/select/query.js";
-import { readInput } from "../inputs/structure.js";
+import { readAtoms } from "../inputs/structure.js";
 import type { Job } from "../pool.js";
 import { alone, type FileResult, type FileTask } from "./file-task.js";
 import { findInputs, type OnSkipped } from "./plan.js";
@@ -23,7 +23,7 @@ export function planScoring(
   { reference, select, options }: ScoreContext,
   onSkipped?: OnSkipped,
 ): FileTask[] {
-  const native = readInput(reference, { select });
+  const native = readAtoms(reference, { select });
   if (options.mapping) checkChains(native, Object.keys(options.mapping));
   const found = findInputs(models, false, onSkipped);
   // A folder of models may hold the reference too, which is then scored only if it is named or alone.
