@@ -62,13 +62,17 @@ class Backbone {
       grid.forEach(centres, donor, (acceptor) => {
         if (acceptor > donor) later.push(acceptor);
         if (acceptor === donor || acceptor === donor - 1) return;
-        const inverse = (own: number, other: number): number =>
-          1 / distance(points, POINTS * donor + own, POINTS * acceptor + other);
+        const inverse = (donorAtom: number, acceptorAtom: number): number =>
+          1 / distance(points, POINTS * donor + donorAtom, POINTS * acceptor + acceptorAtom);
         const energy = COUPLING * (inverse(N, O) + inverse(H, C) - inverse(H, O) - inverse(N, C));
         if (energy < best) {
           this.#acceptors.set([acceptor, this.#acceptors[2 * donor]], 2 * donor);
-          [best, second] = [energy, best];
-        } else if (energy < second) [this.#acceptors[2 * donor + 1], second] = [acceptor, energy];
+          second = best;
+          best = energy;
+        } else if (energy < second) {
+          this.#acceptors[2 * donor + 1] = acceptor;
+          second = energy;
+        }
       });
       return later.sort((a, b) => a - b);
     });
@@ -105,7 +109,10 @@ function findLadders(chain: Backbone): Ladder[] {
         );
       });
       if (!earlier) ladders.push({ isParallel, i: [i, i], j: [j, j] });
-      else [earlier.i[1], earlier.j[isParallel ? 1 : 0]] = [i, j];
+      else {
+        earlier.i[1] = i;
+        earlier.j[isParallel ? 1 : 0] = j;
+      }
     }
   }
   return ladders;

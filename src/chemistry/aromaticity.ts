@@ -1,11 +1,12 @@
 // Hückel's rule over rings and fused rings, which for ordinary molecules marks the bonds that RDKit does.
-import { BOND_ORDER, Bonds, BondType } from "../structure/bonds.js";
+import { BOND_ORDER, Bonds, BondType, TO_AROMATIC } from "../structure/bonds.js";
 import { Element } from "../structure/elements.js";
 import { type Graph, neighborsOf, smallestRings } from "./skeleton.js";
 
 const MOST_FUSED = 5;
 /** Sets of fused rings to try. A porphyrin has 60 or so. */
 const MOST_SETS = 2000;
+
 const CHALCOGENS: readonly number[] = [Element.O, Element.S, Element.SE, Element.TE];
 
 /** What an atom gives to a ring's π system; NaN if it breaks it. */
@@ -43,10 +44,12 @@ export function markAromatic(graph: Graph, charges: ArrayLike<number>): Bonds {
     const bonds = set.flatMap((ring) => rings[ring]);
     const rim = bonds.filter((bond) => bonds.indexOf(bond) === bonds.lastIndexOf(bond));
     if (count(rim) % 4 === 2)
-      for (const bond of rim) if (types[bond] <= BondType.TRIPLE) marked[bond] = BOND_ORDER[types[bond]] + 4;
-    for (const [ring, own] of set.length < MOST_FUSED && sets.size < MOST_SETS ? rings.entries() : []) {
+      for (const bond of rim) if (types[bond] <= BondType.TRIPLE) marked[bond] = BOND_ORDER[types[bond]] + TO_AROMATIC;
+    if (set.length >= MOST_FUSED || sets.size >= MOST_SETS) continue;
+    for (const [ring, ringBonds] of rings.entries()) {
       const grown = [...set, ring].sort();
-      if (!set.includes(ring) && own.filter((bond) => bonds.includes(bond)).length === 1) sets.set(grown.join(), grown);
+      if (!set.includes(ring) && ringBonds.filter((bond) => bonds.includes(bond)).length === 1)
+        sets.set(grown.join(), grown);
     }
   }
   return new Bonds(pairs, marked);

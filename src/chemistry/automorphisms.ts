@@ -32,14 +32,13 @@ function resonantClasses(group: Graph, degrees: Readonly<Int32Array>): Uint8Arra
     degrees[atom] <= 3 && (elements[atom] === Element.N || elements[atom] === Element.O || isUnsaturated(group, atom));
   for (let atom = 0; atom < elements.length; atom++) {
     const neighbors = neighborsOf(group, atom).filter(({ type }) => BOND_ORDER[type] < 3);
-    for (const multiple of sharesElectrons(atom)
-      ? neighborsOf(group, atom).filter(({ type }) => isMultipleBond(type))
-      : []) {
-      for (const other of neighbors.filter(
-        (neighbor) => neighbor.bond !== multiple.bond && sharesElectrons(neighbor.atom),
-      )) {
-        classes[other.bond] = RESONANT;
-        if (BOND_ORDER[multiple.type] < 3) classes[multiple.bond] = RESONANT;
+    if (sharesElectrons(atom)) {
+      for (const multiple of neighborsOf(group, atom).filter(({ type }) => isMultipleBond(type))) {
+        for (const other of neighbors) {
+          if (other.bond === multiple.bond || !sharesElectrons(other.atom)) continue;
+          classes[other.bond] = RESONANT;
+          if (BOND_ORDER[multiple.type] < 3) classes[multiple.bond] = RESONANT;
+        }
       }
     }
     const terminals = neighbors.filter((other) => degrees[other.atom] === 1 && elements[other.atom] !== Element.C);
@@ -69,10 +68,11 @@ export function findAutomorphisms(group: Graph, options: AutomorphismOptions = {
   const neighbors = classes.map((_, atom) => neighborsOf(group, atom));
 
   // An atom that is alone in its class stays. The others are placed breadth first, so most have a placed neighbour.
-  const image = Int32Array.from(classes, (own, atom) => (peers.get(own)?.length === 1 ? atom : -1));
+  const image = Int32Array.from(classes, (atomClass, atom) => (peers.get(atomClass)?.length === 1 ? atom : -1));
   const order = new Set<number>();
   for (let root = 0; root < count; root++) {
-    const queue = new Set(image[root] < 0 && !order.has(root) ? [root] : []);
+    if (image[root] >= 0 || order.has(root)) continue;
+    const queue = new Set([root]);
     for (const atom of queue) {
       order.add(atom);
       for (const other of neighbors[atom]) if (image[other.atom] < 0) queue.add(other.atom);
@@ -97,7 +97,11 @@ export function findAutomorphisms(group: Graph, options: AutomorphismOptions = {
     const atom = movable[depth];
     // Trying itself first makes the identity the first result.
     for (const target of [atom, ...(peers.get(classes[atom]) ?? []).filter((peer) => peer !== atom)]) {
-      if (found.length >= most || (found.length > 0 && steps++ > MOST_STEPS)) return;
+      if (found.length >= most) return;
+      if (found.length > 0) {
+        if (steps > MOST_STEPS) return;
+        steps++;
+      }
       if (isTaken[target] || !keepsBonds(atom, target)) continue;
       image[atom] = target;
       isTaken[target] = 1;

@@ -48,10 +48,20 @@ export function componentFromAtoms(
 ): Component {
   const { atomNames, bonds } = parts;
   const flags = new Uint8Array(atomNames.length);
-  for (const [a, b, type] of bonds) if (isAromaticBond(type)) flags[a] = flags[b] = AtomFlag.AROMATIC;
+  for (const [a, b, type] of bonds) {
+    if (!isAromaticBond(type)) continue;
+    flags[a] = AtomFlag.AROMATIC;
+    flags[b] = AtomFlag.AROMATIC;
+  }
   const unplaced = new Float32Array(3 * atomNames.length).fill(Number.NaN);
   return {
-    ...{ name: "", formula: "", letters: "", parent: "", status: "", replacedBy: "", modified: "" },
+    name: "",
+    formula: "",
+    letters: "",
+    parent: "",
+    status: "",
+    replacedBy: "",
+    modified: "",
     ...parts,
     altNames: atomNames,
     flags,
@@ -66,8 +76,8 @@ export function distinctNames(elements: readonly string[], wanted: readonly (str
   const uses = groupBy(wanted, (name) => name);
   const counts = new Map<string, number>();
   return elements.map((element, atom) => {
-    const own = wanted[atom];
-    if (own && uses.get(own)?.length === 1) return own;
+    const name = wanted[atom];
+    if (name && uses.get(name)?.length === 1) return name;
     let count = counts.get(element) ?? 0;
     while (uses.get(`${element}${count}`)?.length === 1) count++;
     counts.set(element, count + 1);

@@ -97,10 +97,10 @@ function rosettaWithHydrogens(token: Token): string[] {
 }
 
 function nucleic37(name: string, hasOp3: boolean): string[] {
-  const own = rosetta(name);
-  const isPurine = own.includes("N9");
-  const base = [...only(PURINE37, isPurine ? own : []), ...only(PYRIMIDINE37, isPurine ? [] : own)];
-  return [...only(SUGAR37, own), ...base, "", "", hasOp3 && !name.endsWith("N") ? "OP3" : ""];
+  const present = rosetta(name);
+  const isPurine = present.includes("N9");
+  const base = [...only(PURINE37, isPurine ? present : []), ...only(PYRIMIDINE37, isPurine ? [] : present)];
+  return [...only(SUGAR37, present), ...base, "", "", hasOp3 && !name.endsWith("N") ? "OP3" : ""];
 }
 
 function atom37(token: Token): string[] {

@@ -17,7 +17,7 @@ export function refineClasses(labels: readonly string[], edges: readonly Edge[],
       seen[a].push(`${fromA}>${fromB}:${classes[b]}`);
       seen[b].push(`${fromB}>${fromA}:${classes[a]}`);
     }
-    classes = classes.map((own, node) => names.code(`${own}(${seen[node].sort(compareText).join()})`));
+    classes = classes.map((nodeClass, node) => names.code(`${nodeClass}(${seen[node].sort(compareText).join()})`));
   }
   return classes;
 }

@@ -23,18 +23,23 @@ export function pairAtoms(demands: readonly number[], candidates: readonly (read
   /** Pairs `atom`, by taking a neighbour from a partner that can do without or find another. */
   const augment = (atom: number): boolean => {
     onPath[atom] = 1;
-    const take = (other: number): boolean => {
+    const tryToFree = (other: number): boolean => {
       const former = partners[other];
-      if (onPath[other] || onPath[former] || steps++ > MOST_STEPS) return false;
+      if (onPath[other] || onPath[former] || steps > MOST_STEPS) return false;
+      steps++;
       onPath[other] = 1;
       const isRepaired = augment(former);
       onPath[other] = 0;
       if (!isRepaired && demands[former] === Demand.OPTIONAL) partners[former] = -1;
       return isRepaired || demands[former] === Demand.OPTIONAL;
     };
-    const chosen =
-      neighbors[atom].find((other) => partners[other] < 0 && !onPath[other]) ??
-      neighbors[atom].find((other) => partners[other] >= 0 && take(other));
+    let chosen = neighbors[atom].find((other) => partners[other] < 0 && !onPath[other]);
+    for (const other of neighbors[atom]) {
+      if (chosen !== undefined) break;
+      if (partners[other] < 0) continue;
+      const isFreed = tryToFree(other);
+      if (isFreed) chosen = other;
+    }
     onPath[atom] = 0;
     if (chosen === undefined) return false;
     partners[atom] = chosen;

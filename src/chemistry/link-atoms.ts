@@ -30,7 +30,8 @@ function usualNames(componentType: string, chainType: number): LinkAtoms {
   if (componentType.includes("C-DELTA")) return ["CD", "N"];
   if (family === "peptide" && componentType !== "PEPTIDE-LIKE") return PEPTIDE;
   if (family === "rna" || family === "dna") return NUCLEOTIDE;
-  return isProteinChain(chainType) ? PEPTIDE : isNucleicChain(chainType) ? NUCLEOTIDE : [null, null];
+  if (isProteinChain(chainType)) return PEPTIDE;
+  return isNucleicChain(chainType) ? NUCLEOTIDE : [null, null];
 }
 
 export function linkAtomsOf(template: Component | null, componentType: string, chainType: number): LinkAtoms {

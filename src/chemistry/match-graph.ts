@@ -47,12 +47,12 @@ function matchGraph(
   coord: Coordinates,
   skeleton: Skeleton,
 ): Int32Array | null {
-  const own = covalentNeighbors(observed);
-  const theirs = covalentNeighbors(skeleton);
+  const observedNeighbors = covalentNeighbors(observed);
+  const skeletonNeighbors = covalentNeighbors(skeleton);
   const missing = skeleton.elements.length - observed.elements.length;
-  const order = searchOrder(observed, own, coord);
+  const order = searchOrder(observed, observedNeighbors, coord);
   const image = new Int32Array(order.length).fill(-1);
-  const isUsed = new Uint8Array(theirs.length);
+  const isUsed = new Uint8Array(skeletonNeighbors.length);
   const leaves = (atom: number): number => skeleton.component.flags[skeleton.slots[atom]] & AtomFlag.LEAVING;
   /** An atom that has a hydrogen goes where there is room for one. */
   const lacks = (atom: number, { atom: other, type }: Neighbor): number =>
@@ -61,11 +61,11 @@ function matchGraph(
   const place = (depth: number): boolean => {
     if (depth === order.length) return true;
     const atom = order[depth];
-    const placed = own[atom].map((other) => image[other.atom]).filter((other) => other >= 0);
+    const placed = observedNeighbors[atom].map((other) => image[other.atom]).filter((other) => other >= 0);
     const candidates =
       placed.length === 0
-        ? [...theirs.keys()]
-        : theirs[placed[0]]
+        ? [...skeletonNeighbors.keys()]
+        : skeletonNeighbors[placed[0]]
             .toSorted(
               (a, b) =>
                 lacks(atom, a) - lacks(atom, b) ||
@@ -74,12 +74,13 @@ function matchGraph(
             )
             .map((other) => other.atom);
     for (const candidate of candidates) {
-      const spare = theirs[candidate].length - own[atom].length;
+      const spare = skeletonNeighbors[candidate].length - observedNeighbors[atom].length;
       if (isUsed[candidate] || skeleton.elements[candidate] !== observed.elements[atom] || spare < 0 || spare > missing)
         continue;
-      const taken = theirs[candidate].filter((other) => isUsed[other.atom]);
+      const taken = skeletonNeighbors[candidate].filter((other) => isUsed[other.atom]);
       if (taken.length !== placed.length || !taken.every((other) => placed.includes(other.atom))) continue;
-      if (steps++ > MOST_STEPS) return false;
+      if (steps > MOST_STEPS) return false;
+      steps++;
       image[atom] = candidate;
       isUsed[candidate] = 1;
       if (place(depth + 1)) return true;

@@ -102,10 +102,10 @@ class Perception {
   /** No torsion of its smallest ring is above 12°. */
   inFlatRing(bond: number): boolean {
     const ring = this.#rings[bond];
-    const isFlat = (own: number): boolean => {
-      const [b, c] = this.ends(own);
+    const isFlat = (ringBond: number): boolean => {
+      const [b, c] = this.ends(ringBond);
       const [a, d] = [b, c].map((end) =>
-        this.around(end).find((next) => next.bond !== own && ring.includes(next.bond)),
+        this.around(end).find((next) => next.bond !== ringBond && ring.includes(next.bond)),
       );
       return !!a && !!d && Math.abs(dihedral(this.coord, a.atom, b, c, d.atom)) < 12 * DEGREES;
     };
@@ -169,7 +169,8 @@ class Perception {
       this.isTrigonal(atom) &&
       (this.graph.elements[atom] < O || this.around(atom).length === 1);
     // In a chain only a true double bond is this short, where in a flat ring all bonds are alike.
-    const slack = this.inFlatRing(bond) ? 0.03 : high === O || high === S ? 0 : -0.04;
+    let slack = high === O || high === S ? 0 : -0.04;
+    if (this.inFlatRing(bond)) slack = 0.03;
     return this.length(bond) < LONGEST_DOUBLE[`${low} ${high}`] + slack && ends.every(hasRoom);
   }
 
@@ -209,7 +210,9 @@ class Perception {
     // A flat carbon that is left over is a carbonyl, however loosely its oxygen was refined.
     for (const [atom, element] of elements.entries()) {
       const isLeftOver = element === C && this.around(atom).length === 3 && this.isTrigonal(atom) && this.isFree(atom);
-      for (const { bond } of isLeftOver ? this.terminals(atom, O).slice(0, 1) : []) this.types[bond] = BondType.DOUBLE;
+      if (!isLeftOver) continue;
+      const [oxygen] = this.terminals(atom, O);
+      if (oxygen) this.types[oxygen.bond] = BondType.DOUBLE;
     }
   }
 }

@@ -1,6 +1,7 @@
 /** By code unit, as Python sorts ids: `A_10` comes before `A_2`. Never by locale. */
 export function compareText(a: string, b: string): number {
-  return a < b ? -1 : a > b ? 1 : 0;
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
 }
 
 /** Groups in order of first appearance. */

@@ -40,7 +40,8 @@ export class Dictionary {
   code(value: string): number {
     let code = this.#codes.get(value);
     if (code === undefined) {
-      code = this.values.push(value) - 1;
+      code = this.values.length;
+      this.values.push(value);
       this.#codes.set(value, code);
     }
     return code;
@@ -167,10 +168,11 @@ export function concatenate(columns: readonly Column[]): Column {
   const joined = new (parts[0].constructor as Int32ArrayConstructor)(
     parts.reduce((sum, { length }) => sum + length, 0),
   );
-  parts.reduce((offset, part) => {
+  let offset = 0;
+  for (const part of parts) {
     joined.set(part, offset);
-    return offset + part.length;
-  }, 0);
+    offset += part.length;
+  }
   return isText(first) ? { codes: joined, values: dictionary.values } : joined;
 }
 

@@ -15,7 +15,8 @@ export interface Fault {
 }
 
 export function describeFault({ file, line, key, step, problem, fix }: Fault): string {
-  const place = file === undefined ? "" : `${file}${line === undefined ? "" : `:${line}`}: `;
+  const where = line === undefined ? file : `${file}:${line}`;
+  const place = file === undefined ? "" : `${where}: `;
   return `${place}${key ? `${key}: ` : ""}${problem}${step === undefined ? "" : ` (in ${step})`}. ${fix}`;
 }
 

@@ -1,5 +1,6 @@
 // What a run has learnt of each file, kept so that a second or a resumed run takes only what changed.
 import { closeSync, existsSync, ftruncateSync, openSync, readSync } from "node:fs";
+import { LINE_FEED, TAB } from "./ascii.js";
 import { writeAtomically, writeWhole } from "./files.js";
 
 export interface Head {
@@ -23,8 +24,10 @@ function* linesOf(file: number): Generator<[line: Buffer, offset: number]> {
     const buffer = Buffer.allocUnsafe(size);
     const chunk = buffer.subarray(0, readSync(file, buffer, 0, size, offset));
     let from = 0;
-    for (let end = chunk.indexOf(10); end >= 0; from = end + 1, end = chunk.indexOf(10, from))
+    for (let end = chunk.indexOf(LINE_FEED); end >= 0; end = chunk.indexOf(LINE_FEED, from)) {
       yield [chunk.subarray(from, end), offset + from];
+      from = end + 1;
+    }
     if (chunk.length < size) return;
     if (from === 0) size *= 2;
     offset += from;
@@ -33,7 +36,7 @@ function* linesOf(file: number): Generator<[line: Buffer, offset: number]> {
 
 function readHead(line: Buffer): Head | undefined {
   try {
-    return line.includes(0) ? undefined : JSON.parse(line.toString("utf8", 0, line.indexOf(9)));
+    return line.includes(0) ? undefined : JSON.parse(line.toString("utf8", 0, line.indexOf(TAB)));
   } catch {
     return undefined;
   }
@@ -52,11 +55,12 @@ export class Journal {
     private readonly settings: string,
     isReadOnly = false,
   ) {
-    this.#file = openSync(path, isReadOnly ? "r" : existsSync(path) ? "r+" : "w+");
+    const writeMode = existsSync(path) ? "r+" : "w+";
+    this.#file = openSync(path, isReadOnly ? "r" : writeMode);
     for (const [line, offset] of linesOf(this.#file)) {
       const head = offset === 0 ? undefined : readHead(line);
       if (offset === 0 ? line.toString() !== settings : !head) break;
-      if (head) this.#note(head, offset + line.indexOf(9) + 1, offset + line.length);
+      if (head) this.#note(head, offset + line.indexOf(TAB) + 1, offset + line.length);
       this.#size = offset + line.length + 1;
     }
     if (isReadOnly) return;

@@ -41,9 +41,9 @@ function changesIn(text: string): Partial<Limits> {
   const fail = (problem: string, fix: string): UsageError =>
     new UsageError({ code: "option/limits", key: VARIABLE, problem, fix });
   const changes: Partial<Record<LimitName, number>> = {};
-  for (const item of text.split(/[,\s]+/).filter((own) => own !== "")) {
+  for (const item of text.split(/[,\s]+/).filter((word) => word !== "")) {
     const [given, stated = ""] = item.split(/=(.*)/);
-    const name = NAMES.find((own) => own.toLowerCase() === given.replace(/[_-]/g, "").toLowerCase());
+    const name = NAMES.find((limit) => limit.toLowerCase() === given.replace(/[_-]/g, "").toLowerCase());
     if (!name) throw fail(`there is no limit ${given}`, `Write name=number, with one of ${NAMES.join(", ")}.`);
     const value = Number(stated.replaceAll("_", ""));
     if (!Number.isInteger(value) || value < 1 || value > RANGES[name][1])
@@ -73,8 +73,8 @@ export const LIMITS = Object.defineProperties(
 /** Changes limits for this thread and the workers that it starts later. Returns them all as they were. */
 export function setLimits(changes: Partial<Limits>): Limits {
   const before = { ...LIMITS };
-  const spell = (own: Partial<Limits>): string =>
-    Object.entries(own)
+  const spell = (limits: Partial<Limits>): string =>
+    Object.entries(limits)
       .flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`))
       .join();
   process.env[VARIABLE] = spell({ ...changedLimits(), ...changesIn(spell(changes)) });

@@ -98,7 +98,8 @@ export class Lock {
 
   release(): void {
     clearInterval(this.#timer);
-    if (held.delete(this.path)) rmSync(this.path, { force: true });
+    const wasHeld = held.delete(this.path);
+    if (wasHeld) rmSync(this.path, { force: true });
   }
 }
 

@@ -13,7 +13,7 @@ function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** The known name that `name` is a slip of, if any. */
+/** The known name that `name` misspells by at most `slips` edits, if any. */
 export function nearMiss(name: string, known: readonly string[], slips = 2): string | undefined {
   const distances = known.map((candidate) => editDistance(name.toLowerCase(), candidate.toLowerCase()));
   const least = Math.min(...distances);

@@ -85,6 +85,7 @@ const isZstd = (bytes: Uint8Array): boolean =>
 
 export const isPacked = (bytes: Uint8Array): boolean => isGzip(bytes) || isZstd(bytes);
 
+const CIF_OPENING = Buffer.from("data_");
 const REPACK = "Unpack it; only gzip and zstd are read.";
 const SAVE = "Save it as plain text, or a table as CSV.";
 /** What people pack or save a file as, by its first bytes. */
@@ -111,7 +112,7 @@ export function decompress({ name, bytes: stored }: NamedBytes): Uint8Array {
 export function unpack(stored: NamedBytes): Uint8Array {
   const bytes = decompress(stored);
   // Packed CIF is the archive's, and ASCII. It is most of what is read, and is spared a pass over its bytes.
-  if (bytes !== stored.bytes && startsWith(bytes, 0x64, 0x61, 0x74, 0x61, 0x5f)) return bytes;
+  if (bytes !== stored.bytes && startsWith(bytes, ...CIF_OPENING)) return bytes;
   const head = Buffer.from(bytes.subarray(0, 8)).toString("hex");
   const [, what, fix = ""] = CONTAINERS.find(([magic]) => magic.test(head)) ?? [];
   if (what) throw new ParseError({ code: "file/unknown-format", file: stored.name, problem: `this is ${what}`, fix });
@@ -128,5 +129,6 @@ export function readText(path: string): string {
 
 /** Packed as the path's ending asks: `.gz`, `.zst`, or not at all. */
 export function compressedFor(path: string, bytes: Uint8Array): Uint8Array {
-  return withoutCompression(path) === path ? bytes : (/\.zst$/i.test(path) ? compressZstd : gzipSync)(bytes);
+  if (withoutCompression(path) === path) return bytes;
+  return /\.zst$/i.test(path) ? compressZstd(bytes) : gzipSync(bytes);
 }

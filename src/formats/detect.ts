@@ -1,4 +1,6 @@
 // Which format a file's contents have.
+
+import { CARRIAGE_RETURN, HASH, LINE_FEED, SPACE, TAB } from "../core/ascii.js";
 import { ParseError } from "../core/errors.js";
 import { isBinaryCif } from "./cif/binary.js";
 import { lineAt } from "./cif/text-category.js";
@@ -12,9 +14,9 @@ export type FileFormat = CifFormat | "pdb" | "gro" | "psf" | "sdf" | "mol2" | "s
 function firstToken(text: Uint8Array): number {
   let inComment = false;
   for (let at = 0; at < text.length; at++) {
-    if (text[at] === 10 || text[at] === 13) inComment = false;
-    else if (text[at] === 35) inComment = true;
-    else if (!inComment && text[at] !== 32 && text[at] !== 9) return at;
+    if (text[at] === LINE_FEED || text[at] === CARRIAGE_RETURN) inComment = false;
+    else if (text[at] === HASH) inComment = true;
+    else if (!inComment && text[at] !== SPACE && text[at] !== TAB) return at;
   }
   return text.length;
 }

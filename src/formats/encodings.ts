@@ -1,5 +1,7 @@
 // Text as editors and spreadsheets save it, to plain UTF-8. `unpack` in bytes.ts is the only caller.
 import { isAscii, isUtf8 } from "node:buffer";
+import { FIRST_NON_ASCII } from "../core/ascii.js";
+import { opensMap } from "./message-pack.js";
 
 export function startsWith(bytes: Uint8Array, ...magic: number[]): boolean {
   return magic.every((byte, at) => bytes[at] === byte);
@@ -40,17 +42,18 @@ const WINDOWS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”�
 
 /** Each run of bytes above ASCII is judged alone, since a file may be joined from files of both encodings. */
 function fromLegacy(bytes: Uint8Array): Buffer {
-  const text = Buffer.allocUnsafe(bytes.reduce((size, byte) => size + (byte < 128 ? 1 : 3), 0));
+  const text = Buffer.allocUnsafe(bytes.reduce((size, byte) => size + (byte < FIRST_NON_ASCII ? 1 : 3), 0));
   let size = 0;
   for (let at = 0; at < bytes.length; ) {
-    while (bytes[at] < 128) text[size++] = bytes[at++];
+    while (bytes[at] < FIRST_NON_ASCII) text[size++] = bytes[at++];
     const from = at;
-    while (bytes[at] >= 128) at++;
+    while (bytes[at] >= FIRST_NON_ASCII) at++;
     const run = bytes.subarray(from, at);
     if (isUtf8(run)) {
       text.set(run, size);
       size += run.length;
-    } else for (const byte of run) size += text.write(WINDOWS[byte - 128] ?? String.fromCharCode(byte), size);
+    } else
+      for (const byte of run) size += text.write(WINDOWS[byte - FIRST_NON_ASCII] ?? String.fromCharCode(byte), size);
   }
   return text.subarray(0, size);
 }
@@ -74,8 +77,8 @@ function withoutMarks(bytes: Uint8Array): Uint8Array {
 }
 
 /** BinaryCIF opens with a MessagePack map, and the other binary formats have a zero in their headers. */
-const isBinary = (bytes: Uint8Array): boolean =>
-  (bytes[0] & 0xf0) === 0x80 || bytes[0] === 0xde || bytes[0] === 0xdf || bytes.subarray(0, 16).includes(0);
+const isBinary = (bytes: Uint8Array): boolean => opensMap(bytes) || bytes.subarray(0, 16).includes(0);
+const CONTROL_Z = 0x1a;
 
 /** UTF-8 with no byte-order mark, and without the Ctrl-Z that DOS ends a file with. Binary data stays as it is. */
 export function toUtf8(bytes: Uint8Array): Uint8Array {
@@ -86,5 +89,5 @@ export function toUtf8(bytes: Uint8Array): Uint8Array {
     text = withoutMarks(text);
     if (!isUtf8(text)) text = fromLegacy(text);
   }
-  return text.at(-1) === 0x1a ? text.subarray(0, -1) : text;
+  return text.at(-1) === CONTROL_Z ? text.subarray(0, -1) : text;
 }

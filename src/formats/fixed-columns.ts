@@ -1,30 +1,30 @@
+import { DOT, MINUS, NINE, SPACE, ZERO } from "../core/ascii.js";
 import { Dictionary, type Rows, type TextColumn } from "../core/column.js";
 import type { ParseError } from "../core/errors.js";
 import { decimal, type Lines } from "./lines.js";
-
-const SPACE = 32;
 
 /** A field of blanks, a sign, digits and a point. NaN if it is blank, and Infinity if it is anything else. */
 function plainNumber(bytes: Uint8Array, from: number, to: number): number {
   let at = from;
   while (at < to && bytes[at] === SPACE) at++;
   if (at >= to) return Number.NaN;
-  const isNegative = bytes[at] === 45;
+  const isNegative = bytes[at] === MINUS;
   if (isNegative) at++;
   let value = 0;
   let scale = 0;
   let digits = 0;
   for (; at < to && bytes[at] !== SPACE; at++) {
-    if (bytes[at] === 46 && scale === 0) scale = 1;
-    else if (bytes[at] < 48 || bytes[at] > 57) return Number.POSITIVE_INFINITY;
+    if (bytes[at] === DOT && scale === 0) scale = 1;
+    else if (bytes[at] < ZERO || bytes[at] > NINE) return Number.POSITIVE_INFINITY;
     else {
-      value = 10 * value + bytes[at] - 48;
+      value = 10 * value + bytes[at] - ZERO;
       scale *= 10;
       digits++;
     }
   }
   while (at < to && bytes[at] === SPACE) at++;
-  return at < to || digits === 0 ? Number.POSITIVE_INFINITY : (isNegative ? -value : value) / (scale || 1);
+  if (at < to || digits === 0) return Number.POSITIVE_INFINITY;
+  return (isNegative ? -value : value) / (scale || 1);
 }
 
 /** Some lines of a text as a table whose fields have fixed places. Places count from 0, and `to` is past the field. */

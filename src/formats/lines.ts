@@ -1,3 +1,4 @@
+import { CARRIAGE_RETURN, LINE_FEED } from "../core/ascii.js";
 import { type Fault, ParseError } from "../core/errors.js";
 
 /** A text as lines, which end in LF, CR LF or CR. They stay bytes until one is asked for. */
@@ -12,13 +13,13 @@ export class Lines {
     bytes: Uint8Array,
   ) {
     this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    const ending = this.bytes.includes(10) ? 10 : 13;
+    const ending = this.bytes.includes(LINE_FEED) ? LINE_FEED : CARRIAGE_RETURN;
     const bounds: number[] = [];
     for (let from = 0; from < bytes.length; ) {
       const found = this.bytes.indexOf(ending, from);
       const next = found < 0 ? bytes.length : found;
       let to = next;
-      while (to > from && bytes[to - 1] === 13) to--;
+      while (to > from && bytes[to - 1] === CARRIAGE_RETURN) to--;
       bounds.push(from, to);
       from = next + 1;
     }

@@ -61,10 +61,21 @@ function readHeader(bytes: Buffer, view: DataView, isLittle: boolean): MapHeader
   const float = (number: number): number => view.getFloat32(word(number), isLittle);
   const three = (read: typeof int, first: number): number[] => [first, first + 1, first + 2].map(read);
   return {
-    ...{ size: three(int, 1), mode: int(4), start: three(int, 5), sampling: three(int, 8) },
-    ...{ cell_lengths: three(float, 11), cell_angles: three(float, 14), axis_map: three(int, 17) },
-    ...{ min: float(20), max: float(21), mean: float(22), rms: float(55), space_group: int(23) },
-    ...{ extended_header_bytes: int(24), version: int(28), origin: three(float, 50) },
+    size: three(int, 1),
+    mode: int(4),
+    start: three(int, 5),
+    sampling: three(int, 8),
+    cell_lengths: three(float, 11),
+    cell_angles: three(float, 14),
+    axis_map: three(int, 17),
+    min: float(20),
+    max: float(21),
+    mean: float(22),
+    rms: float(55),
+    space_group: int(23),
+    extended_header_bytes: int(24),
+    version: int(28),
+    origin: three(float, 50),
     machine_stamp: bytes.toString("hex", word(54), word(55)),
     labels: Array.from({ length: Math.min(10, int(56)) }, (_, at) =>
       bytes
@@ -94,8 +105,10 @@ export function readMap(source: Source): DensityMap & { readonly header: MapHead
   const isLittle = bytes[word(17)] !== 0;
   const header = readHeader(bytes, view, isLittle);
   const { size, mode, axis_map, sampling, cell_lengths, cell_angles, extended_header_bytes: extra } = header;
-  if (axis_map.toSorted().join() !== "1,2,3" || Math.min(...size) < 1 || extra < 0)
-    throw fail("the header has no valid size and axis order");
+  if (axis_map.toSorted().join() !== "1,2,3")
+    throw fail(`the header has no valid axis order: it has ${axis_map.join(", ")}, and needs 1, 2 and 3`);
+  if (Math.min(...size) < 1) throw fail(`the header has no valid size: it has ${size.join(" × ")}`);
+  if (extra < 0) throw fail(`the header has no valid size for its extension: it has ${extra} bytes`);
   if (!(mode in MODES)) throw fail(`mode ${mode} is not read`, "Save the map in mode 0, 1, 2, 6 or 12.");
   const [width, read] = MODES[mode];
   const places = [1, 2, 3].map((axis) => axis_map.indexOf(axis));
@@ -106,13 +119,15 @@ export function readMap(source: Source): DensityMap & { readonly header: MapHead
   const spacing = cell_lengths.map((length, axis) => length / (sampling[axis] || shape[axis]));
   const angles = cell_angles.map((angle) => angle || 90);
   const vectors = boxVectors(spacing, angles);
-  if (
-    !vectors.every((vector, axis) => vector[axis] > 0) ||
-    ![...vectors.flat(), ...header.origin].every(Number.isFinite)
-  )
-    throw fail("the header has no valid cell and origin", "Set its voxel size.");
+  if (!vectors.every((vector, axis) => vector[axis] > 0) || !vectors.flat().every(Number.isFinite))
+    throw fail(
+      `the header has no valid cell: its lengths are ${cell_lengths.join(", ")} and its angles ${cell_angles.join(", ")}`,
+      "Set its voxel size.",
+    );
+  if (!header.origin.every(Number.isFinite))
+    throw fail(`the header has no valid origin: it has ${header.origin.join(", ")}`, "Set its origin.");
   const started = [0, 1, 2].map((axis) =>
-    vectors.reduce((sum, vector, own) => sum + header.start[places[own]] * vector[axis], 0),
+    vectors.reduce((sum, vector, along) => sum + header.start[places[along]] * vector[axis], 0),
   );
   const data = new Float32Array(elementCount(shape));
   const [columnStep, rowStep, sectionStep] = axis_map.map((axis) => elementCount(shape.slice(axis)));
@@ -142,13 +157,14 @@ export function mapStatistics({ data }: Tensor<"F32">): { min: number; max: numb
 /** MRC2014 in float32, with x fastest, starts of 0, and the origin in Å. */
 export function encodeMap({ density, origin, spacing, angles = [90, 90, 90] }: DensityMap): Uint8Array {
   const { shape, data } = density ?? {};
-  const isSound = [shape, origin, spacing, angles].every((own) => own?.length === 3 && own.every(Number.isFinite));
-  if (!isSound || Math.min(...spacing, ...shape) <= 0)
-    throw new UsageError({
-      code: "map/invalid",
-      problem: "a map needs a density of three dimensions, an origin, and three positive spacings",
-      fix: "Give what densityMap or readMap returned.",
-    });
+  const fail = (problem: string): UsageError =>
+    new UsageError({ code: "map/invalid", problem, fix: "Give what densityMap or readMap returned." });
+  for (const [name, values] of Object.entries({ "density's shape": shape, origin, spacing, angles })) {
+    if (values?.length !== 3 || !values.every(Number.isFinite))
+      throw fail(`a map needs three numbers as its ${name}, and this has ${values?.join(", ") || "none"}`);
+  }
+  if (Math.min(...spacing, ...shape) <= 0)
+    throw fail(`a map needs a positive shape and spacing, and this has ${shape.join(" × ")} and ${spacing.join(", ")}`);
   const bytes = Buffer.alloc(HEADER_BYTES + 4 * data.length);
   const [ints, floats] = [Int32Array, Float32Array].map(
     (Kind) => new Kind(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / 4),

@@ -1,4 +1,5 @@
 // Reads a Python pickle as data. Nothing that it names is imported or called: a call is kept as a record of its parts.
+import { LINE_FEED } from "../core/ascii.js";
 
 /** `module.name`, as the pickle spells it. */
 export class Global {
@@ -18,6 +19,40 @@ export class Call {
 
 /** The name of the calls that stand for data outside the pickle. */
 export const PERSISTENT = "persistent";
+
+/** The opcodes that are read, under the names of Python's `pickletools`. */
+// biome-ignore format: a table
+const Op = {
+  PROTO: "\x80", FRAME: "\x95", STOP: ".", MARK: "(", POP: "0",
+  NONE: "N", NEWTRUE: "\x88", NEWFALSE: "\x89", BININT: "J", BININT1: "K", BININT2: "M", LONG1: "\x8a", BINFLOAT: "G",
+  SHORT_BINUNICODE: "\x8c", BINUNICODE: "X", BINUNICODE8: "\x8d", SHORT_BINSTRING: "U", BINSTRING: "T",
+  SHORT_BINBYTES: "C", BINBYTES: "B", BINBYTES8: "\x8e", BYTEARRAY8: "\x96",
+  EMPTY_TUPLE: ")", TUPLE1: "\x85", TUPLE2: "\x86", TUPLE3: "\x87", TUPLE: "t",
+  EMPTY_LIST: "]", LIST: "l", APPEND: "a", APPENDS: "e", EMPTY_SET: "\x8f", FROZENSET: "\x91", ADDITEMS: "\x90",
+  EMPTY_DICT: "}", SETITEM: "s", SETITEMS: "u",
+  BINGET: "h", LONG_BINGET: "j", BINPUT: "q", LONG_BINPUT: "r", MEMOIZE: "\x94",
+  GLOBAL: "c", STACK_GLOBAL: "\x93", BINPERSID: "Q", REDUCE: "R", NEWOBJ: "\x81", NEWOBJ_EX: "\x92", BUILD: "b",
+} as const;
+
+type ByOpcode = Readonly<Record<string, number | undefined>>;
+/** The bytes that state the length of a text, and of binary data. */
+const TEXT_WIDTHS: ByOpcode = {
+  [Op.SHORT_BINUNICODE]: 1,
+  [Op.BINUNICODE]: 4,
+  [Op.BINUNICODE8]: 8,
+  [Op.SHORT_BINSTRING]: 1,
+  [Op.BINSTRING]: 4,
+};
+const BINARY_WIDTHS: ByOpcode = { [Op.SHORT_BINBYTES]: 1, [Op.BINBYTES]: 4, [Op.BINBYTES8]: 8, [Op.BYTEARRAY8]: 8 };
+/** The items that a collection takes from the stack. */
+const ITEM_COUNTS: ByOpcode = {
+  [Op.EMPTY_TUPLE]: 0,
+  [Op.EMPTY_LIST]: 0,
+  [Op.EMPTY_SET]: 0,
+  [Op.TUPLE1]: 1,
+  [Op.TUPLE2]: 2,
+  [Op.TUPLE3]: 3,
+};
 
 class Unpickler {
   readonly #stack: unknown[] = [];
@@ -40,7 +75,7 @@ class Unpickler {
   }
 
   #line(): string {
-    const end = this.bytes.indexOf(10, this.at);
+    const end = this.bytes.indexOf(LINE_FEED, this.at);
     return this.#take(end < 0 ? Infinity : end + 1 - this.at)
       .toString()
       .trimEnd();
@@ -66,48 +101,48 @@ class Unpickler {
 
   /** The value that an opcode pushes; `undefined` if it is not of that kind. */
   #value(code: string): unknown {
-    const text = { "\x8c": 1, X: 4, "\x8d": 8, U: 1, T: 4 }[code];
+    const text = TEXT_WIDTHS[code];
     if (text) return this.#take(this.#count(text)).toString();
-    const binary = { C: 1, B: 4, "\x8e": 8, "\x96": 8 }[code];
+    const binary = BINARY_WIDTHS[code];
     if (binary) return this.#take(this.#count(binary));
-    const tuple = { ")": 0, "]": 0, "\x8f": 0, "\x85": 1, "\x86": 2, "\x87": 3 }[code];
+    const tuple = ITEM_COUNTS[code];
     if (tuple !== undefined) return this.#pop(tuple);
     switch (code) {
-      case "N":
+      case Op.NONE:
         return null;
-      case "\x88":
-      case "\x89":
-        return code === "\x88";
-      case "K":
-      case "M":
-        return this.#count(code === "K" ? 1 : 2);
-      case "J":
+      case Op.NEWTRUE:
+      case Op.NEWFALSE:
+        return code === Op.NEWTRUE;
+      case Op.BININT1:
+      case Op.BININT2:
+        return this.#count(code === Op.BININT1 ? 1 : 2);
+      case Op.BININT:
         return this.#take(4).readInt32LE();
-      case "\x8a": {
+      case Op.LONG1: {
         const digits = Buffer.from(this.#take(this.#count(1))).reverse();
         return Number(BigInt.asIntN(8 * digits.length, BigInt(`0x0${digits.toString("hex")}`)));
       }
-      case "G":
+      case Op.BINFLOAT:
         return this.#take(8).readDoubleBE();
-      case "t":
-      case "l":
-      case "\x91":
+      case Op.TUPLE:
+      case Op.LIST:
+      case Op.FROZENSET:
         return this.#marked();
-      case "}":
+      case Op.EMPTY_DICT:
         return new Map();
-      case "h":
-      case "j":
-        return this.#memo.get(this.#count(code === "h" ? 1 : 4));
-      case "c":
+      case Op.BINGET:
+      case Op.LONG_BINGET:
+        return this.#memo.get(this.#count(code === Op.BINGET ? 1 : 4));
+      case Op.GLOBAL:
         return new Global(`${this.#line()}.${this.#line()}`);
-      case "\x93":
+      case Op.STACK_GLOBAL:
         return new Global(this.#pop(2).join("."));
-      case "Q":
+      case Op.BINPERSID:
         return new Call(PERSISTENT, this.#stack.pop() as unknown[]);
-      case "R":
-      case "\x81":
-      case "\x92": {
-        const [callee, args] = this.#pop(code === "\x92" ? 3 : 2);
+      case Op.REDUCE:
+      case Op.NEWOBJ:
+      case Op.NEWOBJ_EX: {
+        const [callee, args] = this.#pop(code === Op.NEWOBJ_EX ? 3 : 2);
         return new Call((callee as Global).name, args as unknown[]);
       }
       default:
@@ -117,15 +152,17 @@ class Unpickler {
 
   #step(code: string): void {
     const top = this.#stack.at(-1);
-    if (code === "\x80" || code === "\x95") this.#take(code === "\x80" ? 1 : 8);
-    else if (code === "(") this.#marks.push(this.#stack.length);
-    else if (code === "q" || code === "r") this.#memo.set(this.#count(code === "q" ? 1 : 4), top);
-    else if (code === "\x94") this.#memo.set(this.#memo.size, top);
-    else if (code === "a" || code === "e" || code === "\x90")
-      this.#append(code === "a" ? this.#pop(1) : this.#marked());
-    else if (code === "s" || code === "u") this.#set(code === "s" ? this.#pop(2) : this.#marked());
-    else if (code === "0") this.#stack.pop();
-    else if (code === "b") {
+    if (code === Op.PROTO || code === Op.FRAME) this.#take(code === Op.PROTO ? 1 : 8);
+    else if (code === Op.MARK) this.#marks.push(this.#stack.length);
+    else if (code === Op.BINPUT || code === Op.LONG_BINPUT)
+      this.#memo.set(this.#count(code === Op.BINPUT ? 1 : 4), top);
+    else if (code === Op.MEMOIZE) this.#memo.set(this.#memo.size, top);
+    else if (code === Op.APPEND || code === Op.APPENDS || code === Op.ADDITEMS)
+      this.#append(code === Op.APPEND ? this.#pop(1) : this.#marked());
+    else if (code === Op.SETITEM || code === Op.SETITEMS)
+      this.#set(code === Op.SETITEM ? this.#pop(2) : this.#marked());
+    else if (code === Op.POP) this.#stack.pop();
+    else if (code === Op.BUILD) {
       const [target, state] = this.#pop(2);
       if (target instanceof Call) target.state = state;
       this.#stack.push(target);
@@ -137,8 +174,11 @@ class Unpickler {
   }
 
   read(): unknown {
-    for (let code = this.#take(1)[0]; code !== 46; code = this.#take(1)[0]) this.#step(String.fromCharCode(code));
-    return this.#stack.pop();
+    for (;;) {
+      const code = String.fromCharCode(this.#take(1)[0]);
+      if (code === Op.STOP) return this.#stack.pop();
+      this.#step(code);
+    }
   }
 }
 

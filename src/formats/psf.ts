@@ -29,15 +29,15 @@ function readBonds(lines: Lines, from: number, atomCount: number): Connection[] 
     if (isBlank(lines, line)) continue;
     if (!/^[\s\d]*\d\s*$/.test(lines.at(line)))
       throw lines.fail(line, "psf/cut-off", `there are fewer than the ${count} bonds that !NBOND states`, CUT);
-    const own = lines.at(line).trim().split(/\s+/).map(Number);
-    if (own.some((serial) => serial < 1 || serial > atomCount))
+    const listed = lines.at(line).trim().split(/\s+/).map(Number);
+    if (listed.some((serial) => serial < 1 || serial > atomCount))
       throw lines.fail(
         line,
         "psf/bond",
         `a bond names an atom that is not from 1 to ${atomCount}`,
         "Write the file again.",
       );
-    for (const serial of own) serials.push(serial);
+    for (const serial of listed) serials.push(serial);
   }
   return Array.from({ length: count }, (_, bond) =>
     serialConnection(serials[2 * bond], serials[2 * bond + 1], BondType.UNKNOWN),
@@ -54,12 +54,17 @@ export function readPsf(lines: Lines): StructureFile {
     const match = ATOM.exec(lines.at(line));
     if (!match)
       throw lines.fail(line, "psf/atom", `this is not one of the ${atoms.count} atoms that !NATOM states`, CUT);
-    for (const [at, own] of fields.entries()) own.push(match[at + 1] ?? "");
+    for (const [at, field] of fields.entries()) field.push(match[at + 1] ?? "");
   }
   const [segments, numbers, codes, res_name, atom_name] = fields.map(textColumn);
   const columns = {
-    ...{ chain_id: segments, auth_asym_id: segments, auth_seq_id: mapText(numbers, (text) => String(Number(text))) },
-    ...{ pdbx_PDB_ins_code: codes, res_name, atom_name, atom_id: sequence(atoms.count).map((row) => row + 1) },
+    chain_id: segments,
+    auth_asym_id: segments,
+    auth_seq_id: mapText(numbers, (text) => String(Number(text))),
+    pdbx_PDB_ins_code: codes,
+    res_name,
+    atom_name,
+    atom_id: sequence(atoms.count).map((row) => row + 1),
   };
   // Rigid water has a bond between its hydrogens.
   const isHydrogen = (serial: unknown): boolean => /^H/.test(fields[4][Number(serial) - 1]);

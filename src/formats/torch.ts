@@ -12,12 +12,18 @@ type Reader = readonly [size: number, read: (bytes: Buffer, at: number) => numbe
 
 const WORD = Buffer.alloc(4);
 
+/** A bfloat16 is the upper half of a float32. */
+function readBfloat(bytes: Buffer, at: number): number {
+  WORD.writeUInt16LE(bytes.readUInt16LE(at), 2);
+  return WORD.readFloatLE();
+}
+
 /** By NumPy's codes. */
 const READERS: Readonly<Record<string, Reader>> = {
   f8: [8, (bytes, at) => bytes.readDoubleLE(at)],
   f4: [4, (bytes, at) => bytes.readFloatLE(at)],
   f2: [2, (bytes, at) => halfFloat(bytes.readUInt16LE(at))],
-  bf: [2, (bytes, at) => (WORD.writeUInt16LE(bytes.readUInt16LE(at), 2) ? WORD.readFloatLE() : 0)],
+  bf: [2, readBfloat],
   i8: [8, (bytes, at) => bytes.readInt32LE(at + 4) * 2 ** 32 + bytes.readUInt32LE(at)],
   i4: [4, (bytes, at) => bytes.readInt32LE(at)],
   i2: [2, (bytes, at) => bytes.readInt16LE(at)],
@@ -67,7 +73,8 @@ function strided(
     tensor.data[at] = read(bytes, from * size);
     for (let axis = shape.length - 1; axis >= 0; axis--) {
       from += strides[axis];
-      if (++index[axis] < shape[axis]) break;
+      index[axis]++;
+      if (index[axis] < shape[axis]) break;
       from -= strides[axis] * shape[axis];
       index[axis] = 0;
     }
@@ -146,13 +153,14 @@ function storagesIn(root: unknown): Call[] {
 /** Before PyTorch 1.6: five pickles, of which the fourth is the value and the fifth the order of the storages that follow. */
 function readStream(bytes: Buffer): unknown {
   const pickles = [unpickle(bytes)];
-  const isTorch = typeof pickles[0].value === "number" && pickles[0].end < bytes.length;
-  while (isTorch && pickles.length < 5) pickles.push(unpickle(bytes, pickles[pickles.length - 1].end));
-  const { value } = pickles[isTorch ? 3 : 0];
+  if (typeof pickles[0].value !== "number" || pickles[0].end >= bytes.length)
+    return toPlain(pickles[0].value, () => Buffer.alloc(0));
+  while (pickles.length < 5) pickles.push(unpickle(bytes, pickles[pickles.length - 1].end));
+  const { value } = pickles[3];
   const sizes = new Map(Array.from(storagesIn(value), ({ args }) => [args[2], storageReader(args[1])[0]]));
   const storages = new Map<string, Buffer>();
   let at = pickles[pickles.length - 1].end;
-  for (const key of isTorch ? (pickles[4].value as string[]) : []) {
+  for (const key of pickles[4].value as string[]) {
     const length = Number(bytes.readBigUInt64LE(at)) * (sizes.get(key) ?? 1);
     storages.set(key, bytes.subarray(at + 8, at + 8 + length));
     at += 8 + length;

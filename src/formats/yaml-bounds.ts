@@ -44,7 +44,8 @@ export function checkExtent(
     const offset = node.range?.[0] ?? 0;
     if (isAlias(node)) {
       const extent = anchors.get(node.source);
-      if (++aliases > yamlAliases)
+      aliases++;
+      if (aliases > yamlAliases)
         throw fail(limitFault("yamlAliases", `there are over ${yamlAliases} aliases`, "Repeat less."), offset);
       if (extent !== null) return extent ?? scalarExtent(null);
       const problem = `the alias *${node.source} is inside its own anchor`;

@@ -1,5 +1,5 @@
 import { symmetricEigen } from "./eigen.js";
-import { type Coordinates, type Motion, randomMotion } from "./motion.js";
+import { type Coordinates, MOTION_SIZE, type Motion, setRotation } from "./motion.js";
 
 function meanOf(points: Coordinates): Float64Array {
   const mean = new Float64Array(3);
@@ -24,10 +24,10 @@ export function covariance(
     const y = b[at + 1] - to[1];
     const z = b[at + 2] - to[2];
     for (let axis = 0; axis < 3; axis++) {
-      const own = a[at + axis] - from[axis];
-      sums[3 * axis] += own * x;
-      sums[3 * axis + 1] += own * y;
-      sums[3 * axis + 2] += own * z;
+      const centred = a[at + axis] - from[axis];
+      sums[3 * axis] += centred * x;
+      sums[3 * axis + 1] += centred * y;
+      sums[3 * axis + 2] += centred * z;
     }
   }
   return { sums, from, to };
@@ -50,8 +50,8 @@ export function rmsdAfter(motion: Motion, mobile: Coordinates, fixed: Coordinate
   return Math.sqrt((3 * total) / mobile.length);
 }
 
-/** Sets the motion's shift so that it takes one point to another. */
-export function leading(motion: Float64Array, from: ArrayLike<number>, to: ArrayLike<number>): Motion {
+/** Sets the motion's shift so that it takes the point `from` to the point `to`, and returns the motion. */
+export function setShift(motion: Float64Array, from: ArrayLike<number>, to: ArrayLike<number>): Motion {
   for (let axis = 0, row = 0; axis < 3; axis++, row += 4)
     motion[row + 3] = to[axis] - (motion[row] * from[0] + motion[row + 1] * from[1] + motion[row + 2] * from[2]);
   return motion;
@@ -68,7 +68,8 @@ export function fitPoints(mobile: Coordinates, fixed: Coordinates): { motion: Mo
     zx - xz, xy + yx, yy - xx - zz, yz + zy,
     xy - yx, zx + xz, yz + zy, zz - xx - yy,
   );
-  const motion = new Float64Array(12);
-  randomMotion([...symmetricEigen(matrix, 4)[0].vector, 0, 0, 0], 0, 0, motion);
-  return { motion: leading(motion, from, to), rmsd: rmsdAfter(motion, mobile, fixed) };
+  const motion = new Float64Array(MOTION_SIZE);
+  const [{ vector: quaternion }] = symmetricEigen(matrix, 4);
+  setRotation(motion, quaternion, 0);
+  return { motion: setShift(motion, from, to), rmsd: rmsdAfter(motion, mobile, fixed) };
 }

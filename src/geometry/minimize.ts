@@ -46,7 +46,8 @@ export function minimize(objective: Objective, x: Float64Array, steps: number, t
       addScaled(trial, x, -length, direction);
       next = objective(trial, trialGradient);
     }
-    const { s, y } = (history.length === MEMORY && history.pop()) || { s: x.slice(), y: x.slice() };
+    const oldest = history.length === MEMORY ? history.pop() : undefined;
+    const { s, y } = oldest ?? { s: x.slice(), y: x.slice() };
     addScaled(s, trial, -1, x);
     addScaled(y, trialGradient, -1, gradient);
     if (dot(s, y) > 1e-12) history.unshift({ s, y, curvature: dot(s, y), weight: 0 });

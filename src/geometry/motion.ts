@@ -4,12 +4,14 @@ export type Coordinates = Readonly<Float32Array>;
 /** x ↦ R·x + t, as the three rows of [R | t]. */
 export type Motion = Readonly<Float64Array>;
 
+/** How many numbers a motion has. */
+export const MOTION_SIZE = 12;
 export const IDENTITY: Motion = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0);
 
-const PRODUCT = new Float64Array(12);
+const PRODUCT = new Float64Array(MOTION_SIZE);
 
 /** The motion that applies `first`, then `second`. Fills and returns `result`, which may be either. */
-export function composeMotions(first: Motion, second: Motion, result = new Float64Array(12)): Motion {
+export function composeMotions(first: Motion, second: Motion, result = new Float64Array(MOTION_SIZE)): Motion {
   for (let row = 0; row < 12; row += 4) {
     for (let column = 0; column < 4; column++) {
       PRODUCT[row + column] =
@@ -23,7 +25,7 @@ export function composeMotions(first: Motion, second: Motion, result = new Float
 
 /** The motion that undoes this one, if that is a rotation and a shift. */
 export function invertMotion(motion: Motion): Motion {
-  const inverse = new Float64Array(12);
+  const inverse = new Float64Array(MOTION_SIZE);
   for (let row = 0; row < 3; row++) {
     for (let column = 0; column < 3; column++) {
       inverse[4 * row + column] = motion[4 * column + row];
@@ -58,18 +60,12 @@ export function moved(motion: Motion, points: Coordinates): Float32Array {
   return target;
 }
 
-/** How many standard normal draws `randomMotion` takes. */
-export const MOTION_DRAWS = 7;
-
-/**
- * A uniform rotation and a normal shift, from the draws at `draws[at]`: four make a quaternion (w, x, y, z), which is
- * uniform on the sphere once normalized, and three times `shiftScale` are the shift. Fills and returns `motion`.
- */
-export function randomMotion(draws: ArrayLike<number>, at: number, shiftScale: number, motion: Float64Array): Motion {
-  const w = draws[at];
-  const x = draws[at + 1];
-  const y = draws[at + 2];
-  const z = draws[at + 3];
+/** Sets the motion's rotation from the quaternion (w, x, y, z) at `quaternions[at]`, which need not have length 1. */
+export function setRotation(motion: Float64Array, quaternions: ArrayLike<number>, at: number): void {
+  const w = quaternions[at];
+  const x = quaternions[at + 1];
+  const y = quaternions[at + 2];
+  const z = quaternions[at + 3];
   const s = 2 / (w * w + x * x + y * y + z * z);
   motion[0] = 1 - s * (y * y + z * z);
   motion[1] = s * (x * y - z * w);
@@ -80,6 +76,17 @@ export function randomMotion(draws: ArrayLike<number>, at: number, shiftScale: n
   motion[8] = s * (x * z - y * w);
   motion[9] = s * (y * z + x * w);
   motion[10] = 1 - s * (x * x + y * y);
+}
+
+/** How many standard normal draws `randomMotion` takes. */
+export const MOTION_DRAWS = 7;
+
+/**
+ * A uniform rotation and a normal shift, from the draws at `draws[at]`: four make a quaternion (w, x, y, z), which is
+ * uniform on the sphere once normalized, and three times `shiftScale` are the shift. Fills and returns `motion`.
+ */
+export function randomMotion(draws: ArrayLike<number>, at: number, shiftScale: number, motion: Float64Array): Motion {
+  setRotation(motion, draws, at);
   for (let axis = 0; axis < 3; axis++) motion[4 * axis + 3] = shiftScale * draws[at + 4 + axis];
   return motion;
 }

@@ -102,11 +102,11 @@ export class NeighborGrid {
           const dx = positions[3 * at] - px;
           const dy = positions[3 * at + 1] - py;
           const dz = positions[3 * at + 2] - pz;
-          const own = dx * dx + dy * dy + dz * dz;
+          const apartSquared = dx * dx + dy * dy + dz * dz;
           // Every point is written and only a near one counted: a branch here would often be guessed wrongly.
           found[count] = members[at];
-          squared[count] = own;
-          count += +(own <= limit);
+          squared[count] = apartSquared;
+          count += +(apartSquared <= limit);
         }
       }
     }
@@ -162,19 +162,22 @@ function writeNearest(
  */
 export function nearestNeighbors(points: Coordinates, k: number, places?: Coordinates): Int32Array {
   const from = places ?? points;
-  const own = places ? 0 : 1;
+  // Without `places`, each point finds itself too.
+  const selfCount = places ? 0 : 1;
   const nearest = new Int32Array((from.length / 3) * k).fill(-1);
-  const wanted = Math.min(k, placedPoints(points).length - own);
+  const wanted = Math.min(k, placedPoints(points).length - selfCount);
   const keys = new Float64Array(Math.max(0, wanted));
   let left = placedPoints(from);
   // The radius grows for the places that have too few within it.
   for (let radius = 2 * Math.cbrt(k); wanted > 0 && left.length > 0 && Number.isFinite(radius); radius *= 1.4) {
     const grid = new NeighborGrid(points, radius);
-    left = left.filter((place) => {
+    const unfinished: number[] = [];
+    for (const place of left) {
       const count = grid.find(from, place);
-      if (count - own >= wanted) writeNearest(grid, count, places ? -1 : place, keys, nearest, place * k);
-      return count - own < wanted;
-    });
+      if (count - selfCount < wanted) unfinished.push(place);
+      else writeNearest(grid, count, places ? -1 : place, keys, nearest, place * k);
+    }
+    left = Int32Array.from(unfinished);
   }
   return nearest;
 }

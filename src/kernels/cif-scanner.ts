@@ -1,3 +1,4 @@
+import { CARRIAGE_RETURN, FIRST_NON_ASCII, LINE_FEED } from "../core/ascii.js";
 import { HEAP_START, Kernel } from "./wasm.js";
 
 interface Exports {
@@ -58,8 +59,8 @@ export class CifScanner {
     // At worst every second byte starts a value. Pages that stay untouched cost nothing.
     const memory = new Uint8Array(kernel.reserve(this.#tokens + 2 * this.text.length + 16));
     memory
-      .fill(10, HEAP_START, TEXT)
-      .fill(10, end, end + PADDING)
+      .fill(LINE_FEED, HEAP_START, TEXT)
+      .fill(LINE_FEED, end, end + PADDING)
       .set(this.text, TEXT);
     const { scan, wordEnd, setCursor, cursor } = kernel.exports;
     setCursor(this.#tokens);
@@ -98,7 +99,7 @@ export class CifScanner {
     if (end - start <= 4) {
       // Names and codes are short, and a call into the runtime costs more than building them here.
       let short = "";
-      for (let at = start - TEXT; at < end - TEXT && text[at] < 128 && text[at] !== 13; at++)
+      for (let at = start - TEXT; at < end - TEXT && text[at] < FIRST_NON_ASCII && text[at] !== CARRIAGE_RETURN; at++)
         short += String.fromCharCode(text[at]);
       if (short.length === end - start) return short;
     }

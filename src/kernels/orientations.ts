@@ -4,7 +4,7 @@ import { Kernel } from "./wasm.js";
 
 const kernel = once(() => new Kernel<{ orient(...args: number[]): void }>("orientations"));
 
-/** So many pairs stay in the processor's cache until they are copied out. */
+/** The results for this many pairs fit in the processor's cache, where they wait to be copied out. */
 const PAIRS_AT_ONCE = 2 ** 13;
 
 /**
@@ -26,9 +26,14 @@ export function fillOrientations(
   const memory = kernel().reserve(end);
   const table = new Float32Array(memory, tableAt, 12 * stride);
   const made = new Float32Array(memory, outAt, 4 * gap);
-  for (let residue = 0; residue < count; residue++)
-    for (let place = 0; place < 12; place++)
-      table[(3 * ((place + 1) & 3) + (place >> 2)) * stride + residue] = frames[12 * residue + place];
+  // The kernel wants t first, and then the three axes, each as rows of x, y and z.
+  for (let residue = 0; residue < count; residue++) {
+    for (let place = 0; place < 12; place++) {
+      const axis = place >> 2;
+      const vector = (place + 1) % 4;
+      table[(3 * vector + axis) * stride + residue] = frames[12 * residue + place];
+    }
+  }
   for (let row = from; row < to; row += rows) {
     const last = Math.min(to, row + rows);
     kernel().exports.orient(tableAt, 4 * stride, count, row, last, outAt, 4 * gap);

@@ -25,7 +25,8 @@ export class RowMatcher {
   }
 
   add(row: Readonly<Uint8Array>): void {
-    this.#memory.set(row, ++this.#count * this.#stride);
+    this.#count++;
+    this.#memory.set(row, this.#count * this.#stride);
   }
 
   /** The first of the added rows that has the most bytes in common with this one. */

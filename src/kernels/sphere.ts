@@ -35,7 +35,7 @@ export class SphereKernel {
     new Int32Array(memory, all, 4 * this.#groups).fill(0).fill(-1, 0, count);
   }
 
-  /** Room for so many caps: a direction d is buried by one if d · (x, y, z) is above its fourth number. */
+  /** A [count, 4] view for the caller to fill. A cap (x, y, z, w) buries the direction d if d · (x, y, z) > w. */
   caps(count: number): Float32Array {
     if (this.#caps.length < 4 * count)
       this.#caps = new Float32Array(kernel().reserve(this.#places[3] + 16 * count), this.#places[3]);

@@ -21,7 +21,7 @@ export class Kernel<Exports> {
     this.#memory = exports.memory as WebAssembly.Memory;
   }
 
-  /** The address of each of these many bytes, laid end to end with 16 to spare after each; then where they end. */
+  /** The addresses of blocks of these sizes in bytes, and then the end of the last. At least 16 spare bytes follow each block. */
   lay(...sizes: number[]): number[] {
     const places = [HEAP_START];
     for (const size of sizes) places.push(places[places.length - 1] + 16 * Math.ceil(size / 16 + 1));

@@ -16,9 +16,9 @@ function holdSameAtoms(a: AtomArray, b: AtomArray): boolean {
   if (a.length !== b.length || a.coord.some((value, at) => Number.isNaN(value) !== Number.isNaN(b.coord[at])))
     return false;
   return (["chain_id", "res_name", "atom_name"] as const).every((name) => {
-    const own = a.get(name);
+    const column = a.get(name);
     const other = b.get(name);
-    return own.codes.every((code, atom) => own.values[code] === textAt(other, atom));
+    return column.codes.every((code, atom) => column.values[code] === textAt(other, atom));
   });
 }
 

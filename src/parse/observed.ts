@@ -32,7 +32,7 @@ export function byAuthor(atoms: AtomArray): AtomArray {
     chain_id: overResidues(atoms, authorChains(atoms.perResidue("auth_asym_id"), labels)),
     res_id: overResidues(
       atoms,
-      numbers.map((own, residue) => (Number.isNaN(stated[residue]) ? own : stated[residue])),
+      numbers.map((label, residue) => (Number.isNaN(stated[residue]) ? label : stated[residue])),
     ),
     ins_code: overResidues(atoms, atoms.perResidue("pdbx_PDB_ins_code")),
   });

@@ -18,12 +18,18 @@ const fieldSpec = z.strictObject({
 });
 const BOND_POLICIES = ["keep", "warn", "filter", "raise"] as const;
 
+function dtypeOf(value: unknown): ExtraField["dtype"] {
+  if (typeof value === "number") return "float";
+  return typeof value === "boolean" ? "bool" : "str";
+}
+
 function toFields(given: string[] | Record<string, z.output<typeof fieldSpec>> | null): ExtraField[] {
   if (Array.isArray(given)) return given.map((name) => ({ name, dtype: "str" }));
-  return Object.entries(given ?? {}).map(([name, spec]) => {
-    const implied = typeof spec.default === "number" ? "float" : typeof spec.default === "boolean" ? "bool" : "str";
-    return { name, dtype: spec.dtype ?? implied, default: spec.default };
-  });
+  return Object.entries(given ?? {}).map(([name, spec]) => ({
+    name,
+    dtype: spec.dtype ?? dtypeOf(spec.default),
+    default: spec.default,
+  }));
 }
 
 /** The format that each `file_type` means. */

@@ -71,7 +71,11 @@ export class Templates {
 
   /** The `template_key` of residues that have this `signature`. */
   observed(signature: string, create: () => Component): string {
-    return String(getOrCreate(this.#keys, signature, () => this.#observed.push(create()) - 1));
+    const add = (): number => {
+      this.#observed.push(create());
+      return this.#observed.length - 1;
+    };
+    return String(getOrCreate(this.#keys, signature, add));
   }
 
   get(name: string): Component | null {
@@ -122,10 +126,10 @@ export class Templates {
       return { ...known, ...bondsByName(known.atomNames, [...namedBondsOf(known), ...this.looseBonds(name)]) };
     }
     if (known && this.#repeats(known)) return known;
-    const own = isDefined ? componentFromTables(tables, name) : null;
-    const merged = own && known && this.#merge(own, known);
-    if (!merged) this.#outsideCcd.set(name, own);
-    return merged ?? own;
+    const fromFile = isDefined ? componentFromTables(tables, name) : null;
+    const merged = fromFile && known && this.#merge(fromFile, known);
+    if (!merged) this.#outsideCcd.set(name, fromFile);
+    return merged ?? fromFile;
   }
 
   /** Archive files repeat the dictionary's definitions. Sharing its objects also shares what has been derived from them. */
@@ -155,11 +159,11 @@ export class Templates {
   }
 
   /** The file's atoms and bonds in the dictionary's order, with what the file leaves out; null if they are different molecules. */
-  #merge(own: Component, known: Component): Component | null {
+  #merge(fromFile: Component, known: Component): Component | null {
     const policy = this.context.settings.cif_ccd_on_mismatch;
     const { byName, byAltName } = topologyOf(known);
-    const compared = own.atomNames.filter(
-      (_, atom) => policy === "error" || atomicNumber(own.elements[atom]) !== Element.H,
+    const compared = fromFile.atomNames.filter(
+      (_, atom) => policy === "error" || atomicNumber(fromFile.elements[atom]) !== Element.H,
     );
     const index = [byName, byAltName].find((names) => compared.every((name) => names.has(name)));
     if (!index) {
@@ -168,33 +172,33 @@ export class Templates {
       const fix = "If it is another molecule under this code, set cif_ccd_on_mismatch=ignore.";
       throw this.context.fail(
         "component-mismatch",
-        `the file defines ${own.id} with atoms that the CCD's ${own.id} lacks: ${strange}`,
+        `the file defines ${fromFile.id} with atoms that the CCD's ${fromFile.id} lacks: ${strange}`,
         fix,
       );
     }
-    const rank = (atom: number): number => index.get(own.atomNames[atom]) ?? known.atomNames.length + atom;
-    const order = Int32Array.from(own.atomNames.keys()).sort((a, b) => rank(a) - rank(b));
-    const twins = order.map((atom) => index.get(own.atomNames[atom]) ?? -1);
-    const rows = this.context.file.components.atoms.get(own.id);
+    const rank = (atom: number): number => index.get(fromFile.atomNames[atom]) ?? known.atomNames.length + atom;
+    const order = Int32Array.from(fromFile.atomNames.keys()).sort((a, b) => rank(a) - rank(b));
+    const twins = order.map((atom) => index.get(fromFile.atomNames[atom]) ?? -1);
+    const rows = this.context.file.components.atoms.get(fromFile.id);
     const borrowed = FLAG_COLUMNS.reduce(
       (all, [flag, column]) => (rows?.strings(column) ? all : all | flag),
       ALWAYS_FROM_CCD,
     );
-    const atomNames = Array.from(order, (atom) => own.atomNames[atom]);
+    const atomNames = Array.from(order, (atom) => fromFile.atomNames[atom]);
     return {
       ...known,
-      type: own.type || known.type,
+      type: fromFile.type || known.type,
       atomNames,
       altNames: atomNames,
-      elements: Array.from(order, (atom) => own.elements[atom]),
+      elements: Array.from(order, (atom) => fromFile.elements[atom]),
       charges: rows?.numbers("charge")
-        ? gather(own.charges, order)
+        ? gather(fromFile.charges, order)
         : Int8Array.from(twins, (twin) => known.charges[twin] ?? 0),
       flags: Uint8Array.from(
         order,
-        (atom, at) => (own.flags[atom] & ~borrowed) | ((known.flags[twins[at]] ?? 0) & borrowed),
+        (atom, at) => (fromFile.flags[atom] & ~borrowed) | ((known.flags[twins[at]] ?? 0) & borrowed),
       ),
-      ...bondsByName(atomNames, namedBondsOf(own)),
+      ...bondsByName(atomNames, namedBondsOf(fromFile)),
       ideal: gatherPoints(known.ideal, twins),
       model: gatherPoints(known.model, twins),
     };

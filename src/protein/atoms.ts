@@ -26,7 +26,8 @@ function moveSlots(
   for (let residue = 0, at = 0; residue < types.length; residue++) {
     for (let slot = 0; slot < slots; slot++, at++) {
       const from = residue * stride + sources.data[types[residue] * slots + slot] * width;
-      for (let i = 0; mask[at] !== 0 && i < width; i++) moved.data[at * width + i] = values[from + i];
+      if (mask[at] === 0) continue;
+      for (let i = 0; i < width; i++) moved.data[at * width + i] = values[from + i];
     }
   }
   return moved;
@@ -75,8 +76,8 @@ export function pseudoBeta(aatype: Aatype<"alphafold">, atoms: DenseAtoms): Mask
   for (let residue = 0; residue < types.length; residue++) {
     const atom = 37 * residue + (types[residue] === GLYCINE ? Slot.CA : Slot.CB);
     mask.data[residue] = given[atom];
-    for (let axis = 0; given[atom] !== 0 && axis < 3; axis++)
-      positions.data[3 * residue + axis] = points[3 * atom + axis];
+    if (given[atom] === 0) continue;
+    for (let axis = 0; axis < 3; axis++) positions.data[3 * residue + axis] = points[3 * atom + axis];
   }
   return { positions, mask };
 }

@@ -40,12 +40,13 @@ export function decodingSteps(tieGroups: Integers, groupOrder: Integers): Int32A
 
 /** Each position's step. A group takes its turn when its first member does. */
 function tiedSteps(order: Integers, tieGroups?: Integers | null): Int32Array {
-  const own = stepsOf(order, "the decoding order");
+  const steps = stepsOf(order, "the decoding order");
   checkLength("tieGroups", tieGroups, order.length);
+  if (!tieGroups) return steps;
   const turns = new Map<number, number>();
-  for (let step = 0; tieGroups && step < order.length; step++)
+  for (let step = 0; step < order.length; step++)
     if (!turns.has(tieGroups[order[step]])) turns.set(tieGroups[order[step]], turns.size);
-  return tieGroups ? Int32Array.from(tieGroups, (group) => turns.get(group) ?? 0) : own;
+  return Int32Array.from(tieGroups, (group) => turns.get(group) ?? 0);
 }
 
 export interface MaskRules {
@@ -68,7 +69,8 @@ export function maskFromSteps(steps: Integers, { strict = false, chainIndex }: M
     while (next < length && (strict ? steps[order[next]] < steps[i] : steps[order[next]] <= steps[i]))
       seen[order[next++]] = 1;
     mask.data.set(seen, i * length);
-    for (let j = 0; chainIndex && j < length; j++) if (chainIndex[j] !== chainIndex[i]) mask.data[i * length + j] = 0;
+    if (!chainIndex) continue;
+    for (let j = 0; j < length; j++) if (chainIndex[j] !== chainIndex[i]) mask.data[i * length + j] = 0;
   }
   return mask;
 }

@@ -192,7 +192,9 @@ export function withGlycineCb(protein: ProteinStructure): ProteinStructure {
   const points = coordinates.data.slice();
   const slots = atomMask.shape[1];
   const places = [...atomNamesToIndices(["C", "N", "CA", "CB"], atomMap)];
-  for (const [residue, type] of places.includes(-1) ? [] : codesIn("mpnn", aatype).entries()) {
+  const types = codesIn("mpnn", aatype);
+  if (places.includes(-1)) return { ...protein, coordinates: new Tensor("F32", coordinates.shape, points) };
+  for (const [residue, type] of types.entries()) {
     const [c, n, ca, cb] = places.map((slot) => slots * residue + slot);
     if (RESIDUE_LETTERS.mpnn[type] === "G" && [c, n, ca].every((atom) => atomMask.data[atom]))
       placeAfter(points, c, n, ca, cb, GLYCINE_CB);

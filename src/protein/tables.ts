@@ -13,6 +13,14 @@ export const Slot = { N: 0, CA: 1, C: 2, CB: 3, O: 4 } as const;
 /** Of the eight rigid groups; 1 and 2 are pre-omega and phi, which hold no atoms. */
 export const Group = { BACKBONE: 0, PSI: 3, CHI: 4 } as const;
 
+export const GROUP_COUNT = 8;
+/** Pre-omega, phi, psi and the chi angles. Torsion t turns group t + 1. */
+export const TORSION_COUNT = 7;
+export const CHI_COUNT = 4;
+export const TORSION_ATOMS = 4;
+/** The numbers in a 4 × 4 frame. */
+export const FRAME_SIZE = 16;
+
 /** The group that looks the same after half a turn, and the atoms that then change places. */
 const AMBIGUOUS: Readonly<Record<string, readonly [group: number, ...pairs: string[]]>> = {
   ASP: [5, "OD1", "OD2"],
@@ -58,9 +66,13 @@ function describeType(type: number) {
       ...sides,
     ];
   };
-  const defaults = new Float32Array(8 * 16).map((_, at) => Number(at % 16 === 15));
-  for (const [group, points] of names.length > 0 ? frames().entries() : [])
-    writeFrame(Float32Array.from(points.flat()), 0, 1, 2, 3, defaults, 16 * group);
+  const defaults = new Float32Array(GROUP_COUNT * FRAME_SIZE).map((_, at) =>
+    Number(at % FRAME_SIZE === FRAME_SIZE - 1),
+  );
+  if (names.length > 0) {
+    for (const [group, points] of frames().entries())
+      writeFrame(Float32Array.from(points.flat()), 0, 1, 2, 3, defaults, FRAME_SIZE * group);
+  }
   const padded = (values: readonly number[], size: number): number[] =>
     Array.from({ length: size }, (_, at) => values[at] ?? 0);
   const slots14 = padded([], 14).map((_, slot) => slot);
@@ -84,9 +96,9 @@ function describeType(type: number) {
       rows.flatMap((row) => row.slice(1)),
       14 * 3,
     ),
-    chiAtomIndices: padded([...atomNamesToIndices(chis.flat())], 16),
-    groupExists: padded([1, 0, 0, 1, ...chis.map(() => 1)], 8),
-    groupIsAmbiguous: padded([], 8).map((_, group) => Number(group === ambiguous)),
+    chiAtomIndices: padded([...atomNamesToIndices(chis.flat())], CHI_COUNT * TORSION_ATOMS),
+    groupExists: padded([1, 0, 0, 1, ...chis.map(() => 1)], GROUP_COUNT),
+    groupIsAmbiguous: padded([], GROUP_COUNT).map((_, group) => Number(group === ambiguous)),
     defaultFrames: [...defaults],
   };
 }
@@ -96,9 +108,9 @@ export const residueTables = once(() => {
   const types = Array.from({ length: 21 }, (_, type) => describeType(type));
   type Name = keyof (typeof types)[number];
   const indices = (name: Name, ...shape: number[]): Tensor<"I32"> =>
-    new Tensor("I32", [21, ...shape], Int32Array.from(types.flatMap((own) => own[name])));
+    new Tensor("I32", [21, ...shape], Int32Array.from(types.flatMap((tables) => tables[name])));
   const floats = (name: Name, ...shape: number[]): Tensor<"F32"> =>
-    new Tensor("F32", [21, ...shape], Float32Array.from(types.flatMap((own) => own[name])));
+    new Tensor("F32", [21, ...shape], Float32Array.from(types.flatMap((tables) => tables[name])));
   return {
     atom14ToAtom37: indices("atom14ToAtom37", 14),
     atom37ToAtom14: indices("atom37ToAtom14", 37),

@@ -41,7 +41,7 @@ function directGroups(
   mapping: Integers | null | undefined,
   stated: number | null | undefined,
 ): Int32Array {
-  const sizes = [...groupBy(Array.from(mapping ?? []), (own) => own).values()].map((own) => own.length);
+  const sizes = [...groupBy(Array.from(mapping ?? []), (structure) => structure).values()].map((rows) => rows.length);
   const count = stated ?? (mapping ? Array.from(mapping).reduce((a, b) => Math.max(a, b), 0) + 1 : undefined);
   if (count === undefined)
     throw refuse("direct ties need the number of structures", "Give numStructures, or a mapping.");
@@ -72,7 +72,7 @@ function listedGroups(length: number, lists: readonly Integers[]): Int32Array {
   }
   const numbers = new Map<number, number>();
   for (const row of [
-    ...sequence(length).filter((own) => !isTied[own]),
+    ...sequence(length).filter((position) => !isTied[position]),
     ...lists.flatMap((list) => (list.length > 1 ? [list[0]] : [])),
   ])
     getOrCreate(numbers, sets.find(row), () => numbers.size);
@@ -84,9 +84,12 @@ function entityGroups(entities: Integers, places: Integers): Int32Array {
   const groups = new Int32Array(entities.length);
   const known = new Map<number, Map<number, number>>();
   for (let row = 0, count = 0; row < groups.length; row++) {
-    const own = getOrCreate(known, entities[row], () => new Map<number, number>());
-    groups[row] = own.get(places[row]) ?? count++;
-    own.set(places[row], groups[row]);
+    const byPlace = getOrCreate(known, entities[row], () => new Map<number, number>());
+    if (!byPlace.has(places[row])) {
+      byPlace.set(places[row], count);
+      count++;
+    }
+    groups[row] = byPlace.get(places[row]) as number;
   }
   return groups;
 }
@@ -110,7 +113,7 @@ export function tieGroups(
   }
   if (
     !Array.isArray(tiedPositions) ||
-    !tiedPositions.every((group) => group?.every?.((own: Position) => own?.length === 2))
+    !tiedPositions.every((group) => group?.every?.((position: Position) => position?.length === 2))
   )
     throw refuse(
       "tiedPositions is not a list of groups of positions",

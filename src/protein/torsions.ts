@@ -2,7 +2,7 @@ import { Tensor } from "../core/tensor.js";
 import { dihedral } from "../geometry/frames.js";
 import { type Aatype, codesIn } from "./aatype.js";
 import { type DenseAtoms, denseValues, floatsOf } from "./shapes.js";
-import { Group, residueTables, Slot } from "./tables.js";
+import { CHI_COUNT, GROUP_COUNT, Group, residueTables, Slot, TORSION_ATOMS, TORSION_COUNT } from "./tables.js";
 
 /** The atoms of pre-omega, phi and psi, counted from the residue's N. Psi ends in O, so it needs no next residue. */
 const BACKBONE_TORSIONS = Int32Array.of(
@@ -11,23 +11,26 @@ const BACKBONE_TORSIONS = Int32Array.of(
   ...[Slot.N, Slot.CA, Slot.C, Slot.O],
 );
 
+const FIRST_CHI = TORSION_COUNT - CHI_COUNT;
+
 /** [residues, 7], in radians; NaN where masked. */
 function measure(aatype: Aatype, atoms: DenseAtoms, follows: (residue: number) => boolean): Float64Array {
   const types = codesIn("alphafold", aatype);
   const [points, mask] = denseValues(atoms, aatype.shape, 37);
   const { chiAtomIndices, groupExists } = residueTables();
-  const angles = new Float64Array(7 * types.length).fill(Number.NaN);
+  const angles = new Float64Array(TORSION_COUNT * types.length).fill(Number.NaN);
   for (let residue = 0; residue < types.length; residue++) {
-    for (let torsion = follows(residue) ? 0 : 2; torsion < 7; torsion++) {
-      if (torsion >= 3 && groupExists.data[8 * types[residue] + torsion + 1] === 0) break;
-      const slots = torsion < 3 ? BACKBONE_TORSIONS : chiAtomIndices.data;
-      const at = torsion < 3 ? 4 * torsion : 16 * types[residue] + 4 * (torsion - 3);
+    for (let torsion = follows(residue) ? 0 : 2; torsion < TORSION_COUNT; torsion++) {
+      if (torsion >= FIRST_CHI && groupExists.data[GROUP_COUNT * types[residue] + torsion + 1] === 0) break;
+      const slots = torsion < FIRST_CHI ? BACKBONE_TORSIONS : chiAtomIndices.data;
+      const at = TORSION_ATOMS * (torsion < FIRST_CHI ? torsion : CHI_COUNT * types[residue] + torsion - FIRST_CHI);
       const a = 37 * residue + slots[at];
       const b = 37 * residue + slots[at + 1];
       const c = 37 * residue + slots[at + 2];
       const d = 37 * residue + slots[at + 3];
       if (mask[a] * mask[b] * mask[c] * mask[d] !== 0)
-        angles[7 * residue + torsion] = dihedral(points, a, b, c, d) + (torsion + 1 === Group.PSI ? Math.PI : 0);
+        angles[TORSION_COUNT * residue + torsion] =
+          dihedral(points, a, b, c, d) + (torsion + 1 === Group.PSI ? Math.PI : 0);
     }
   }
   return angles;
@@ -39,9 +42,11 @@ export function chiAngles(
   atoms: DenseAtoms,
 ): { angles: Tensor<"F32">; mask: Tensor<"F32"> } {
   const all = measure(aatype, atoms, () => false);
-  const [angles, mask] = [0, 1].map(() => Tensor.zeros("F32", [...aatype.shape, 4]));
+  const angles = Tensor.zeros("F32", [...aatype.shape, CHI_COUNT]);
+  const mask = Tensor.zeros("F32", [...aatype.shape, CHI_COUNT]);
   for (let at = 0; at < mask.data.length; at++) {
-    const angle = all[7 * (at >> 2) + 3 + (at % 4)];
+    const residue = Math.floor(at / CHI_COUNT);
+    const angle = all[TORSION_COUNT * residue + FIRST_CHI + (at % CHI_COUNT)];
     mask.data[at] = Number(!Number.isNaN(angle));
     angles.data[at] = angle || 0;
   }
@@ -64,20 +69,24 @@ export function atom37ToTorsions(
   { residueIndex, chainIndex }: { residueIndex?: Tensor; chainIndex?: Tensor } = {},
 ): Torsions {
   const types = codesIn("alphafold", aatype);
-  const [numbers, chains] = [residueIndex, chainIndex].map((own) => own && floatsOf("each index", own, aatype.shape));
+  const [numbers, chains] = [residueIndex, chainIndex].map(
+    (index) => index && floatsOf("each index", index, aatype.shape),
+  );
   const length = aatype.shape.at(-1) ?? 1;
   const angles = measure(
     aatype,
     atoms,
     (at) => at % length > 0 && (!numbers || numbers[at] === numbers[at - 1] + 1) && chains?.[at] === chains?.[at - 1],
   );
-  const [sinCos, altSinCos, mask] = [[7, 2], [7, 2], [7]].map((tail) =>
-    Tensor.zeros("F32", [...aatype.shape, ...tail]),
-  );
+  const sinCos = Tensor.zeros("F32", [...aatype.shape, TORSION_COUNT, 2]);
+  const altSinCos = Tensor.zeros("F32", [...aatype.shape, TORSION_COUNT, 2]);
+  const mask = Tensor.zeros("F32", [...aatype.shape, TORSION_COUNT]);
   const isAmbiguous = residueTables().groupIsAmbiguous.data;
   for (let at = 0; at < angles.length; at++) {
     if (Number.isNaN(angles[at])) continue;
-    const sign = 1 - 2 * isAmbiguous[8 * types[Math.floor(at / 7)] + (at % 7) + 1];
+    const type = types[Math.floor(at / TORSION_COUNT)];
+    const group = (at % TORSION_COUNT) + 1;
+    const sign = isAmbiguous[GROUP_COUNT * type + group] ? -1 : 1;
     mask.data[at] = 1;
     sinCos.data[2 * at] = Math.sin(angles[at]);
     sinCos.data[2 * at + 1] = Math.cos(angles[at]);

@@ -61,7 +61,7 @@ export function placeCopies(atoms: AtomArray, copies: readonly ChainCopy[]): Pla
 /** Adds one chain's bonds, moved by `shift`. One to a later chain is kept if `shiftOf` has that chain too. */
 function copyChainBonds(
   atoms: AtomArray,
-  own: Rows,
+  chainBonds: Rows,
   chain: number,
   shiftOf: ReadonlyMap<number, number>,
   builder: BondsBuilder,
@@ -69,10 +69,11 @@ function copyChainBonds(
   const { pairs, types } = atoms.bonds;
   const end = atoms.chainStarts[chain + 1];
   const shift = shiftOf.get(chain) ?? 0;
-  for (let at = 0; at < own.length; at++) {
-    const other = pairs[2 * own[at] + 1];
+  for (let at = 0; at < chainBonds.length; at++) {
+    const other = pairs[2 * chainBonds[at] + 1];
     const otherShift = other < end ? shift : shiftOf.get(atoms.chainIndex[other]);
-    if (otherShift !== undefined) builder.add(pairs[2 * own[at]] + shift, other + otherShift, types[own[at]]);
+    if (otherShift !== undefined)
+      builder.add(pairs[2 * chainBonds[at]] + shift, other + otherShift, types[chainBonds[at]]);
   }
 }
 
@@ -90,12 +91,16 @@ function copyBonds(atoms: AtomArray, copies: readonly PlacedCopy[], offsets: Int
   }
   const find = once(() => addressBook(atoms));
   const made = new Set<string>();
-  for (const { links = [], operator: own } of copies) {
-    for (const { from, to, operator, type } of links) {
-      // Cleaning or cropping may have taken either end. A file may state a link from both of its ends.
-      const [a, b] = [find()(from), find()(to)].map(
-        (atom, end) => atom + (shifts.get(end === 0 ? own : operator)?.get(atoms.chainIndex[atom]) ?? Number.NaN),
-      );
+  /** An atom's row in the copy under an operator; NaN if cleaning or cropping has taken the atom or the copy. */
+  const rowOf = (address: AtomAddress, operator: Operator): number => {
+    const atom = find()(address);
+    return atom + (shifts.get(operator)?.get(atoms.chainIndex[atom]) ?? Number.NaN);
+  };
+  for (const copy of copies) {
+    for (const { from, to, operator, type } of copy.links ?? []) {
+      const a = rowOf(from, copy.operator);
+      const b = rowOf(to, operator);
+      // A file may state a link from both of its ends.
       const pair = `${Math.min(a, b)} ${Math.max(a, b)}`;
       if (!Number.isNaN(a + b) && !made.has(pair)) builder.add(a, b, type);
       made.add(pair);

@@ -28,6 +28,35 @@ function keptStarts(starts: Starts, rows: Rows): Int32Array {
   return kept.subarray(0, count + 1);
 }
 
+function badSelection(problem: string): UsageError {
+  const fix = "Give a Uint8Array with one value an atom, or an Int32Array of distinct atom indices.";
+  return new UsageError({ code: "atoms/selection", problem, fix });
+}
+
+function isAscending(rows: Rows): boolean {
+  for (let i = 1; i < rows.length; i++) if (rows[i - 1] >= rows[i]) return false;
+  return true;
+}
+
+/** The rows of a selection, once it is known to fit the atoms. */
+function checkSelection(which: Mask | Rows, atomCount: number): { rows: Rows; ascending: boolean } {
+  if (which instanceof Uint8Array) {
+    if (which.length !== atomCount) throw badSelection(`the mask has ${which.length} values for ${atomCount} atoms`);
+    return { rows: maskToRows(which), ascending: true };
+  }
+  if (!(which instanceof Int32Array))
+    throw badSelection(`the selection is of the type ${which.constructor.name}, not Uint8Array or Int32Array`);
+  const ascending = isAscending(which);
+  const sorted = ascending ? which : which.slice().sort();
+  for (const row of [sorted[0], sorted[sorted.length - 1]]) {
+    if (row < 0 || row >= atomCount)
+      throw badSelection(`the selection has the index ${row}, and there are ${atomCount} atoms`);
+  }
+  const repeated = ascending ? undefined : sorted.find((row, i) => row === sorted[i - 1]);
+  if (repeated !== undefined) throw badSelection(`the selection has the index ${repeated} more than once`);
+  return { rows: which, ascending };
+}
+
 /**
  * Atoms as columns: coordinates, one typed array for each annotation, and a bond list. It is immutable, and what it
  * hands out must not be written to; updates share the columns that they leave alone.
@@ -175,24 +204,7 @@ export class AtomArray {
 
   /** The atoms of a mask, or the distinct atoms of a list in its order, with the bonds among them. `rows` are their old indices. */
   select(which: Mask | Rows): { atoms: AtomArray; rows: Rows } {
-    const isMask = which instanceof Uint8Array;
-    const rows = isMask ? maskToRows(which) : (which as Rows);
-    let ascending = true;
-    for (let i = 1; !isMask && ascending && i < rows.length; i++) ascending = rows[i - 1] < rows[i];
-    const sorted = ascending ? rows : rows.slice().sort();
-    const isValid = isMask
-      ? which.length === this.length
-      : which instanceof Int32Array &&
-        !(sorted[0] < 0 || sorted[sorted.length - 1] >= this.length) &&
-        (ascending || sorted.every((row, i) => row !== sorted[i - 1]));
-    if (!isValid) {
-      const fix = "Give a Uint8Array with one value an atom, or an Int32Array of distinct atom indices.";
-      throw new UsageError({
-        code: "atoms/selection",
-        problem: `the selection does not fit ${this.length} atoms`,
-        fix,
-      });
-    }
+    const { rows, ascending } = checkSelection(which, this.length);
     if (ascending && rows.length === this.length) return { atoms: this, rows };
     const atoms = this.take(rows, gatherPoints(this.coord, rows), this.bonds.among(rows, this.length));
     if (ascending) {

@@ -14,6 +14,9 @@ export const BondType = {
   AROMATIC: 9,
 } as const;
 
+/** Added to a single, double or triple bond's type, it gives the aromatic type of that order. */
+export const TO_AROMATIC = BondType.AROMATIC_SINGLE - BondType.SINGLE;
+
 /** What each bond type adds to an atom's valence. */
 export const BOND_ORDER: Readonly<Uint8Array> = Uint8Array.of(1, 1, 2, 3, 4, 1, 2, 3, 0, 1);
 

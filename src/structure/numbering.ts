@@ -12,11 +12,14 @@ export function labelNumbers(atoms: AtomArray): Int32Array {
   const isPolymer = atoms.perChain("is_polymer");
   const first = chainResidueStarts(atoms);
   for (let chain = 0; chain < atoms.chainCount; chain++) {
-    const own = numbers.subarray(first[chain], first[chain + 1]);
+    const ofChain = numbers.subarray(first[chain], first[chain + 1]);
     const isUsable = isPolymer[chain]
-      ? own.every((number, at) => textAt(insCodes, first[chain] + at) === "" && (at === 0 || number > own[at - 1]))
-      : new Set(own).size === own.length;
-    for (let at = 0; !isUsable && at < own.length; at++) own[at] = at + 1;
+      ? ofChain.every(
+          (number, at) => textAt(insCodes, first[chain] + at) === "" && (at === 0 || number > ofChain[at - 1]),
+        )
+      : new Set(ofChain).size === ofChain.length;
+    if (isUsable) continue;
+    for (let at = 0; at < ofChain.length; at++) ofChain[at] = at + 1;
   }
   return numbers;
 }

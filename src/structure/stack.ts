@@ -15,10 +15,11 @@ export class AtomArrayStack {
     laterCoords: readonly Coordinates[] = [],
   ) {
     this.coords = [atoms.coord, ...laterCoords];
-    if (laterCoords.some((coord) => coord.length !== atoms.coord.length)) {
+    const uneven = laterCoords.find((coord) => coord.length !== atoms.coord.length);
+    if (uneven) {
       throw new UsageError({
         code: "stack/uneven",
-        problem: "the models differ in size",
+        problem: `the models differ in size: the first has ${atoms.length} atoms, and another has ${uneven.length / 3}`,
         fix: "Stack only models of the same atoms.",
       });
     }

@@ -61,7 +61,8 @@ export function mapCorrelation(first: DensityMap, second: DensityMap): { correla
     if (Number.isNaN(b + data[at])) continue;
     const offA = data[at] - meanA;
     const offB = b - meanB;
-    meanA += offA / ++voxels;
+    voxels++;
+    meanA += offA / voxels;
     meanB += offB / voxels;
     aa += offA * (data[at] - meanA);
     bb += offB * (b - meanB);

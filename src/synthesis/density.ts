@@ -64,7 +64,8 @@ function spread(
       shares[axis] = clamped - Math.floor(clamped);
       steps[axis] = shares[axis] > 0 ? strides[axis] : 0;
     }
-    for (let corner = 0; isInside && corner < 8; corner++) {
+    if (!isInside) continue;
+    for (let corner = 0; corner < 8; corner++) {
       let weight = weights[atom];
       let voxel = lows[0] + lows[1] + lows[2];
       for (let axis = 0; axis < 3; axis++) {
@@ -106,7 +107,8 @@ export function densityMap(ensemble: Ensemble, options: DensityOptions = {}): De
     const extent = Math.fround(Math.fround(high + buffer) - Math.fround(low - buffer));
     return [Math.max(1, Math.ceil(Math.fround(extent / spacing))), Math.fround(low - buffer)];
   });
-  const [shape, origin] = [0, 1].map((which) => axes.map((axis) => axis[which]));
+  const shape = axes.map(([length]) => length);
+  const origin = axes.map(([, start]) => start);
   checkVoxels(shape, `Raise spacing, or lower ${size === null ? "buffer" : "size"}.`);
   const weights = new Float64Array(atoms.length).fill(1 / coords.length);
   if (kind === "atomic_number") {

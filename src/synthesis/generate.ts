@@ -10,7 +10,7 @@ import { pairBuilder } from "../kernels/nerf.js";
 import { normals } from "../kernels/normals.js";
 import { PeptideBatch } from "./batch.js";
 import { NOTATIONS, readPeptide } from "./notation.js";
-import { Topology } from "./topology.js";
+import { type Detail, Topology } from "./topology.js";
 
 /** Phi and psi, in degrees. */
 const PRESETS: Readonly<Record<string, readonly [number, number]>> = {
@@ -69,7 +69,8 @@ export function presetOf(conformation: string): readonly [phi: number, psi: numb
 function meanTorsions({ residues }: Topology, settings: z.output<typeof schema>): Float64Array[] {
   const preset = presetOf(settings.conformation);
   return (["phi", "psi", "omega"] as const).map((name, kind) => {
-    const given = settings[name] ?? residues.map(({ isD }) => (kind === 2 ? 180 : isD ? -preset[kind] : preset[kind]));
+    const presetAngle = ({ isD }: Topology["residues"][number]): number => (isD ? -preset[kind] : preset[kind]);
+    const given = settings[name] ?? residues.map(name === "omega" ? () => 180 : presetAngle);
     if ([1, settings.count].includes(given.length / residues.length)) return Float64Array.from(given);
     throw new UsageError({
       code: "option/invalid",
@@ -89,7 +90,8 @@ function fillLane(out: Float64Array, at: number, means: Float64Array, noise: Flo
 export function generatePeptides(sequence: string, options: PeptideOptions = {}): PeptideBatch {
   const settings = checkOptions(schema, options, "peptide option");
   const { count, drift, hydrogens, fullAtom } = settings;
-  const detail = hydrogens ? "all" : fullAtom ? "heavy" : "backbone";
+  let detail: Detail = fullAtom ? "heavy" : "backbone";
+  if (hydrogens) detail = "all";
   const topology = new Topology(readPeptide(sequence, settings.notation), detail);
   const means = meanTorsions(topology, settings);
   const length = topology.residues.length;
@@ -112,9 +114,9 @@ export function generatePeptides(sequence: string, options: PeptideOptions = {})
       const noise = drift > 0 ? normals(key, first + lane, 0, 3 * length) : still;
       for (let kind = 0; kind < 3; kind++) {
         const from = ((first + lane) * length) % means[kind].length;
-        const own = means[kind].subarray(from, from + length);
+        const laneMeans = means[kind].subarray(from, from + length);
         const scale = kind === 2 ? OMEGA_NOISE : drift;
-        fillLane(builder.torsions, 2 * kind * length + lane, own, noise.subarray(kind * length), scale);
+        fillLane(builder.torsions, 2 * kind * length + lane, laneMeans, noise.subarray(kind * length), scale);
       }
     }
     const mayBeFar = builder.build() > FARTHEST;

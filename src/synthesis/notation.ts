@@ -22,8 +22,10 @@ function refusal(problem: string, fix: string): UsageError {
   return new UsageError({ code: "peptide/sequence", problem, fix });
 }
 
+const codeOfLetter = (letter: string): string => (letter === "U" ? "SEC" : AMINO_ACIDS[AMINO_LETTERS.indexOf(letter)]);
+
 function residueOf(token: string, isMarked: boolean, place: string): PeptideResidue {
-  const stated = token.length > 1 ? token : token === "U" ? "SEC" : AMINO_ACIDS[AMINO_LETTERS.indexOf(token)];
+  const stated = token.length > 1 ? token : codeOfLetter(token);
   const code = isMarked ? D_AMINO_ACIDS[AMINO_ACIDS.indexOf(stated)] : stated;
   const template = code && openCcd().get(AMINO_ACIDS[D_AMINO_ACIDS.indexOf(code)] ?? code);
   if (

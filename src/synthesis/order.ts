@@ -121,11 +121,11 @@ export function sitesOf(given: AtomArray, { noise, seed }: z.output<typeof schem
   const rng = Rng.fromSeed(seed).fork("order parameters");
   const chains = groupBy(maskToRows(residuesWith(atoms, isAmino)), (residue) => atoms.chainIndex[starts[residue]]);
   return [...chains.values()].flatMap((chain) => {
-    const classes = chain.map((own, at) =>
-      isLinked(chain[at - 1], own) && isLinked(own, chain[at + 1])
+    const classes = chain.map((residue, at) =>
+      isLinked(chain[at - 1], residue) && isLinked(residue, chain[at + 1])
         ? classOf(
-            degrees(c(chain[at - 1]), n(own), ca(own), c(own)),
-            degrees(n(own), ca(own), c(own), n(chain[at + 1])),
+            degrees(c(chain[at - 1]), n(residue), ca(residue), c(residue)),
+            degrees(n(residue), ca(residue), c(residue), n(chain[at + 1])),
           )
         : "coil",
     );
@@ -133,7 +133,9 @@ export function sitesOf(given: AtomArray, { noise, seed }: z.output<typeof schem
       if (wanted && !wanted[residue]) return [];
       const isBridged = classes[at] === "coil" && at > 0 && classes[at - 1] === classes[at + 1];
       const secondary_structure = classes[isBridged ? at - 1 : at];
-      const base = at < 2 || at >= chain.length - 2 ? 0.5 : secondary_structure === "coil" ? 0.7 : 0.85;
+      const isTerminal = at < 2 || at >= chain.length - 2;
+      let base = secondary_structure === "coil" ? 0.7 : 0.85;
+      if (isTerminal) base = 0.5;
       const exposure = Math.min(1, areas[residue] / EXPOSED);
       const id = residueIdOf(given, starts[residue]);
       const jitter = noise > 0 ? noise * rng.fork(residueKey(id)).normal() : 0;

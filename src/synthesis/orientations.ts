@@ -44,17 +44,17 @@ export function orientationPoints(atoms: AtomArray, residues: Rows): (coord: Coo
       rows[4 * at + slot] = findAtom(names.codes, atoms.residueStarts, residue, codes[slot]);
     isD[at] = +isDType(openCcd().get(textAt(resNames, residue))?.type);
   }
-  const own = new Float32Array(12);
+  const backbone = new Float32Array(12);
   return (coord) => {
     const points = new Float32Array(9 * residues.length).fill(Number.NaN);
     for (let at = 0; at < residues.length; at++) {
       for (let slot = 0; slot < 4; slot++) {
         const row = rows[4 * at + slot];
-        for (let axis = 0; axis < 3; axis++) own[3 * slot + axis] = row < 0 ? Number.NaN : coord[3 * row + axis];
+        for (let axis = 0; axis < 3; axis++) backbone[3 * slot + axis] = row < 0 ? Number.NaN : coord[3 * row + axis];
       }
-      if (!hasPosition(own, 2)) placeAfter(own, 0, 3, 1, 2, VIRTUAL_CB[isD[at]]);
-      if (Number.isNaN(own[0] + own[3] + own[6])) continue;
-      for (let place = 0; place < 9; place++) points[9 * at + place] = own[place];
+      if (!hasPosition(backbone, 2)) placeAfter(backbone, 0, 3, 1, 2, VIRTUAL_CB[isD[at]]);
+      if (Number.isNaN(backbone[0] + backbone[3] + backbone[6])) continue;
+      for (let place = 0; place < 9; place++) points[9 * at + place] = backbone[place];
     }
     return points;
   };

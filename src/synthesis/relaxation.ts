@@ -30,7 +30,7 @@ export interface ResidueRates extends ResidueId, Rates {
 export function relaxationRates(atoms: AtomArray, options: RelaxationOptions = {}): ResidueRates[] {
   const { s2, noise, seed, ...motion } = checkOptions(schema, options, "relaxation option");
   const sites = sitesOf(atoms, { noise, seed });
-  const given = s2 && new Map(s2.map((own) => [residueKey(own), own.S2]));
+  const given = s2 && new Map(s2.map((order) => [residueKey(order), order.S2]));
   const known = new Set(sites.map(residueKey));
   const stray = [...(given?.keys() ?? [])].find((key) => !known.has(key));
   if (stray !== undefined)

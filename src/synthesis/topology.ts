@@ -49,7 +49,7 @@ const AMIDE_H = inPlane(LENGTH.nCa, LENGTH.nH, 180 + ANGLE.cNCa / 2, 0);
 function localAtoms({ code, template }: PeptideResidue, detail: Detail): readonly LocalAtom[] {
   if (detail === "backbone") return BACKBONE;
   const { atomNames, elements } = template;
-  const points = [template.ideal, template.model].find((own) => !own.includes(Number.NaN));
+  const points = [template.ideal, template.model].find((conformer) => !conformer.includes(Number.NaN));
   if (!points)
     throw new UsageError({
       code: "peptide/sequence",
@@ -68,7 +68,9 @@ function localAtoms({ code, template }: PeptideResidue, detail: Detail): readonl
     const isTerminal = atom !== amide && (LEFT_OUT.includes(name) || hydrogens.includes(atom));
     if (isTerminal || (elements[atom] === "H" && (detail === "heavy" || onC.includes(atom)))) return [];
     const [x, y, z] = fitted.subarray(3 * atom);
-    const local = name === "O" ? BACKBONE[3].local : atom === amide ? AMIDE_H : [x, y, side * z, 1];
+    let local: readonly number[] = [x, y, side * z, 1];
+    if (name === "O") local = BACKBONE[3].local;
+    else if (atom === amide) local = AMIDE_H;
     return { name, element: elements[atom], local };
   });
 }
@@ -89,11 +91,13 @@ export class Topology {
     const known = new Map<string, readonly LocalAtom[]>();
     const nextId = freeChainIds([]);
     this.residues = chains.flat();
-    const byResidue = this.residues.map((own) => getOrCreate(known, own.code, () => localAtoms(own, detail)));
+    const byResidue = this.residues.map((residue) =>
+      getOrCreate(known, residue.code, () => localAtoms(residue, detail)),
+    );
     this.atoms = byResidue.flat();
-    this.residueOfAtom = Int32Array.from(byResidue.flatMap((own, residue) => own.map(() => residue)));
+    this.residueOfAtom = Int32Array.from(byResidue.flatMap((residueAtoms, residue) => residueAtoms.map(() => residue)));
     this.chainIds = chains.flatMap(({ length }) => new Array<string>(length).fill(nextId()));
-    const shifts = chains.flatMap((own, chain) => own.map((_, at) => (at === 0 ? CHAIN_SHIFT * chain : -1)));
+    const shifts = chains.flatMap((residues, chain) => residues.map((_, at) => (at === 0 ? CHAIN_SHIFT * chain : -1)));
     let end = 0;
     this.plan = {
       bonds: [
@@ -118,7 +122,8 @@ export class Topology {
     const ofResidues = this.chains.flatMap((chain) => {
       const names = chain.map(({ code }) => code);
       const id = getOrCreate(entityIds, names.join(), () => String(entityIds.size + 1));
-      const isD = chain.every((own) => own.isD || own.code === "GLY") && names.some((code) => code !== "GLY");
+      const isD =
+        chain.every((residue) => residue.isD || residue.code === "GLY") && names.some((code) => code !== "GLY");
       const type = typeName(isD ? ChainType.POLYPEPTIDE_D : ChainType.POLYPEPTIDE_L);
       entities.set(id, { type, isPolymer: true, sequence: { numbers: names.map((_, at) => at + 1), names } });
       return names.map((code, at) => ({ code, entity: id, number: at + 1 }));

@@ -6,6 +6,12 @@ import { STANDARD_RESIDUES } from "../structure/residue-names.js";
 import { sequencesOf } from "./polymers.js";
 import { lossy, type Subject } from "./subject.js";
 
+function kindOf(chainType: number): string {
+  if (!isPolymerChain(chainType)) return "ccd";
+  if (chainType === ChainType.RNA) return "rna";
+  return isNucleicChain(chainType) ? "dna" : "protein";
+}
+
 export function writeFasta(subject: Subject): string[] {
   const { atoms, entry, templates, settings } = subject;
   const ids = textToStrings(atoms.perChain("chain_id"));
@@ -21,13 +27,7 @@ export function writeFasta(subject: Subject): string[] {
         `${foreign} has no CCD code, which FASTA would name it by`,
         "Write mmCIF or SDF, or leave sequence_style canonical.",
       );
-    const kind = !isPolymerChain(type)
-      ? "ccd"
-      : type === ChainType.RNA
-        ? "rna"
-        : isNucleicChain(type)
-          ? "dna"
-          : "protein";
+    const kind = kindOf(type);
     const spell = (name: string): string =>
       isExact && !STANDARD_RESIDUES.includes(name) ? `(${name})` : letterOf(componentOf(name), type);
     return [

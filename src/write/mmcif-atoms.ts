@@ -37,28 +37,36 @@ export function residueIds(atoms: AtomArray): ResidueIds {
   const chains = optional("auth_asym_id");
   const numbers = optional("auth_seq_id");
   const insCodes = optional("pdbx_PDB_ins_code");
-  const own = {
+  const parsed = {
     chains: atoms.perResidue("chain_id"),
     numbers: atoms.perResidue("res_id"),
     insCodes: atoms.perResidue("ins_code"),
   };
-  const ids: string[][] = [[], [], [], []];
+  const labelSeqIds: string[] = [];
+  const authorChains: string[] = [];
+  const authorNumbers: string[] = [];
+  const authorInsCodes: string[] = [];
   for (let chain = 0; chain < atoms.chainCount; chain++) {
     const isPolymer = atoms.at("is_polymer", atoms.chainStarts[chain]) === 1;
     const hasAuthors =
       isPolymer && numbers.codes.subarray(first[chain], first[chain + 1]).every((code) => numbers.values[code] !== "");
     for (let residue = first[chain]; residue < first[chain + 1]; residue++) {
-      const number = hasAuthors ? textAt(numbers, residue) : String(own.numbers[residue]);
-      ids[0].push(isPolymer ? String(labels[residue]) : ".");
-      ids[1].push(textAt(chains, residue) || textAt(own.chains, residue));
-      ids[2].push(number);
-      ids[3].push(
-        textAt(own.insCodes, residue) || (number === textAt(numbers, residue) ? textAt(insCodes, residue) : ""),
+      const number = hasAuthors ? textAt(numbers, residue) : String(parsed.numbers[residue]);
+      labelSeqIds.push(isPolymer ? String(labels[residue]) : ".");
+      authorChains.push(textAt(chains, residue) || textAt(parsed.chains, residue));
+      authorNumbers.push(number);
+      authorInsCodes.push(
+        textAt(parsed.insCodes, residue) || (number === textAt(numbers, residue) ? textAt(insCodes, residue) : ""),
       );
     }
   }
-  const [label_seq_id, auth_asym_id, auth_seq_id, pdbx_PDB_ins_code] = ids.map(textColumn);
-  return { labels, label_seq_id, auth_asym_id, auth_seq_id, pdbx_PDB_ins_code };
+  return {
+    labels,
+    label_seq_id: textColumn(labelSeqIds),
+    auth_asym_id: textColumn(authorChains),
+    auth_seq_id: textColumn(authorNumbers),
+    pdbx_PDB_ins_code: textColumn(authorInsCodes),
+  };
 }
 
 function modelColumns(
@@ -69,24 +77,24 @@ function modelColumns(
 ): Record<string, Column> {
   const { labels: _, ...ids } = residueIds(atoms);
   const residues = gather(atoms.residueIndex, rows);
-  const own = (name: string): Column => atoms.gather(name, rows);
-  const optional = (name: string, fallback: Column): Column => (atoms.has(name) ? own(name) : fallback);
+  const annotation = (name: string): Column => atoms.gather(name, rows);
+  const optional = (name: string, fallback: Column): Column => (atoms.has(name) ? annotation(name) : fallback);
   return {
     group_PDB: { codes: new Int32Array(atoms.gather("hetero", rows)), values: ["ATOM", "HETATM"] },
-    type_symbol: own("element"),
-    label_atom_id: own("atom_name"),
+    type_symbol: annotation("element"),
+    label_atom_id: annotation("atom_name"),
     label_alt_id: constantText(".", rows.length),
-    label_comp_id: own("res_name"),
-    label_asym_id: own("chain_id"),
+    label_comp_id: annotation("res_name"),
+    label_asym_id: annotation("chain_id"),
     label_entity_id: mapText(atoms.gather("chain_id", rows), entityOf),
     ...Object.fromEntries(Object.entries(ids).map(([name, column]) => [name, gather(column, residues)])),
     occupancy: optional("occupancy", new Float32Array(rows.length).fill(1)),
     B_iso_or_equiv: optional("b_factor", new Float32Array(rows.length).fill(Number.NaN)),
-    pdbx_formal_charge: own("charge"),
-    auth_comp_id: own("res_name"),
-    auth_atom_id: own("atom_name"),
+    pdbx_formal_charge: annotation("charge"),
+    auth_comp_id: annotation("res_name"),
+    auth_atom_id: annotation("atom_name"),
     atom_array_index: rows,
-    ...Object.fromEntries(extras.map((name) => [name, own(name)])),
+    ...Object.fromEntries(extras.map((name) => [name, annotation(name)])),
   };
 }
 

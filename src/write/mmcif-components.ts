@@ -46,7 +46,8 @@ function observedBonds(atoms: AtomArray, templates: Subject["templates"]): Row[]
   const { residueIndex } = atoms;
   const bare = [...codes.codes.keys()].filter((residue) => !templates.get(textAt(codes, residue)));
   const rowsOf = new Map<number, Row[]>();
-  for (const [a, b, type] of bare.length > 0 ? atoms.bonds : []) {
+  if (bare.length === 0) return [];
+  for (const [a, b, type] of atoms.bonds) {
     const code = textAt(codes, residueIndex[a]);
     if (residueIndex[a] === residueIndex[b] && !templates.get(code))
       getOrCreate(rowsOf, residueIndex[a], () => []).push(

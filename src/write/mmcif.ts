@@ -34,9 +34,10 @@ function chainRows(subject: Subject, { labels }: ResidueIds, { breaks }: Links):
     const isRenumbered = items.some(
       ({ residue, number }, at) => (residue >= 0 && labels[residue] !== number) || number <= items[at - 1]?.number,
     );
-    const residues = items.flatMap((item) =>
-      item.residue >= 0 ? [{ ...item, number: labels[item.residue] }] : isRenumbered ? [] : [item],
-    );
+    const residues = items.flatMap((item) => {
+      if (item.residue >= 0) return [{ ...item, number: labels[item.residue] }];
+      return isRenumbered ? [] : [item];
+    });
     const isBroken = residues.some(
       ({ residue, number }, at) =>
         breaks.has(residue) && residues[at + 1]?.number === number + 1 && residues[at + 1].residue >= 0,
@@ -54,18 +55,19 @@ function chainRows(subject: Subject, { labels }: ResidueIds, { breaks }: Links):
     `${type} ${isListed} ${isPolymerChain(type) ? residues.map(({ name, number }) => name + number) : [...new Set(residues.map(({ name }) => name))]}`;
   // The file's entity ids stay unless the chains of one now differ, as by their altlocs.
   const isKept = [...groupBy(rows, ({ entity }) => entity)].every(
-    ([entity, own]) => entity !== "" && new Set(own.map(signatureOf)).size === 1,
+    ([entity, copies]) => entity !== "" && new Set(copies.map(signatureOf)).size === 1,
   );
+  if (isKept) return rows;
   const entities = new Dictionary();
-  for (const row of isKept ? [] : rows) row.entity = String(entities.code(signatureOf(row)) + 1);
+  for (const row of rows) row.entity = String(entities.code(signatureOf(row)) + 1);
   return rows;
 }
 
 function entityTables({ entry, templates }: Subject, chains: readonly ChainRow[]): OutputTable[] {
-  const entities = [...groupBy(chains, ({ entity }) => entity).values()].map((own) => ({
-    ...own[0],
-    strands: own.map(({ id }) => id),
-    info: entry?.chainInfo[own[0].id],
+  const entities = [...groupBy(chains, ({ entity }) => entity).values()].map((copies) => ({
+    ...copies[0],
+    strands: copies.map(({ id }) => id),
+    info: entry?.chainInfo[copies[0].id],
   }));
   const polymers = entities.filter(({ type }) => isPolymerChain(type));
   return [
@@ -240,7 +242,7 @@ export function mmcifTables(subject: Subject): { block: string; tables: OutputTa
     atomSite(subject, (chainId) => entities.get(chainId) ?? ""),
   ];
   // An extra category takes the place of ours of the same name.
-  const tables = [...new Map(all.map((own) => [own.name.toLowerCase(), own])).values()];
+  const tables = [...new Map(all.map((output) => [output.name.toLowerCase(), output])).values()];
   for (const { name, columns } of tables)
     for (const [key, column] of Object.entries(columns))
       if ("codes" in column && column.values.some((value) => quote(value) === null))

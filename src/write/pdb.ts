@@ -137,13 +137,11 @@ function linkRecords({ atoms }: Subject, fields: readonly string[], { links }: L
   const spaced = (atom: number): string => `${residueOf(atom).slice(0, 5)} ${residueOf(atom).slice(5)}`;
   const isUsual = ({ a, b, isBackbone }: Links["links"][number]): boolean =>
     isBackbone && !atoms.at("hetero", a) && !atoms.at("hetero", b);
-  const [bridges, others] = [true, false].map((wanted) =>
-    links.filter(
-      (link) =>
-        !isUsual(link) &&
-        (link.kind === "disulf" && [link.a, link.b].every((atom) => atoms.at("atom_name", atom) === "SG")) === wanted,
-    ),
-  );
+  const isBridge = (link: Links["links"][number]): boolean =>
+    link.kind === "disulf" && [link.a, link.b].every((atom) => atoms.at("atom_name", atom) === "SG");
+  const unusual = links.filter((link) => !isUsual(link));
+  const bridges = unusual.filter(isBridge);
+  const others = unusual.filter((link) => !isBridge(link));
   return [
     ...bridges.map(
       (link, at) => `SSBOND${String(at + 1).padStart(4)} ${spaced(link.a)}   ${spaced(link.b)}`.padEnd(59) + tail(link),
@@ -187,9 +185,9 @@ function* atomRecords(atoms: AtomArray, coord: Coordinates, fields: readonly str
     const residue = fields[atoms.residueIndex[atom]];
     const point = [0, 1, 2].map((axis) => fixed(coord[3 * atom + axis], 8, 3, "coordinate")).join("");
     const charge = atoms.at("charge", atom);
+    const sign = charge > 0 ? "+" : "-";
     const ending =
-      fitted(atoms.at("element", atom), 2, "element") +
-      fitted(charge ? `${Math.abs(charge)}${charge > 0 ? "+" : "-"}` : "", 2, "charge");
+      fitted(atoms.at("element", atom), 2, "element") + fitted(charge ? `${Math.abs(charge)}${sign}` : "", 2, "charge");
     yield `${atoms.at("hetero", atom) ? "HETATM" : "ATOM  "}${counted(serials[atom], 5, "serial")} ${nameField(atoms, atom)} ${residue}   ${point}${measure("occupancy", atom, 1)}${measure("b_factor", atom, 0)}${" ".repeat(10)}${ending}`;
     if (atom + 1 === atoms.chainStarts[atoms.chainIndex[atom] + 1] && atoms.at("is_polymer", atom))
       yield `TER   ${counted(serials[atom] + 1, 5, "serial")}      ${residue}`;
@@ -221,7 +219,9 @@ function conectRecords({ templates, entry }: Subject, atoms: AtomArray): string[
       ends.sort((first, second) => first[0] - second[0] || first[1] - second[1]),
       ([a]) => a,
     ),
-  ].flatMap(([a, own]) => inRows(own, 4).map((row) => `CONECT${field(a)}${row.map(([, b]) => field(b)).join("")}`));
+  ].flatMap(([a, partners]) =>
+    inRows(partners, 4).map((row) => `CONECT${field(a)}${row.map(([, b]) => field(b)).join("")}`),
+  );
 }
 
 function* records(subject: Subject): Generator<string> {
@@ -240,10 +240,10 @@ function* records(subject: Subject): Generator<string> {
     linkRecords(subject, fields, links),
     cellRecord(subject),
   ].flat();
-  const models = stacks.flatMap((stack) => stack.coords.map((coord) => ({ own: stack.atoms, coord })));
-  for (const [index, { own, coord }] of models.entries()) {
+  const models = stacks.flatMap((stack) => stack.coords.map((coord) => ({ modelAtoms: stack.atoms, coord })));
+  for (const [index, { modelAtoms, coord }] of models.entries()) {
     if (models.length > 1) yield `MODEL ${String(index + 1).padStart(8)}`;
-    yield* atomRecords(own, coord, residueFields(own, settings.use_author_ids));
+    yield* atomRecords(modelAtoms, coord, residueFields(modelAtoms, settings.use_author_ids));
     if (models.length > 1) yield "ENDMDL";
   }
   yield* conectRecords(subject, stacks[0].atoms);

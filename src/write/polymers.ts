@@ -32,7 +32,9 @@ export function sequencesOf({ atoms, entry, isWhole }: Subject): SequenceItem[][
     let next = first[chain];
     return info.res_name.map((name, at) => {
       const isHere = next < first[chain + 1] && numbers[next] === info.res_id[at] && names[next] === name;
-      return { name, number: info.res_id[at], residue: isHere ? next++ : -1 };
+      const residue = isHere ? next : -1;
+      if (isHere) next++;
+      return { name, number: info.res_id[at], residue };
     });
   });
 }
@@ -61,11 +63,10 @@ export function linksOf({ atoms, templates, entry, isWhole }: Subject): Links {
     .map((link) => ({ ...link, a: find(link.ends[0]), b: find(link.ends[1]), isBackbone: false }))
     .filter(({ a, b }) => a >= 0 && b >= 0);
   // Built ligands each lie in a frame of their own, so a reader must be told how long their links are meant to be.
-  for (const link of entry?.isBuilt ? stated : [])
-    link.distance =
-      Math.round(
-        100 * (covalentRadius(atoms.at("atomic_number", link.a)) + covalentRadius(atoms.at("atomic_number", link.b))),
-      ) / 100;
+  if (entry?.isBuilt) {
+    const radiusOf = (atom: number): number => covalentRadius(atoms.at("atomic_number", atom));
+    for (const link of stated) link.distance = Math.round(100 * (radiusOf(link.a) + radiusOf(link.b))) / 100;
+  }
   const byPair = new Map(
     stated
       .filter(({ use }) => use === "bond")
@@ -79,10 +80,14 @@ export function linksOf({ atoms, templates, entry, isWhole }: Subject): Links {
     const type = bonds.types[bond];
     const residue = residueIndex[a];
     if (residueIndex[b] === residue + 1 && type !== BondType.COORDINATION) breaks.delete(residue);
-    const own = byPair.get(`${a} ${b}`);
+    const link = byPair.get(`${a} ${b}`);
     return {
-      ...{ a, b, type, symmetry: IN_PLACE, distance: own?.distance ?? Number.NaN },
-      kind: own?.kind ?? (type === BondType.COORDINATION ? "metalc" : "covale"),
+      a,
+      b,
+      type,
+      symmetry: IN_PLACE,
+      distance: link?.distance ?? Number.NaN,
+      kind: link?.kind ?? (type === BondType.COORDINATION ? "metalc" : "covale"),
       isBackbone:
         type <= BondType.SINGLE &&
         chainIndex[a] === chainIndex[b] &&
@@ -100,5 +105,6 @@ export function linksOf({ atoms, templates, entry, isWhole }: Subject): Links {
 export function roleOf(atoms: AtomArray, { a, b }: WrittenLink): string {
   const others = [a, b].filter((atom) => classOfType(atoms.at("chem_comp_type", atom)) !== "carbohydrate");
   const element = others.length === 1 && atoms.at("is_polymer", others[0]) ? atoms.at("element", others[0]) : "";
-  return element === "C" ? "C-Mannosylation" : /^[NOS]$/.test(element) ? `${element}-Glycosylation` : "";
+  if (element === "C") return "C-Mannosylation";
+  return /^[NOS]$/.test(element) ? `${element}-Glycosylation` : "";
 }

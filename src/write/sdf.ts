@@ -29,11 +29,12 @@ function bondRows(atoms: AtomArray): BondRow[] {
 
 /** A drawing's coordinates have no handedness, so one bond of each stereocentre shows that of its template's conformer. */
 function addWedges(atoms: AtomArray, templates: Subject["templates"], bonds: BondRow[]): void {
-  for (let atom = 0; atoms.has("stereo") && atom < atoms.length; atom++) {
+  if (!atoms.has("stereo")) return;
+  for (let atom = 0; atom < atoms.length; atom++) {
     const template = templates.get(atoms.at("res_name", atom));
     if (!template || atoms.at("stereo", atom) === "N") continue;
-    const own = bonds.filter(([a, b]) => a === atom || b === atom);
-    const around = own.map(([a, b]) => a + b - atom);
+    const atomBonds = bonds.filter(([a, b]) => a === atom || b === atom);
+    const around = atomBonds.map(([a, b]) => a + b - atom);
     const [centre, ...slots] = [atom, ...around.slice(-3)].map(
       (one) => topologyOf(template).byName.get(atoms.at("atom_name", one)) ?? -1,
     );
@@ -42,11 +43,11 @@ function addWedges(atoms: AtomArray, templates: Subject["templates"], bonds: Bon
         atoms.coord,
         atom,
         around,
-        own.map((_, at) => Number(at === lifted)),
+        atomBonds.map((_, at) => Number(at === lifted)),
       );
-    const chosen = own.findIndex(([, , code, wedge], at) => code === 1 && wedge === 0 && signWith(at) !== 0);
-    if (chosen < 0 || own.length < 3) continue;
-    own[chosen].splice(
+    const chosen = atomBonds.findIndex(([, , code, wedge], at) => code === 1 && wedge === 0 && signWith(at) !== 0);
+    if (chosen < 0 || atomBonds.length < 3) continue;
+    atomBonds[chosen].splice(
       0,
       4,
       atom,

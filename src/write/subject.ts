@@ -70,7 +70,8 @@ function templatesOf(atoms: AtomArray, entry: Entry | undefined): Map<string, Co
       (entry?.components.templates ?? openCcd()).get(code) ?? null,
     ]),
   );
-  for (let atom = 0; !entry && atom < atoms.length; atom++) {
+  if (entry) return templates;
+  for (let atom = 0; atom < atoms.length; atom++) {
     const template = templates.get(textAt(codes, atom));
     if (
       template &&
@@ -92,7 +93,7 @@ export function subjectOf(structure: Structure, settings: WriteSettings): Subjec
       fix: "Leave the assembly option out.",
     });
   const given = entry
-    ? [entry, ...entry.laterModels].map((own) => stackOf(own, assembly))
+    ? [entry, ...entry.laterModels].map((model) => stackOf(model, assembly))
     : [structure instanceof AtomArray ? new AtomArrayStack(structure) : (structure as AtomArrayStack)];
   const stacks = given.map((stack) => separateCopies(select === null ? stack : query(stack, select), settings));
   const { atoms } = stacks[0];

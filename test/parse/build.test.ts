@@ -58,7 +58,7 @@ test.each([
     ],
     /used 2 times/,
   ],
-  [[{ seq: "MK", smiles: "C" }], /more than one/],
+  [[{ seq: "MK", smiles: "C" }], /has 2 sources/],
   [[{ inchi: "InChI=1S/CH4/h1H4" }], /InChI/],
   [
     [

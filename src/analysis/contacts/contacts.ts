@@ -44,10 +44,10 @@ function groupPairs(pairs: Rows, firstGroups: Rows, secondGroups: Rows, groupCou
   const lastSeenBy = new Int32Array(groupCount).fill(-1);
   const found = [] as number[];
   for (let at = 0; at < pairs.length; at += 2) {
-    const own = firstGroups[pairs[at]];
-    const other = secondGroups[pairs[at + 1]];
-    if (lastSeenBy[other] !== own) found.push(own, other);
-    lastSeenBy[other] = own;
+    const first = firstGroups[pairs[at]];
+    const second = secondGroups[pairs[at + 1]];
+    if (lastSeenBy[second] !== first) found.push(first, second);
+    lastSeenBy[second] = first;
   }
   return found;
 }
@@ -110,12 +110,12 @@ export type ContactOptions = z.input<typeof contactSchema>;
 
 function sidesOf(atoms: AtomArray, chains: readonly Chains[], filters: z.output<typeof contactSchema>): Rows[] {
   const passes = filterMask(atoms, filters);
-  return chains.map((own) => {
-    const rows = maskToRows(narrow(chainMask(atoms, own), passes));
+  return chains.map((side) => {
+    const rows = maskToRows(narrow(chainMask(atoms, side), passes));
     if (rows.length > 0) return rows;
     throw new UsageError({
       code: "complex/no-atoms",
-      problem: `no atom of chain ${own} passes the filters`,
+      problem: `no atom of chain ${side} passes the filters`,
       fix: "CA and backbone atoms are those of amino acids.",
     });
   });
@@ -178,8 +178,12 @@ function nearTable(
   const table = Tensor.zeros(asMask ? "BOOL" : "I32", [...lead, width]);
   if (!asMask) table.data.fill(-1);
   for (let at = 0; at < pairs.length; at += 2) {
-    if (asMask) table.data[pairs[at] * width + pairs[at + 1]] = 1;
-    else table.data[pairs[at] * width + --counts[pairs[at]]] = pairs[at + 1];
+    const place = pairs[at];
+    if (asMask) table.data[place * width + pairs[at + 1]] = 1;
+    else {
+      counts[place]--;
+      table.data[place * width + counts[place]] = pairs[at + 1];
+    }
   }
   return table;
 }

@@ -26,9 +26,12 @@ export function enclose(points: Coordinates, first: number, end: number, centres
     y += points[at + 1];
     z += points[at + 2];
   }
-  x = centres[3 * run] = (3 * x) / (to - from);
-  y = centres[3 * run + 1] = (3 * y) / (to - from);
-  z = centres[3 * run + 2] = (3 * z) / (to - from);
+  x = (3 * x) / (to - from);
+  y = (3 * y) / (to - from);
+  z = (3 * z) / (to - from);
+  centres[3 * run] = x;
+  centres[3 * run + 1] = y;
+  centres[3 * run + 2] = z;
   let most = 0;
   for (let at = from; at < to; at += 3)
     most = Math.max(most, (points[at] - x) ** 2 + (points[at + 1] - y) ** 2 + (points[at + 2] - z) ** 2);
@@ -42,7 +45,7 @@ export function cloudOf(points: Coordinates): Cloud {
   return { points, centres, radii, ...boundingSphere(points) };
 }
 
-/** The runs of `own` that may come within `reach` of the other's sphere. */
+/** The runs of a cloud that may come within `reach` of a sphere. */
 function runsNear({ centres, radii }: Cloud, { centre, radius }: Sphere, reach: number): number[] {
   const near: number[] = [];
   for (let run = 0; run < radii.length; run++)
@@ -59,15 +62,15 @@ export interface Contacts {
 
 /** Adds the pairs of two runs. Here `least` is squared. The distances are written out, because the command line does not inline calls. */
 function addPairs(a: Cloud, first: number, b: Cloud, second: number, cutoff: number, found: Contacts): void {
-  const own = a.points;
+  const pointsA = a.points;
   const { points, centres } = b;
-  const endA = Math.min(own.length, 3 * (first + 1) * RUN);
+  const endA = Math.min(pointsA.length, 3 * (first + 1) * RUN);
   const endB = Math.min(points.length, 3 * (second + 1) * RUN);
   const reach = (b.radii[second] + cutoff) ** 2;
   for (let i = 3 * first * RUN; i < endA; i += 3) {
-    const x = own[i];
-    const y = own[i + 1];
-    const z = own[i + 2];
+    const x = pointsA[i];
+    const y = pointsA[i + 1];
+    const z = pointsA[i + 2];
     if (
       (x - centres[3 * second]) ** 2 + (y - centres[3 * second + 1]) ** 2 + (z - centres[3 * second + 2]) ** 2 >
       reach
@@ -89,7 +92,8 @@ function addPairs(a: Cloud, first: number, b: Cloud, second: number, cutoff: num
 export function contactsBetween(a: Cloud, b: Cloud, cutoff: number, enough = Number.POSITIVE_INFINITY): Contacts {
   const found = { count: 0, least: Number.POSITIVE_INFINITY };
   const seconds = runsNear(b, a, cutoff);
-  for (const first of seconds.length > 0 ? runsNear(a, b, cutoff) : []) {
+  if (seconds.length === 0) return found;
+  for (const first of runsNear(a, b, cutoff)) {
     for (let at = 0; at < seconds.length && found.count < enough; at++) {
       const reach = a.radii[first] + b.radii[seconds[at]] + cutoff;
       const dx = a.centres[3 * first] - b.centres[3 * seconds[at]];

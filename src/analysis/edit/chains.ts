@@ -5,7 +5,7 @@ import { concatenate, mapText, maskToRows } from "../../core/column.js";
 import { UsageError } from "../../core/errors.js";
 import { checkOptions } from "../../core/schema.js";
 import { symmetricEigen } from "../../geometry/eigen.js";
-import { covariance, leading } from "../../geometry/fit.js";
+import { covariance, setShift } from "../../geometry/fit.js";
 import { placedPoints } from "../../geometry/neighbor-grid.js";
 import { cross, gatherPoints, type Vector } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
@@ -80,11 +80,13 @@ export function canonicalChainOrder<Given extends Models | readonly AtomArray[]>
   config: Partial<ChainConfig>,
   subject: "native" | "decoy",
 ): Given {
-  if (Array.isArray(given)) return given.map((own) => canonicalChainOrder(own, config, subject)) as never;
+  if (Array.isArray(given)) return given.map((model) => canonicalChainOrder(model, config, subject)) as never;
   checkOptions(z.object({ subject: z.enum(["native", "decoy"]) }), { subject }, "argument");
   const atoms = atomsOf(given as Models);
   const all = chainConfig(config);
-  const sides = [all[`${subject}_receptor`], all[`${subject}_ligand`]].map((own) => maskToRows(chainMask(atoms, own)));
+  const sides = [all[`${subject}_receptor`], all[`${subject}_ligand`]].map((side) =>
+    maskToRows(chainMask(atoms, side)),
+  );
   return applyMask(given as Models, concatenate(sides)) as Given;
 }
 
@@ -99,5 +101,5 @@ export function normalizeOrientation(atoms: AtomArray): AtomArray {
     });
   const { sums, from } = covariance(points, points);
   const [x, y] = symmetricEigen(sums, 3).map(({ vector }) => vector as unknown as Vector);
-  return moveAtoms(atoms, leading(Float64Array.of(...x, 0, ...y, 0, ...cross(x, y), 0), from, [0, 0, 0]));
+  return moveAtoms(atoms, setShift(Float64Array.of(...x, 0, ...y, 0, ...cross(x, y), 0), from, [0, 0, 0]));
 }

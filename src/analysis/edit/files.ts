@@ -53,7 +53,7 @@ export function renameChainsInFile(path: string, names: ChainNames): void {
   const changed = lines.map((line) => {
     const [, ...columns] = CHAIN_COLUMNS.find(([kind]) => kind.test(line)) ?? [];
     return (columns as number[])
-      .reduce((own, at) => (own.length > at ? own.slice(0, at) + rename(own[at]) + own.slice(at + 1) : own), line)
+      .reduce((text, at) => (text.length > at ? text.slice(0, at) + rename(text[at]) + text.slice(at + 1) : text), line)
       .replace(CHAIN_LIST, (_, start: string, list: string) => start + list.replace(/\w+/g, rename));
   });
   writeAtomically(path, [compressedFor(path, Buffer.from(changed.join(""), "latin1"))]);

@@ -62,23 +62,24 @@ export function standardizeAtoms<Kind extends Models>(models: Kind): Kind {
   return renumberResidues(applyMask(models, order));
 }
 
-/** For each atom of `own`, the atom of `other` that has its name in the residue that `partners` gives for its own; or −1. */
-export function matchAtoms(own: AtomArray, other: AtomArray, partners: Rows): Int32Array {
-  const names = own.get("atom_name");
+/** For each atom of `atoms`, the atom of `other` with the same name in its residue's partner; or −1. */
+export function matchAtoms(atoms: AtomArray, other: AtomArray, partners: Rows): Int32Array {
+  const names = atoms.get("atom_name");
   const otherNames = other.get("atom_name");
-  const starts = own.residueStarts;
+  const starts = atoms.residueStarts;
   const otherStarts = other.residueStarts;
   const recode = Int32Array.from(names.values, (name) => otherNames.values.indexOf(name));
-  const rows = new Int32Array(own.length).fill(-1);
+  const rows = new Int32Array(atoms.length).fill(-1);
   for (let residue = 0; residue < partners.length; residue++) {
-    for (let atom = starts[residue]; partners[residue] >= 0 && atom < starts[residue + 1]; atom++)
+    if (partners[residue] < 0) continue;
+    for (let atom = starts[residue]; atom < starts[residue + 1]; atom++)
       rows[atom] = findAtom(otherNames.codes, otherStarts, partners[residue], recode[names.codes[atom]]);
   }
   return rows;
 }
 
-/** By chain, number, insertion code, residue name and atom name. An atom that comes twice matches once. @param chains from own ids to the other's */
-function sameAtoms(own: AtomArray, other: AtomArray, chains: ReadonlyMap<string, string> = new Map()): Int32Array {
+/** By chain, number, insertion code, residue name and atom name. An atom that comes twice matches once. @param chains from the ids of `first` to those of `other` */
+function sameAtoms(first: AtomArray, other: AtomArray, chains: ReadonlyMap<string, string> = new Map()): Int32Array {
   const keys = (atoms: AtomArray, renamed?: typeof chains): string[] =>
     Array.from(
       atoms.residueStarts.subarray(0, -1),
@@ -87,16 +88,19 @@ function sameAtoms(own: AtomArray, other: AtomArray, chains: ReadonlyMap<string,
     );
   const places = new Map([...keys(other).entries()].reverse().map(([residue, key]) => [key, residue]));
   const isTaken = new Uint8Array(other.length);
-  return matchAtoms(
-    own,
-    other,
-    Int32Array.from(keys(own, chains), (key) => places.get(key) ?? -1),
-  ).map((row) => (row < 0 || isTaken[row]++ ? -1 : row));
+  const partners = Int32Array.from(keys(first, chains), (key) => places.get(key) ?? -1);
+  const rows = matchAtoms(first, other, partners);
+  for (const [atom, row] of rows.entries()) {
+    if (row < 0) continue;
+    if (isTaken[row]) rows[atom] = -1;
+    isTaken[row] = 1;
+  }
+  return rows;
 }
 
 function intersect([first, ...others]: readonly AtomArray[]): AtomArrayStack {
   const matches = others.map((other) => sameAtoms(first, other));
-  const rows = sequence(first.length).filter((atom) => matches.every((own) => own[atom] >= 0));
+  const rows = sequence(first.length).filter((atom) => matches.every((match) => match[atom] >= 0));
   return new AtomArrayStack(
     first.select(rows).atoms,
     others.map(({ coord }, at) => gatherPoints(coord, gather(matches[at], rows))),
@@ -134,14 +138,16 @@ export function fixAnnotationMismatch<First extends Models, Second extends Model
   decoys: Second,
   names: readonly string[] = ["element", "ins_code", "b_factor"],
 ): [First, Second] {
-  const own = atomsOf(reference);
-  const other = atomsOf(decoys);
+  const referenceAtoms = atomsOf(reference);
+  const decoyAtoms = atomsOf(decoys);
   const differing = names.filter(
     (name) =>
-      own.has(name) &&
-      other.get(name) &&
-      (own.length !== other.length ||
-        sequence(own.length).some((atom) => !Object.is(own.at(name, atom), other.at(name, atom)))),
+      referenceAtoms.has(name) &&
+      decoyAtoms.get(name) &&
+      (referenceAtoms.length !== decoyAtoms.length ||
+        sequence(referenceAtoms.length).some(
+          (atom) => !Object.is(referenceAtoms.at(name, atom), decoyAtoms.at(name, atom)),
+        )),
   );
   return [removeAnnotations(reference, differing), removeAnnotations(decoys, differing)];
 }
@@ -152,13 +158,13 @@ export function fixMismatchedAtoms<Kind extends Models>(
   decoys: Kind,
   maxAtomDelta = Infinity,
 ): { native: AtomArray; decoys: Kind; warnings: string[] } {
-  const common = (own: AtomArray, others: Kind) => {
-    const matches = sameAtoms(own, atomsOf(others), new Map(pairChains(own, atomsOf(others))));
-    const rows = sequence(own.length).filter((atom) => matches[atom] >= 0);
+  const common = (reference: AtomArray, others: Kind) => {
+    const matches = sameAtoms(reference, atomsOf(others), new Map(pairChains(reference, atomsOf(others))));
+    const rows = sequence(reference.length).filter((atom) => matches[atom] >= 0);
     return {
-      native: applyMask(own, rows),
+      native: applyMask(reference, rows),
       decoys: applyMask(others, gather(matches, rows)),
-      lost: own.length - rows.length,
+      lost: reference.length - rows.length,
     };
   };
   const direct = common(native, decoys);

@@ -53,19 +53,21 @@ export function scoreInterface(
   for (let at = 0; at < modelContacts.length; at += 2) made.add(modelContacts[at] * width + modelContacts[at + 1]);
   let correct = 0;
   for (let at = 0; at < native.contacts.length; at += 2) {
-    const own = a.partners[native.contacts[at]];
-    const other = b.partners[native.contacts[at + 1]];
-    if (own >= 0 && other >= 0 && made.has(own * width + other)) correct++;
+    const first = a.partners[native.contacts[at]];
+    const second = b.partners[native.contacts[at + 1]];
+    if (first >= 0 && second >= 0 && made.has(first * width + second)) correct++;
   }
   const isNear = [a, b].map(({ partners }) => new Uint8Array(partners.length));
-  for (let at = 0; at < native.near.length; at += 2)
-    if (a.partners[native.near[at]] >= 0 && b.partners[native.near[at + 1]] >= 0)
-      isNear[0][native.near[at]] = isNear[1][native.near[at + 1]] = 1;
+  for (let at = 0; at < native.near.length; at += 2) {
+    if (a.partners[native.near[at]] < 0 || b.partners[native.near[at + 1]] < 0) continue;
+    isNear[0][native.near[at]] = 1;
+    isNear[1][native.near[at + 1]] = 1;
+  }
   const sides = [a.paired("backbone"), b.paired("backbone")];
   const rows = sides.map(({ residues }, side) => maskToRows(gather(isNear[side], residues)));
   if (rows.some(({ length }) => length === 0)) return undefined;
   const [from, to] = (["inModel", "inReference"] as const).map((key) =>
-    concatenate(sides.map((own, side) => gatherPoints(own[key], rows[side]))),
+    concatenate(sides.map((paired, side) => gatherPoints(paired[key], rows[side]))),
   );
   // The longer chain is the receptor, and on a tie the second.
   const [receptor, ligand] = a.partners.length > b.partners.length ? sides : sides.toReversed();
@@ -78,13 +80,13 @@ export function scoreInterface(
     native_chains: [a.reference.id, b.reference.id],
     model_chains: [a.model.id, b.model.id],
     DockQ: (fnat + 1 / (1 + (iRMSD / 1.5) ** 2) + 1 / (1 + (LRMSD / 8.5) ** 2)) / 3,
-    ...{
-      iRMSD,
-      LRMSD,
-      fnat,
-      fnonnat: model_total && (model_total - correct) / model_total,
-      F1: (2 * correct) / (model_total + nat_total),
-    },
-    ...{ nat_correct: correct, nat_total, model_total },
+    iRMSD,
+    LRMSD,
+    fnat,
+    fnonnat: model_total && (model_total - correct) / model_total,
+    F1: (2 * correct) / (model_total + nat_total),
+    nat_correct: correct,
+    nat_total,
+    model_total,
   };
 }

@@ -56,13 +56,14 @@ export function bestMapping(problem: MappingProblem): { mapping: number[]; isExh
   let steps = 0;
   const search = (depth: number, total: number): void => {
     // A gain within rounding is no gain, so symmetric copies keep their own ids.
-    if (
-      total + (toCome[depth] ?? 0) + bonus * Math.min(open[depth] ?? 0, modelChains - taken.size) <= bestTotal + 1e-6 ||
-      steps++ > MOST_STEPS
-    )
-      return;
+    const bound = total + (toCome[depth] ?? 0) + bonus * Math.min(open[depth] ?? 0, modelChains - taken.size);
+    if (bound <= bestTotal + 1e-6) return;
+    const isOutOfSteps = steps > MOST_STEPS;
+    steps++;
+    if (isOutOfSteps) return;
     if (depth === order.length) {
-      [best, bestTotal] = [[...mapping], total];
+      best = [...mapping];
+      bestTotal = total;
       return;
     }
     const chain = order[depth];

@@ -70,12 +70,12 @@ const residueSpheres = memoize(({ coord, residueStarts, residueCount }: AtomArra
   return { centres, radii, widest: radii.reduce((a, b) => Math.max(a, b)) };
 });
 
-function touches(a: AtomArray, own: number, b: AtomArray, other: number, limit: number): boolean {
+function touches(a: AtomArray, residueA: number, b: AtomArray, residueB: number, limit: number): boolean {
   const first = a.coord;
   const second = b.coord;
-  const from = 3 * b.residueStarts[other];
-  const to = 3 * b.residueStarts[other + 1];
-  for (let i = 3 * a.residueStarts[own], end = 3 * a.residueStarts[own + 1]; i < end; i += 3) {
+  const from = 3 * b.residueStarts[residueB];
+  const to = 3 * b.residueStarts[residueB + 1];
+  for (let i = 3 * a.residueStarts[residueA], end = 3 * a.residueStarts[residueA + 1]; i < end; i += 3) {
     for (let j = from; j < to; j += 3) {
       const x = first[i] - second[j];
       const y = first[i + 1] - second[j + 1];
@@ -89,14 +89,14 @@ function touches(a: AtomArray, own: number, b: AtomArray, other: number, limit: 
 /** Flat pairs of residues, one of each chain, that have atoms less than `radius` apart. */
 export function residuePairs(a: Polymer, b: Polymer, radius: number): number[] {
   if (squaredDistance(a.centre, 0, b.centre, 0) > (a.radius + b.radius + radius) ** 2) return [];
-  const own = residueSpheres(a.atoms);
-  const other = residueSpheres(b.atoms);
+  const spheresA = residueSpheres(a.atoms);
+  const spheresB = residueSpheres(b.atoms);
   const pairs = [] as number[];
-  const grid = new NeighborGrid(other.centres, radius + own.widest + other.widest);
-  for (let residue = 0; residue < own.radii.length; residue++) {
-    for (let at = 0, count = grid.find(own.centres, residue); at < count; at++) {
+  const grid = new NeighborGrid(spheresB.centres, radius + spheresA.widest + spheresB.widest);
+  for (let residue = 0; residue < spheresA.radii.length; residue++) {
+    for (let at = 0, count = grid.find(spheresA.centres, residue); at < count; at++) {
       const partner = grid.found[at];
-      const reach = radius + own.radii[residue] + other.radii[partner];
+      const reach = radius + spheresA.radii[residue] + spheresB.radii[partner];
       if (grid.squared[at] <= reach * reach && touches(a.atoms, residue, b.atoms, partner, radius * radius))
         pairs.push(residue, partner);
     }
@@ -152,12 +152,9 @@ export class ChainMatch {
       const { atoms, isNucleic } = this.reference;
       this.#rows ??= matchAtoms(atoms, this.model.atoms, this.partners);
       const matches = this.#rows;
-      const names =
-        kind === "trace"
-          ? [isNucleic ? "C1'" : "CA"]
-          : isNucleic
-            ? NUCLEIC_BACKBONE
-            : (BACKBONES.dockq as readonly string[]);
+      const backbone: readonly string[] = isNucleic ? NUCLEIC_BACKBONE : BACKBONES.dockq;
+      const trace = isNucleic ? "C1'" : "CA";
+      const names = kind === "trace" ? [trace] : backbone;
       const isWanted = textMask(atoms.get("atom_name"), (name) => kind === "all" || names.includes(name));
       for (let atom = 0; atom < isWanted.length; atom++) if (matches[atom] < 0) isWanted[atom] = 0;
       const rows = maskToRows(isWanted);

@@ -64,8 +64,8 @@ function matchChains(
   const known = new Map<string, Rows>();
   return natives.map((native) => {
     const all = [...chains.entries()]
-      .filter(([, own]) => own.isNucleic === native.isNucleic && (!mapping || mapping[native.id] === own.id))
-      .map(([at, own]) => [at, new ChainMatch(native, own, known)] as const)
+      .filter(([, chain]) => chain.isNucleic === native.isNucleic && (!mapping || mapping[native.id] === chain.id))
+      .map(([at, chain]) => [at, new ChainMatch(native, chain, known)] as const)
       .filter(
         ([, { count, model }]) =>
           count >= (mapping ? 1 : Math.max(1, minIdentity * Math.min(model.letters.length, native.letters.length))),
@@ -85,13 +85,13 @@ function wholeScores(
   withLddt: boolean,
 ): Pick<ModelScore, "rmsd" | "ca_rmsd" | "lddt"> & { count: number } {
   const joined = (kind: "all" | "trace") =>
-    (["inModel", "inReference"] as const).map((key) => concatenate(matches.map((own) => own.paired(kind)[key])));
+    (["inModel", "inReference"] as const).map((key) => concatenate(matches.map((match) => match.paired(kind)[key])));
   const [model, reference] = joined("all");
   const trace = joined("trace");
   if (model.length === 0) throw nothingInCommon("atoms");
   const stride = Math.max(...matches.map(({ partners }) => partners.length));
   const residues = (): Rows =>
-    concatenate(matches.map((own, chain) => own.paired("all").residues.map((residue) => chain * stride + residue)));
+    concatenate(matches.map((match, chain) => match.paired("all").residues.map((residue) => chain * stride + residue)));
   const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value);
   return {
     rmsd: fitPoints(model, reference).rmsd,
@@ -140,8 +140,8 @@ export function scoreModel(
       ),
     );
   const { mapping, isExhaustive } = bestMapping({
-    candidates: matches.map((own) => [...own.keys()]),
-    interfaces: interfaces.map((own) => own.ends),
+    candidates: matches.map((byChain) => [...byChain.keys()]),
+    interfaces: interfaces.map((native) => native.ends),
     score: (index, first, second) => scored(index, first, second)?.DockQ ?? 0,
   });
   const chosen = mapping.flatMap((chain, native) => matches[native].get(chain) ?? []);
@@ -153,13 +153,13 @@ export function scoreModel(
     warnings.push(
       `the model has no match for chain ${left.map(({ id }) => id).join(", ")} of the reference, which is not scored`,
     );
-  const found = interfaces.flatMap((own, index): InterfaceScore[] => {
-    const [first, second] = own.ends.map((end) => mapping[end]);
+  const found = interfaces.flatMap((native, index): InterfaceScore[] => {
+    const [first, second] = native.ends.map((end) => mapping[end]);
     if (first < 0 || second < 0) return [];
     const score = scored(index, first, second);
     if (!score)
       warnings.push(
-        `the model lacks the residues of the interface ${own.ends.map((end) => natives[end].id).join("-")}, which is not scored`,
+        `the model lacks the residues of the interface ${native.ends.map((end) => natives[end].id).join("-")}, which is not scored`,
       );
     return score
       ? [
@@ -175,7 +175,7 @@ export function scoreModel(
   });
   const { count, ...whole } = wholeScores(chosen, settings.lddt);
   return {
-    mapping: Object.fromEntries(chosen.map((own) => [own.reference.id, own.model.id])),
+    mapping: Object.fromEntries(chosen.map((match) => [match.reference.id, match.model.id])),
     ...whole,
     dockq: found.length > 0 ? found.reduce((sum, { DockQ }) => sum + DockQ, 0) / found.length : null,
     interfaces: found,

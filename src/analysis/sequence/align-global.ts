@@ -1,4 +1,4 @@
-// Needleman–Wunsch with free end gaps. Ties are broken as Biotite breaks them, which the banded search of `align.ts` need not.
+// Needleman–Wunsch with free end gaps. Ties are broken as Biotite breaks them, which the banded search of `align-local.ts` need not.
 import { UsageError } from "../../core/errors.js";
 import { howToRaise, LIMITS } from "../../core/limits.js";
 import { globalTable, Trace } from "../../kernels/align.js";
@@ -28,10 +28,14 @@ export function alignGlobal(
   let state = PAIR;
   let isFree = true;
   while (i > 0 || j > 0) {
-    const cell = i === 0 ? Trace.GAP_IN_A : j === 0 ? Trace.GAP_IN_B : trace[(i - 1) * width + j - 1];
+    let cell: number = Trace.GAP_IN_A;
+    if (i > 0) cell = j === 0 ? Trace.GAP_IN_B : trace[(i - 1) * width + j - 1];
     if (isFree || i === 0 || j === 0) state = cell & Trace.GAP_IN_B || cell & Trace.GAP_IN_A;
-    inA[--column] = state === Trace.GAP_IN_A ? -1 : --i;
-    inB[column] = state === Trace.GAP_IN_B ? -1 : --j;
+    column--;
+    if (state !== Trace.GAP_IN_A) i--;
+    if (state !== Trace.GAP_IN_B) j--;
+    inA[column] = state === Trace.GAP_IN_A ? -1 : i;
+    inB[column] = state === Trace.GAP_IN_B ? -1 : j;
     // Before an affine gap comes more of it, or the pair that it opened from.
     isFree = state === PAIR || isLinear;
     if (!(cell & (state === Trace.GAP_IN_A ? Trace.A_GOES_ON : Trace.B_GOES_ON))) state = PAIR;

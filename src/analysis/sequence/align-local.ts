@@ -1,4 +1,6 @@
 // Smith–Waterman with affine gaps (Gotoh), in a band of diagonals.
+
+import { CODE_COUNT } from "../../kernels/align.js";
 import type { Scoring } from "./scoring.js";
 
 export interface Alignment {
@@ -41,6 +43,7 @@ function fillRow(
 ): number {
   const { scores, open, extend } = scoring;
   const cells = trace;
+  const scoreRow = CODE_COUNT * letter;
   let across = NEVER;
   let left = 0;
   let highest = 0;
@@ -50,7 +53,7 @@ function fillRow(
     across = ((across - extend) & longer) | ((left - open) & ~longer);
     const deeper = (best[k + 1] - open - (down[k + 1] - extend)) >> 31;
     const gap = ((down[k + 1] - extend) & deeper) | ((best[k + 1] - open) & ~deeper);
-    let score = best[k] + scores[32 * letter + b[shift + k]];
+    let score = best[k] + scores[scoreRow + b[shift + k]];
     const isAcross = (score - across) >> 31;
     score += (across - score) & isAcross;
     const isDown = (score - gap) >> 31;
@@ -113,7 +116,8 @@ export function alignLocal(
     if (move !== ACROSS) covered[0]++;
     if (move !== DOWN) covered[1]++;
     if (move !== ACROSS) i--;
-    k += move === DOWN ? 1 : move === ACROSS ? -1 : 0;
+    if (move === DOWN) k++;
+    else if (move === ACROSS) k--;
   }
   return { score, length, matches, covered };
 }

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { UsageError } from "../../core/errors.js";
 import { checkOptions } from "../../core/schema.js";
+import { CODE_COUNT } from "../../kernels/align.js";
 import { alignGlobal } from "./align-global.js";
 import { encodeSequence, matrixScoring, PROTEIN_ALPHABET, WHOLE_PROTEIN_SCORING } from "./scoring.js";
 
@@ -42,23 +43,25 @@ export interface SequenceAlignment {
 }
 
 function checkLetters(sequence: string): void {
-  const at = typeof sequence === "string" ? sequence.search(/[^A-IK-NP-TV-Z*]/) : -1;
-  if (at < 0 && typeof sequence === "string" && sequence !== "") return;
-  const problem = at < 0 ? "a sequence is empty" : `letter ${at + 1} of a sequence is ${JSON.stringify(sequence[at])}`;
-  throw new UsageError({ code: "align/letter", problem, fix: `Use the letters ${PROTEIN_ALPHABET}.` });
+  const fail = (problem: string): UsageError =>
+    new UsageError({ code: "align/letter", problem, fix: `Use the letters ${PROTEIN_ALPHABET}.` });
+  if (typeof sequence !== "string") throw fail(`a sequence is of the type ${typeof sequence}, not a string`);
+  if (sequence === "") throw fail("a sequence is empty");
+  const at = sequence.search(/[^A-IK-NP-TV-Z*]/);
+  if (at >= 0) throw fail(`letter ${at + 1} of a sequence is ${JSON.stringify(sequence[at])}`);
 }
 
 /** Needleman–Wunsch by BLOSUM62, with free end gaps. An inner gap of k costs open + (k − 1)·extend. */
 export function alignSequences(reference: string, subject: string, options: AlignmentOptions = {}): SequenceAlignment {
   const { gapPenalty, substitutionMatrix } = checkOptions(schema, options, "alignment option");
-  for (const own of [reference, subject]) checkLetters(own);
+  for (const letters of [reference, subject]) checkLetters(letters);
   const [open, extend = open] = [gapPenalty].flat();
   const scoring = {
     ...(substitutionMatrix ? matrixScoring(substitutionMatrix) : WHOLE_PROTEIN_SCORING),
     open: -open,
     extend: -extend,
   };
-  const [a, b] = [subject, reference].map((own) => encodeSequence(own, scoring));
+  const [a, b] = [subject, reference].map((letters) => encodeSequence(letters, scoring));
   const { score: total, inA, inB } = alignGlobal(a, b, scoring, typeof gapPenalty === "number");
   const columnScores = new Int8Array(inA.length);
   let subjectRow = "";
@@ -67,28 +70,26 @@ export function alignSequences(reference: string, subject: string, options: Alig
   let identities = 0;
   let substitutions = 0;
   for (let column = 0; column < inA.length; column++) {
-    const own = inA[column] < 0 ? "-" : subject[inA[column]];
-    const other = inB[column] < 0 ? "-" : reference[inB[column]];
-    subjectRow += own;
-    referenceRow += other;
-    if (own === "-" || other === "-") continue;
-    columnScores[column] = scoring.scores[32 * a[inA[column]] + b[inB[column]]];
-    if (own === other) equal++;
-    if (own === "X" || other === "X") continue;
-    if (own === other) identities++;
+    const subjectLetter = inA[column] < 0 ? "-" : subject[inA[column]];
+    const referenceLetter = inB[column] < 0 ? "-" : reference[inB[column]];
+    subjectRow += subjectLetter;
+    referenceRow += referenceLetter;
+    if (subjectLetter === "-" || referenceLetter === "-") continue;
+    columnScores[column] = scoring.scores[CODE_COUNT * a[inA[column]] + b[inB[column]]];
+    if (subjectLetter === referenceLetter) equal++;
+    if (subjectLetter === "X" || referenceLetter === "X") continue;
+    if (subjectLetter === referenceLetter) identities++;
     else substitutions++;
   }
   return {
-    ...{
-      score: total,
-      referenceRow,
-      subjectRow,
-      inReference: inB,
-      inSubject: inA,
-      columnScores,
-      identities,
-      substitutions,
-    },
+    score: total,
+    referenceRow,
+    subjectRow,
+    inReference: inB,
+    inSubject: inA,
+    columnScores,
+    identities,
+    substitutions,
     identity: equal / Math.min(reference.length, subject.length),
     gapOrXColumns: inA.length - identities - substitutions,
   };
@@ -107,10 +108,11 @@ export function pairedResidues<Label = number>(
 ): { referenceLetters: string; subjectLetters: string; referenceNumbers: Label[]; subjectNumbers: Label[] } {
   const columns = pairedColumns(alignment);
   const numbers = (places: Int32Array, given?: ArrayLike<Label>): Label[] => {
-    if (given && given.length !== places.filter((place) => place >= 0).length)
+    const length = places.filter((place) => place >= 0).length;
+    if (given && given.length !== length)
       throw new UsageError({
         code: "align/numbers",
-        problem: `${given.length} numbers do not fit their sequence`,
+        problem: `${given.length} numbers do not fit their sequence of ${length} letters`,
         fix: "Give one a residue.",
       });
     return columns.map((column) => (given ? given[places[column]] : places[column] + 1) as Label);

@@ -21,16 +21,16 @@ export function chainSequence(atoms: AtomArray, chains?: Chains): { firsts: Rows
 
 /** By id if both have the same ids, and else in order. */
 export function pairChains(reference: AtomArray, subject: AtomArray): [reference: string, subject: string][] {
-  const own = chainIds(reference);
-  const other = chainIds(subject);
-  if (own.length !== other.length)
+  const referenceIds = chainIds(reference);
+  const subjectIds = chainIds(subject);
+  if (referenceIds.length !== subjectIds.length)
     throw new UsageError({
       code: "complex/chains",
-      problem: `one structure has the chains ${own.join(", ")}, and the other ${other.join(", ")}`,
+      problem: `one structure has the chains ${referenceIds.join(", ")}, and the subjectIds ${subjectIds.join(", ")}`,
       fix: "Select as many of each.",
     });
-  const isSame = own.every((id) => other.includes(id));
-  return own.map((id, at) => [id, isSame ? id : other[at]]);
+  const isSame = referenceIds.every((id) => subjectIds.includes(id));
+  return referenceIds.map((id, at) => [id, isSame ? id : subjectIds[at]]);
 }
 
 /** For each chain of the subject, the first atoms of the residues that pair up. */
@@ -39,11 +39,11 @@ function pairUp(
   subject: AtomArray,
 ): { chain: string; inReference: number[]; inSubject: number[] }[] {
   const pairs = pairChains(reference, subject).map(([id, chain]) => {
-    const own = chainSequence(reference, id);
-    const other = chainSequence(subject, chain);
+    const inReference = chainSequence(reference, id);
+    const inSubject = chainSequence(subject, chain);
     const paired =
-      own.letters && other.letters
-        ? pairedResidues(alignSequences(own.letters, other.letters), own.firsts, other.firsts)
+      inReference.letters && inSubject.letters
+        ? pairedResidues(alignSequences(inReference.letters, inSubject.letters), inReference.firsts, inSubject.firsts)
         : undefined;
     return { chain, inReference: paired?.referenceNumbers ?? [], inSubject: paired?.subjectNumbers ?? [] };
   });
@@ -56,12 +56,14 @@ export type ResidueMaps = ReadonlyMap<string, ReadonlyMap<ResidueLabel, ResidueL
 
 /** By the subject's chains, from its residues to the reference's. */
 export function residueMaps(reference: Models | Source, subject: Models | Source): ResidueMaps {
-  const own = atomsOf(loaded(reference));
-  const other = atomsOf(loaded(subject));
+  const referenceAtoms = atomsOf(loaded(reference));
+  const subjectAtoms = atomsOf(loaded(subject));
   return new Map(
-    pairUp(own, other).map(({ chain, inReference, inSubject }) => [
+    pairUp(referenceAtoms, subjectAtoms).map(({ chain, inReference, inSubject }) => [
       chain,
-      new Map(inSubject.map((atom, at) => [residueLabel(other, atom), residueLabel(own, inReference[at])])),
+      new Map(
+        inSubject.map((atom, at) => [residueLabel(subjectAtoms, atom), residueLabel(referenceAtoms, inReference[at])]),
+      ),
     ]),
   );
 }
@@ -81,9 +83,9 @@ export function sequenceAligned<First extends Models | Source, Second extends Mo
 ): [Loaded<First>, Loaded<Second>] {
   const first = loaded(reference);
   const second = loaded(subject);
-  const own = atomsOf(first);
-  const other = atomsOf(second);
-  const pairs = pairUp(own, other);
+  const referenceAtoms = atomsOf(first);
+  const subjectAtoms = atomsOf(second);
+  const pairs = pairUp(referenceAtoms, subjectAtoms);
   const kept = pairs.flatMap(({ inReference }) => inReference);
   const partners = pairs.flatMap(({ inSubject }) => inSubject);
   const rowsOf = (atoms: AtomArray, firsts: number[]): Rows =>
@@ -91,13 +93,15 @@ export function sequenceAligned<First extends Models | Source, Second extends Mo
       atoms.residueStarts,
       firsts.map((atom) => atoms.residueIndex[atom]),
     );
-  const rows = rowsOf(other, partners);
-  const source = new Int32Array(other.residueCount);
-  for (const [at, atom] of partners.entries()) source[other.residueIndex[atom]] = kept[at];
-  const donors = gather(source, gather(other.residueIndex, rows));
+  const rows = rowsOf(subjectAtoms, partners);
+  const source = new Int32Array(subjectAtoms.residueCount);
+  for (const [at, atom] of partners.entries()) source[subjectAtoms.residueIndex[atom]] = kept[at];
+  const donors = gather(source, gather(subjectAtoms.residueIndex, rows));
   const numbers = {
-    res_id: own.gather("res_id", donors),
-    ins_code: own.has("ins_code") ? own.gather("ins_code", donors) : constantText("", rows.length),
+    res_id: referenceAtoms.gather("res_id", donors),
+    ins_code: referenceAtoms.has("ins_code")
+      ? referenceAtoms.gather("ins_code", donors)
+      : constantText("", rows.length),
   };
-  return [applyMask(first, rowsOf(own, kept)), withColumns(applyMask(second, rows), numbers)];
+  return [applyMask(first, rowsOf(referenceAtoms, kept)), withColumns(applyMask(second, rows), numbers)];
 }

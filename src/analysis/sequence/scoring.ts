@@ -1,4 +1,6 @@
 // Alphabets and scores for aligning sequences.
+
+import { CODE_COUNT } from "../../kernels/align.js";
 import { AMINO_LETTERS } from "../../structure/residue-names.js";
 
 /** Between the sequences of a pool. It scores so low that no alignment crosses it. */
@@ -18,12 +20,15 @@ export interface Scoring {
 function scoring(letters: string, score: (a: number, b: number) => number, open: number, extend: number): Scoring {
   const unknown = letters.length;
   const codes = new Uint8Array(128).fill(unknown);
-  for (const [code, letter] of [...letters].entries())
-    codes[letter.charCodeAt(0)] = codes[letter.toLowerCase().charCodeAt(0)] = code;
-  const scores = Int8Array.from({ length: 1024 }, (_, at) => {
-    const high = Math.max(at >> 5, at & 31);
-    return high > unknown ? -128 : high === unknown ? -1 : score(high, Math.min(at >> 5, at & 31));
-  });
+  for (const [code, letter] of [...letters].entries()) {
+    codes[letter.charCodeAt(0)] = code;
+    codes[letter.toLowerCase().charCodeAt(0)] = code;
+  }
+  const scores = new Int8Array(CODE_COUNT * CODE_COUNT).fill(-128);
+  for (let a = 0; a <= unknown; a++) {
+    for (let b = 0; b <= unknown; b++)
+      scores[CODE_COUNT * a + b] = a === unknown || b === unknown ? -1 : score(Math.max(a, b), Math.min(a, b));
+  }
   return { codes, unknown, scores, open, extend };
 }
 

@@ -1,6 +1,7 @@
 // Sequence search and clustering: a seed filter, then alignment. Identity and coverage mean what they do in MMseqs2.
 
 import { compareText } from "../../core/collections.js";
+import { CODE_COUNT } from "../../kernels/align.js";
 import { AMINO_LETTERS } from "../../structure/residue-names.js";
 import { alignLocal } from "./align-local.js";
 import { encodeSequence, NUCLEIC_SCORING, PROTEIN_SCORING, type Scoring } from "./scoring.js";
@@ -18,7 +19,7 @@ export interface Likeness {
 
 const offsetsOf = (pattern: string): number[] => [...pattern].flatMap((mark, at) => (mark === "1" ? [at] : []));
 const groupsOf = (letters: string, groups: readonly string[]): Int8Array =>
-  Int8Array.from({ length: 32 }, (_, code) =>
+  Int8Array.from({ length: CODE_COUNT }, (_, code) =>
     code < letters.length ? groups.findIndex((group) => group.includes(letters[code])) : -1,
   );
 
@@ -69,11 +70,11 @@ class Searcher {
     );
   }
 
-  /** What a short sequence can score at all is less. */
+  /** The usual threshold, or less for a query so short that it could not reach that even against itself. */
   #bar(query: Readonly<Uint8Array>, usual: number): number {
     return query.length > 30
       ? usual
-      : Math.min(usual, 0.6 * query.reduce((sum, code) => sum + this.scoring.scores[33 * code], 0));
+      : Math.min(usual, 0.6 * query.reduce((sum, code) => sum + this.scoring.scores[CODE_COUNT * code + code], 0));
   }
 
   candidates(query: Readonly<Uint8Array>, seeds: Int32Array, most: number): Candidate[] {

@@ -1,4 +1,6 @@
 // Finds the sequences that may be like a query: spaced seeds over a reduced alphabet, each hit extended without gaps.
+
+import { CODE_COUNT } from "../../kernels/align.js";
 import { BOUNDARY, type Scoring } from "./scoring.js";
 
 export interface Seeding {
@@ -115,7 +117,7 @@ export class SeedIndex {
       ) {
         const other = pool[position - at + i];
         if (drop === 0 && other !== query[i]) break;
-        sum += drop === 0 ? 1 : scores[32 * query[i] + other];
+        sum += drop === 0 ? 1 : scores[CODE_COUNT * query[i] + other];
         if (sum <= best) continue;
         best = sum;
         kept = n;
@@ -127,7 +129,7 @@ export class SeedIndex {
   }
 
   #note(found: Map<number, Candidate>, at: number, position: number, score: number): void {
-    const target = this.#firstWhere((own) => this.#starts[own + 1] > position);
+    const target = this.#firstWhere((candidate) => this.#starts[candidate + 1] > position);
     const diagonal = position - this.#starts[target] - at;
     const known = found.get(target) ?? { target, score: 0, low: diagonal, high: diagonal };
     known.score += score;
@@ -141,10 +143,10 @@ export class SeedIndex {
     const firsts = new Int32Array(buckets.length);
     const sizes = new Int32Array(buckets.length);
     // All are fetched before any is followed, so that their cache misses overlap.
-    for (let own = 0; own < buckets.length; own++) {
-      if (buckets[own] < 0) continue;
-      firsts[own] = this.#heads[2 * buckets[own]];
-      sizes[own] = this.#heads[2 * buckets[own] + 1];
+    for (let querySeed = 0; querySeed < buckets.length; querySeed++) {
+      if (buckets[querySeed] < 0) continue;
+      firsts[querySeed] = this.#heads[2 * buckets[querySeed]];
+      sizes[querySeed] = this.#heads[2 * buckets[querySeed] + 1];
     }
     if (budget === Number.POSITIVE_INFINITY) return firsts;
     let left = budget;
@@ -152,7 +154,7 @@ export class SeedIndex {
       left -= size;
       return left < 0;
     });
-    return largest === undefined ? firsts : firsts.map((first, own) => (sizes[own] > largest ? 0 : first));
+    return largest === undefined ? firsts : firsts.map((first, querySeed) => (sizes[querySeed] > largest ? 0 : first));
   }
 
   /** Among targets of `shortest` to `longest` letters. About `most` seed hits are tried, those of the rarest seeds. */
@@ -178,10 +180,10 @@ export class SeedIndex {
       (most * (this.#starts[this.#starts.length - 1] << bits)) / Math.max(1, to - from),
     );
     const mostOfOne = Math.max(16, most / 16);
-    for (let own = 0; own < firsts.length; own++) {
-      const at = own >> bits;
-      for (let seed = firsts[own], tried = 0; seed >= from && tried < mostOfOne; seed = next[seed]) {
-        if (seed >= to || ((seed ^ own) & ((1 << bits) - 1)) !== 0) continue;
+    for (let querySeed = 0; querySeed < firsts.length; querySeed++) {
+      const at = querySeed >> bits;
+      for (let seed = firsts[querySeed], tried = 0; seed >= from && tried < mostOfOne; seed = next[seed]) {
+        if (seed >= to || ((seed ^ querySeed) & ((1 << bits) - 1)) !== 0) continue;
         tried++;
         const diagonal = (seed >> bits) - at;
         const slot = 2 * (diagonal & (RECENT - 1));

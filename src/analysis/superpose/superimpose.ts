@@ -75,7 +75,8 @@ function fitWithoutOutliers(
     const kept = maskToRows(isKept);
     if (kept.length === squared.length || kept.length < settings.minAnchors || round === settings.maxIterations)
       return { motion, rmsd, fixedAnchors, mobileAnchors };
-    [fixedAnchors, mobileAnchors] = [gather(fixedAnchors, kept), gather(mobileAnchors, kept)];
+    fixedAnchors = gather(fixedAnchors, kept);
+    mobileAnchors = gather(mobileAnchors, kept);
   }
 }
 
@@ -89,10 +90,13 @@ function anchorsOf(
   );
   const counts = `the structures have ${rows[0].length} and ${rows[1].length} CA atoms`;
   if (rows.some(({ length }) => length < minAnchors)) throw tooFew(`${counts}, and ${minAnchors} anchors are needed`);
-  const [own, other] = [fixed, mobile].map((atoms, side) =>
+  const [fixedLetters, mobileLetters] = [fixed, mobile].map((atoms, side) =>
     sequenceFromNames(textToStrings(atoms.gather("res_name", rows[side]))),
   );
-  const { inSubject, inReference, columnScores } = alignSequences(other, own, { gapPenalty, substitutionMatrix });
+  const { inSubject, inReference, columnScores } = alignSequences(mobileLetters, fixedLetters, {
+    gapPenalty,
+    substitutionMatrix,
+  });
   const columns = sequence(columnScores.length).filter((column) => columnScores[column] > 0);
   if (columns.length >= minAnchors)
     return [inSubject, inReference].map((places, side) => gather(rows[side], gather(places, columns)));

@@ -76,9 +76,8 @@ export function protorRadius(ccd: Ccd, resName: string, atomName: string): numbe
 function radiusOf(resName: string, atomName: string, element: string, set: RadiusSet, ccd: Ccd): number {
   if (SOLVENTS.includes(resName) || (set !== "Single" && (element === "H" || element === "D"))) return Number.NaN;
   const grouped = set === "Single" ? undefined : protorRadius(ccd, resName, atomName);
-  return set === "strict"
-    ? (grouped ?? OTHER_RADIUS)
-    : grouped || (set === "ProtOr" ? OTHER_RADIUS : elementRadius(element));
+  if (set === "strict") return grouped ?? OTHER_RADIUS;
+  return grouped || (set === "ProtOr" ? OTHER_RADIUS : elementRadius(element));
 }
 
 /** NaN for atoms that neither count nor bury: water, with ProtOr's radii hydrogens, and if asked, ions. */
@@ -143,7 +142,10 @@ class Spheres {
       const other = found[at];
       const reach = radii[other] + probe;
       if (squared[at] === 0 || squared[at] >= (radius + reach) * (radius + reach)) continue;
-      const cap = 4 * (other >= from && other < to ? inside++ : outside++);
+      const isInside = other >= from && other < to;
+      const cap = 4 * (isInside ? inside : outside);
+      if (isInside) inside++;
+      else outside++;
       caps[cap] = points[3 * other] - points[3 * atom];
       caps[cap + 1] = points[3 * other + 1] - points[3 * atom + 1];
       caps[cap + 2] = points[3 * other + 2] - points[3 * atom + 2];
@@ -185,9 +187,11 @@ export function buriedAreas(
   const areas = new Float64Array(radii.length);
   const other = new NeighborGrid(spheres.points.subarray(3 * split), spheres.reach);
   const isNear = new Uint8Array(radii.length);
-  for (let atom = 0; atom < split; atom++)
-    for (let at = 0, count = other.find(spheres.points, atom); at < count; at++)
-      isNear[atom] = isNear[split + other.found[at]] = 1;
+  for (let atom = 0; atom < split; atom++) {
+    const count = other.find(spheres.points, atom);
+    if (count > 0) isNear[atom] = 1;
+    for (let at = 0; at < count; at++) isNear[split + other.found[at]] = 1;
+  }
   for (const atom of maskToRows(isNear)) {
     spheres.areas(atom, atom < split ? 0 : split, atom < split ? split : radii.length, out);
     areas[atom] = out[0] - out[1];

@@ -37,7 +37,7 @@ function radiiOf(parts: readonly AtomArray[], ignoreIons: boolean, ccd: Ccd = op
   const by = (set: RadiusSet): Float32Array[] =>
     parts.map((atoms) => surfaceRadii(atomsOf(atoms), set, ccd, ignoreIons));
   const strict = by("strict");
-  const radii = strict.some((own) => own.includes(0)) ? by("Single") : strict;
+  const radii = strict.some((ofPart) => ofPart.includes(0)) ? by("Single") : strict;
   for (const [part, atoms] of parts.entries()) {
     const elements = atoms.get("element");
     const blank = elements.codes.findIndex((_, atom) => textAt(elements, atom) === "" && radii !== strict);

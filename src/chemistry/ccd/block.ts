@@ -1,4 +1,6 @@
 // A few components as one run of bytes, laid out to compress well. docs/formats.md describes it.
+
+import { LINE_FEED } from "../../core/ascii.js";
 import type { Coordinates } from "../../geometry/motion.js";
 import { hasPosition } from "../../geometry/points.js";
 import { Bonds } from "../../structure/bonds.js";
@@ -14,6 +16,12 @@ type Text = [facts: string[], bondCount: number, names: string, altNames: string
 const STREAMS = ["flags", "charges", "placed", "bondLows", "bondHighs", "bondKinds", "steps"] as const;
 type Stream = (typeof STREAMS)[number];
 
+/** A bond's kind holds its type in the low bits, and its stereo above them. */
+const TYPE_BITS = 4;
+const TYPE_MASK = (1 << TYPE_BITS) - 1;
+/** The bits of `placed`: the sets of coordinates in which an atom has a position. */
+const IN_IDEAL = 1;
+const IN_MODEL = 2;
 const PER_ANGSTROM = 1000;
 
 /** For each atom, a bonded one of lower index, or else the one before it. A position is stored as the step from there. */
@@ -31,7 +39,7 @@ function encodeComponent(component: Component, streams: Record<Stream, number[]>
   for (const [bond, [low, high, type]] of [...bonds].entries()) {
     streams.bondLows.push(low - (bonds.pairs[2 * bond - 2] ?? 0));
     streams.bondHighs.push(high - (bonds.pairs[2 * bond - 1] ?? 0));
-    streams.bondKinds.push(type + 16 * component.bondStereo[bond]);
+    streams.bondKinds.push(type + (component.bondStereo[bond] << TYPE_BITS));
   }
   // Hydrogens' model positions are computed, not observed. Beside a whole ideal set they would add 5 MB and no facts.
   const isIdealWhole = !ideal.some(Number.isNaN);
@@ -39,7 +47,7 @@ function encodeComponent(component: Component, streams: Record<Stream, number[]>
     isIdealWhole && atomicNumber(elements[Math.floor(at / 3)]) === Element.H ? Number.NaN : value,
   );
   for (let atom = 0; atom < count; atom++)
-    streams.placed.push(Number(hasPosition(ideal, atom)) + 2 * Number(hasPosition(model, atom)));
+    streams.placed.push((hasPosition(ideal, atom) ? IN_IDEAL : 0) | (hasPosition(model, atom) ? IN_MODEL : 0));
   const anchor = anchors(bonds, count);
   for (const points of [ideal, model]) {
     const fixed = Int32Array.from(points, (value) => Math.round(value * PER_ANGSTROM));
@@ -81,7 +89,8 @@ class Cursor {
     private readonly length: number,
   ) {}
 
-  get(index: number): number {
+  next(): number {
+    const index = this.at++;
     let zigzag = 0;
     for (let at = index, shift = 0; at < this.bytes.length; at += this.length, shift += 8)
       zigzag |= this.bytes[at] << shift;
@@ -90,7 +99,7 @@ class Cursor {
 
   take(count: number): Int32Array {
     const values = new Int32Array(count);
-    for (let i = 0; i < count; i++) values[i] = this.get(this.at++);
+    for (let i = 0; i < count; i++) values[i] = this.next();
     return values;
   }
 }
@@ -99,8 +108,9 @@ function decodePoints(steps: Cursor, anchor: ArrayLike<number>, placed: Int32Arr
   const fixed = new Int32Array(3 * placed.length);
   const result = new Float32Array(3 * placed.length).fill(Number.NaN);
   for (let atom = 0; atom < placed.length; atom++) {
-    for (let axis = 0; axis < 3 && placed[atom] & set; axis++) {
-      fixed[3 * atom + axis] = steps.get(steps.at++) + (atom === 0 ? 0 : fixed[3 * anchor[atom] + axis]);
+    if (!(placed[atom] & set)) continue;
+    for (let axis = 0; axis < 3; axis++) {
+      fixed[3 * atom + axis] = steps.next() + (atom === 0 ? 0 : fixed[3 * anchor[atom] + axis]);
       result[3 * atom + axis] = fixed[3 * atom + axis] / PER_ANGSTROM;
     }
   }
@@ -110,8 +120,9 @@ function decodePoints(steps: Cursor, anchor: ArrayLike<number>, placed: Int32Arr
 function skipComponent([, bondCount, names]: Text, streams: Record<Stream, Cursor>): void {
   const count = names === "" ? 0 : names.split("\t").length;
   for (let atom = 0; atom < count; atom++) {
-    const placed = streams.placed.get(streams.placed.at++);
-    streams.steps.at += 3 * ((placed & 1) + (placed >> 1));
+    const placed = streams.placed.next();
+    if (placed & IN_IDEAL) streams.steps.at += 3;
+    if (placed & IN_MODEL) streams.steps.at += 3;
   }
   for (const stream of [streams.flags, streams.charges]) stream.at += count;
   for (const stream of [streams.bondLows, streams.bondHighs, streams.bondKinds]) stream.at += bondCount;
@@ -128,28 +139,36 @@ function decodeComponent([facts, bondCount, ...lists]: Text, streams: Record<Str
     pairs[at] = (at % 2 === 0 ? lows : highs)[at >> 1] + (at < 2 ? 0 : pairs[at - 2]);
   const bonds = new Bonds(
     pairs,
-    new Uint8Array(kinds).map((kind) => kind & 15),
+    new Uint8Array(kinds).map((kind) => kind & TYPE_MASK),
   );
   const anchor = anchors(bonds, count);
   const placed = streams.placed.take(count);
   const [id, name, type, formula, letters, parent, status, replacedBy, modified] = facts;
   return {
-    ...{ id, name, type, formula, letters, parent, status, replacedBy, modified },
+    id,
+    name,
+    type,
+    formula,
+    letters,
+    parent,
+    status,
+    replacedBy,
+    modified,
     atomNames,
     altNames: altNames.map((altName, atom) => altName || atomNames[atom]),
     elements,
     charges: new Int8Array(streams.charges.take(count)),
     flags: new Uint8Array(streams.flags.take(count)),
     bonds,
-    bondStereo: new Uint8Array(kinds).map((kind) => kind >> 4),
-    ideal: decodePoints(streams.steps, anchor, placed, 1),
-    model: decodePoints(streams.steps, anchor, placed, 2),
+    bondStereo: new Uint8Array(kinds).map((kind) => kind >> TYPE_BITS),
+    ideal: decodePoints(streams.steps, anchor, placed, IN_IDEAL),
+    model: decodePoints(streams.steps, anchor, placed, IN_MODEL),
   };
 }
 
 /** The ids in a block, and a reader that decodes only the component asked for. */
 export function decodeBlock(bytes: Buffer): { ids: string[]; read(index: number): Component } {
-  const headEnd = bytes.indexOf(10);
+  const headEnd = bytes.indexOf(LINE_FEED);
   const [sizes, texts] = JSON.parse(bytes.toString("utf8", 0, headEnd)) as [[length: number, width: number][], Text[]];
   const read = (index: number): Component => {
     let offset = headEnd + 1;

@@ -41,7 +41,7 @@ function overlay(folder: string): Ccd {
   const base = openCcd(isPacked ? join(folder, PACKED_NAME) : null);
   const below = (name: string): string[] =>
     statSync(join(folder, name), { throwIfNoEntry: false })?.isDirectory()
-      ? readdirSync(join(folder, name), { recursive: true, encoding: "utf8" }).map((own) => join(name, own))
+      ? readdirSync(join(folder, name), { recursive: true, encoding: "utf8" }).map((inner) => join(name, inner))
       : [name];
   const names = readdirSync(folder)
     .filter((name) => !name.startsWith("."))

@@ -43,7 +43,8 @@ export function bondsByName(
 function readPoints(rows: ComponentRows | undefined, count: number, columnOf: (axis: string) => string): Float32Array {
   const points = new Float32Array(3 * count).fill(Number.NaN);
   const [x, y, z] = ["x", "y", "z"].map((axis) => rows?.numbers(columnOf(axis)));
-  for (let atom = 0; x && y && z && atom < count; atom++) {
+  if (!x || !y || !z) return points;
+  for (let atom = 0; atom < count; atom++) {
     if (!Number.isNaN(x[atom] + y[atom] + z[atom])) points.set([x[atom], y[atom], z[atom]], 3 * atom);
   }
   return points;

@@ -32,9 +32,20 @@ const OUTCOMES: Readonly<Record<string, readonly number[]>> = {
 };
 const MIRRORED: Readonly<Record<string, Comparison>> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=" };
 
-const orderOf = (a: number, b: number): number => (a < b ? 0 : a === b ? 1 : a > b ? 2 : 3);
+/** The places in a row of `OUTCOMES`. */
+const BELOW = 0;
+const EQUAL = 1;
+const ABOVE = 2;
+const NULL = 3;
+
+function orderOf(a: number, b: number): number {
+  if (a < b) return BELOW;
+  if (a === b) return EQUAL;
+  return a > b ? ABOVE : NULL;
+}
+
 const orderOfText = (a: string | null, b: string | null): number =>
-  a === null || b === null ? 3 : compareText(a, b) + 1;
+  a === null || b === null ? NULL : EQUAL + compareText(a, b);
 
 export function isVector(value: Value): value is Vector {
   return "values" in value;

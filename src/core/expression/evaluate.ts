@@ -128,7 +128,8 @@ class Evaluator {
     const column = this.value(target);
     if (!isVector(column))
       throw this.fail(`${name} is used on something that is not a column`, "Name a column, without quotes.");
-    if (values.length > Number(!/^(is|not)n/.test(name)))
+    const mostArguments = /^(is|not)n/.test(name) ? 0 : 1;
+    if (values.length > mostArguments)
       throw this.fail(`${name} is given too many arguments`, "Give options by name, as in case=False.");
     const option = (key: string): Literal | undefined => {
       const given = named.get(key);

@@ -6,7 +6,7 @@ import { lazyPackage, once } from "../lazy.js";
 import { LIMITS, limitFault } from "../limits.js";
 import type { Fail } from "./compare.js";
 
-/** The limit holds for so many texts, so that a long column does not meet it. */
+/** Each batch of this many texts gets the whole time limit, so that a long column does not exceed it. */
 const BATCH = 4096;
 
 const vm = lazyPackage<typeof Vm>("node:vm");

@@ -96,7 +96,8 @@ class Parser {
   }
 
   #descend(): void {
-    if (++this.#depth <= this.#mostDepth) return;
+    this.#depth++;
+    if (this.#depth <= this.#mostDepth) return;
     const fix = `Simplify it. ${howToRaise("nesting")}`;
     throw expressionError(this.source, `the nesting is over ${this.#mostDepth} deep`, fix);
   }

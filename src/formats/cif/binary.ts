@@ -3,7 +3,7 @@
 import { Dictionary } from "../../core/column.js";
 import { ParseError } from "../../core/errors.js";
 import { LIMITS, tooManyAtoms } from "../../core/limits.js";
-import { messagePack } from "../message-pack.js";
+import { messagePack, opensMap } from "../message-pack.js";
 import { CifCategory, type CifDocument, type CodedValues, type RowRange } from "./document.js";
 
 type Encoding =
@@ -61,11 +61,14 @@ function undo(data: Float64Array, step: Encoding, rowCount: number): Float64Arra
     case "IntervalQuantization":
       return data.map((value) => step.min + (value * (step.max - step.min)) / (step.numSteps - 1));
     case "Delta": {
-      for (let at = 0, sum = step.origin; at < data.length; at++) data[at] = sum = (sum + data[at]) | 0;
+      for (let at = 0, sum = step.origin; at < data.length; at++) {
+        sum = (sum + data[at]) | 0;
+        data[at] = sum;
+      }
       return data;
     }
     case "RunLength": {
-      // The offsets of strings are one more than they, and a writer may list strings that no row has.
+      // A column of strings has one more offset than strings, and a writer may list strings that no row uses.
       const out = roomFor(step, 2 * rowCount + 65536);
       for (let at = 0, filled = 0; at < data.length; filled += data[at + 1], at += 2) {
         if (data[at + 1] < 0) throw new Error("a run has a negative length");
@@ -188,8 +191,7 @@ class BinaryCategory extends CifCategory {
 
 /** A MessagePack map of a few keys, one of which is among the first bytes. */
 export function isBinaryCif(bytes: Uint8Array): boolean {
-  const opensMap = (bytes[0] & 0xf0) === 0x80 || bytes[0] === 0xde || bytes[0] === 0xdf;
-  return opensMap && /dataBlocks|encoder|version/.test(Buffer.from(bytes.subarray(0, 32)).toString("latin1"));
+  return opensMap(bytes) && /dataBlocks|encoder|version/.test(Buffer.from(bytes.subarray(0, 32)).toString("latin1"));
 }
 
 /** Some writers, the AlphaFold database's among them, store bytes as MessagePack strings. So the key tells which are text. */

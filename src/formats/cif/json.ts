@@ -49,13 +49,11 @@ class JsonCategory extends CifCategory {
 
   coded(column: string, unknownCode: 0 | 1, rows?: RowRange): CodedValues {
     const dictionary = new Dictionary();
-    const codes = Int32Array.from(this.#values(column, rows), (value) =>
-      value === null || value === false
-        ? value === null
-          ? unknownCode
-          : 0
-        : 1 + unknownCode + dictionary.code(String(value)),
-    );
+    const codes = Int32Array.from(this.#values(column, rows), (value) => {
+      if (value === null) return unknownCode;
+      if (value === false) return 0;
+      return 1 + unknownCode + dictionary.code(String(value));
+    });
     return { codes, values: [...(unknownCode === 0 ? [""] : ["", ""]), ...dictionary.values] };
   }
 

@@ -1,3 +1,4 @@
+import { CARRIAGE_RETURN, LINE_FEED } from "../../core/ascii.js";
 import { ParseError } from "../../core/errors.js";
 import type { CifScanner, ValueRange } from "../../kernels/cif-scanner.js";
 import { CifCategory, type CodedValues, type RowRange } from "./document.js";
@@ -15,7 +16,9 @@ export interface Tag {
 /** Lines end in LF, CR LF or CR. */
 export function lineAt(text: Uint8Array, offset: number): number {
   let line = 1;
-  for (let at = 0; at < offset; at++) if (text[at] === 10 || (text[at] === 13 && text[at + 1] !== 10)) line++;
+  for (let at = 0; at < offset; at++) {
+    if (text[at] === LINE_FEED || (text[at] === CARRIAGE_RETURN && text[at + 1] !== LINE_FEED)) line++;
+  }
   return line;
 }
 
@@ -78,7 +81,8 @@ export class TextCategory extends CifCategory {
   borrowNumbers(column: string, rows?: RowRange): Readonly<Float64Array> {
     const range = this.#values(column, rows);
     const { values, unusual } = this.scanner.numbers(range);
-    for (let at = 0; unusual > 0 && at < values.length; at++) {
+    if (unusual === 0) return values;
+    for (let at = 0; at < values.length; at++) {
       if (values[at] !== Number.POSITIVE_INFINITY) continue;
       values[at] = this.parseNumber(
         this.scanner.contentOf(range.first + at * range.stride),

@@ -1,5 +1,17 @@
 // The CIF 1.1 grammar, above the scanner's tokens. Beyond the standard it accepts long lines, UTF-8, bare values that
 // open with `$`, `[` or `]`, and loops with no rows, all of which real programs write.
+
+import {
+  CARRIAGE_RETURN,
+  DOT,
+  DOUBLE_QUOTE,
+  HASH,
+  LINE_FEED,
+  QUOTE,
+  SEMICOLON,
+  SPACE,
+  UNDERSCORE,
+} from "../../core/ascii.js";
 import { ParseError } from "../../core/errors.js";
 import { CifScanner } from "../../kernels/cif-scanner.js";
 import type { CifBlock, CifDocument } from "./document.js";
@@ -12,14 +24,6 @@ interface Scope {
 }
 
 const CUT_SHORT = "The file may be cut short; download or write it again.";
-const LF = 10;
-const CR = 13;
-const DOUBLE_QUOTE = 34;
-const HASH = 35;
-const QUOTE = 39;
-const DOT = 46;
-const SEMICOLON = 59;
-const UNDERSCORE = 95;
 
 class Grammar {
   readonly blocks: Scope[] = [];
@@ -86,8 +90,10 @@ class Grammar {
     const keyword = word.slice(0, 5).toLowerCase();
     const name = word.slice(5);
     this.#items = null;
-    if (keyword === "loop_") this.#loop = this.lastLoop = start;
-    else if (keyword === "save_" && name === "" && this.#frame) this.#frame = null;
+    if (keyword === "loop_") {
+      this.#loop = start;
+      this.lastLoop = start;
+    } else if (keyword === "save_" && name === "" && this.#frame) this.#frame = null;
     else if (this.#frame)
       throw this.#fail(start, "open-frame", `save_${this.#frame.name} is not closed`, "End it with save_.");
     else if (keyword === "data_") this.blocks.push({ name, categories: new Map(), frames: [] });
@@ -146,7 +152,8 @@ class Grammar {
   /** Where rows are one to a line, the first row that does not start a line shows which one is wrong. */
   #unevenLoop(name: string, first: number, count: number, width: number, atEnd: boolean): ParseError {
     const { scanner } = this;
-    const startsLine = (value: number): boolean => [LF, CR].includes(scanner.text[scanner.offsetOf(value) - 1]);
+    const startsLine = (value: number): boolean =>
+      [LINE_FEED, CARRIAGE_RETURN].includes(scanner.text[scanner.offsetOf(value) - 1]);
     const lastRow = first + count - (count % width);
     if (!startsLine(lastRow) && startsLine(first)) {
       let row = first;
@@ -201,9 +208,9 @@ class Grammar {
 /** The start of the last line before `end` that is not blank. */
 function lineBefore(text: Uint8Array, end: number): number {
   let at = end;
-  while (at > 0 && text[at - 1] <= 32) at--;
-  while (at > 0 && text[at - 1] !== LF && text[at - 1] !== CR) at--;
-  while (text[at] <= 32) at++;
+  while (at > 0 && text[at - 1] <= SPACE) at--;
+  while (at > 0 && text[at - 1] !== LINE_FEED && text[at - 1] !== CARRIAGE_RETURN) at--;
+  while (text[at] <= SPACE) at++;
   return at;
 }
 

@@ -9,17 +9,29 @@ interface Encoded {
   readonly encoding: readonly object[];
 }
 
+/** The format's codes for the types of a `ByteArray`. */
+const INT8 = 1;
+const INT16 = 2;
 const INT32 = 3;
 const FLOAT64 = 33;
 
+/** What a mask holds for a value that is there, for `.` and for `?`. */
+const PRESENT = 0;
+const NOT_APPLICABLE = 1;
+const UNKNOWN = 2;
 const bytesOf = (array: ArrayBufferView): Uint8Array =>
   new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 
 /** In the narrowest type that holds them all. */
 function narrowed(values: Readonly<Int32Array>): Encoded {
   const widest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  const [type, Storage] = widest < 2 ** 7 ? [1, Int8Array] : widest < 2 ** 15 ? [2, Int16Array] : [INT32, Int32Array];
-  return { data: bytesOf(new Storage(values)), encoding: [{ kind: "ByteArray", type }] };
+  const stored = (type: number, array: ArrayBufferView): Encoded => ({
+    data: bytesOf(array),
+    encoding: [{ kind: "ByteArray", type }],
+  });
+  if (widest < 2 ** 7) return stored(INT8, new Int8Array(values));
+  if (widest < 2 ** 15) return stored(INT16, new Int16Array(values));
+  return stored(INT32, new Int32Array(values));
 }
 
 function runLengths(values: Readonly<Int32Array>): Encoded {
@@ -46,7 +58,7 @@ function encodeIntegers(values: Readonly<Int32Array>): Encoded {
 }
 
 function maskOf(flags: Int32Array): Encoded | null {
-  return flags.some((flag) => flag !== 0) ? encodeIntegers(flags) : null;
+  return flags.some((flag) => flag !== PRESENT) ? encodeIntegers(flags) : null;
 }
 
 function encodeText({ codes, values }: TextColumn): { data: Encoded; mask: Encoded | null } {
@@ -61,14 +73,17 @@ function encodeText({ codes, values }: TextColumn): { data: Encoded; mask: Encod
     offsetEncoding: ends.encoding,
     offsets: ends.data,
   };
-  const flags = Int32Array.from(values, (value) => (value === "." ? 1 : value === "" ? 2 : 0));
+  const flags = Int32Array.from(values, (value) => {
+    if (value === ".") return NOT_APPLICABLE;
+    return value === "" ? UNKNOWN : PRESENT;
+  });
   return { data: { data: indices.data, encoding: [encoding] }, mask: maskOf(gather(flags, codes)) };
 }
 
 function encodeDecimals({ numbers, places, keepsNan }: Decimals): { data: Encoded; mask: Encoded | null } {
   const factor = 10 ** places;
   const scaled = Float64Array.from(numbers, (value) => Math.sign(value) * Math.round(Math.abs(value) * factor));
-  const mask = keepsNan ? null : maskOf(Int32Array.from(scaled, (value) => (Number.isNaN(value) ? 2 : 0)));
+  const mask = keepsNan ? null : maskOf(Int32Array.from(scaled, (value) => (Number.isNaN(value) ? UNKNOWN : PRESENT)));
   if (scaled.some((value) => Math.abs(value) >= 2 ** 30 || (keepsNan && Number.isNaN(value))))
     return {
       data: { data: bytesOf(scaled.map((value) => value / factor)), encoding: [{ kind: "ByteArray", type: FLOAT64 }] },

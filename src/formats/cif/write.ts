@@ -18,7 +18,8 @@ export interface OutputTable {
 
 export function rowCountOf({ columns }: OutputTable): number {
   const [first] = Object.values(columns);
-  return !first ? 0 : "numbers" in first ? first.numbers.length : columnLength(first);
+  if (!first) return 0;
+  return "numbers" in first ? first.numbers.length : columnLength(first);
 }
 
 const ROWS_A_PIECE = 4096;
@@ -35,7 +36,8 @@ export function quote(value: string): string | null {
 function cellsOf(column: OutputColumn): (row: number) => string {
   if ("numbers" in column) {
     const { numbers, places, keepsNan } = column;
-    return (row) => (Number.isNaN(numbers[row]) ? (keepsNan ? "nan" : "?") : numbers[row].toFixed(places));
+    const missing = keepsNan ? "nan" : "?";
+    return (row) => (Number.isNaN(numbers[row]) ? missing : numbers[row].toFixed(places));
   }
   if (!isText(column)) return (row) => String(column[row]);
   const quoted = column.values.map((value) => quote(value) ?? "?");

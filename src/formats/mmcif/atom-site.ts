@@ -179,8 +179,9 @@ function readRows(site: CifCategory, range: RowRange, extraFields: readonly Extr
 
 /** The models of `atom_site`, in order of first appearance. Only the one that is asked for is decoded. */
 export function readModels(site: CifCategory): ((extraFields: readonly ExtraField[]) => AtomArray)[] {
-  for (const column of ["Cartn_x", "Cartn_y", "Cartn_z"].filter((name) => !site.has(name))) {
-    const problem = `_atom_site has no column ${column}`;
+  const absent = ["Cartn_x", "Cartn_y", "Cartn_z"].find((name) => !site.has(name));
+  if (absent) {
+    const problem = `_atom_site has no column ${absent}`;
     throw site.fail(0, undefined, {
       code: "mmcif/missing-column",
       problem,

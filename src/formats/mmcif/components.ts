@@ -1,6 +1,6 @@
 // The chem_comp tables, which the dictionary's files and, in part, an entry's own file hold.
 import { getOrCreate } from "../../core/collections.js";
-import { BondType } from "../../structure/bonds.js";
+import { BondType, TO_AROMATIC } from "../../structure/bonds.js";
 import type { CifBlock, CifCategory } from "../cif/document.js";
 
 /** The rows that one component has in a table, by column. A column that the file lacks is undefined. */
@@ -69,12 +69,12 @@ const ORDERS: Readonly<Record<string, number>> = { sing: 1, doub: 2, trip: 3, qu
 /** The bond type of a `value_order`, or UNKNOWN. */
 export function bondTypeFromOrder(order: string, isAromatic = false): number {
   const type = ORDERS[order.slice(0, 4).toLowerCase()] ?? BondType.UNKNOWN;
-  return isAromatic && type >= BondType.SINGLE && type <= BondType.TRIPLE ? type + 4 : type;
+  return isAromatic && type >= BondType.SINGLE && type <= BondType.TRIPLE ? type + TO_AROMATIC : type;
 }
 
 /** The reverse, less the aromatic flag; "" for a bond without an order. */
 export function orderName(type: number): string {
-  const plain = type >= BondType.AROMATIC_SINGLE && type <= BondType.AROMATIC_TRIPLE ? type - 4 : type;
+  const plain = type >= BondType.AROMATIC_SINGLE && type <= BondType.AROMATIC_TRIPLE ? type - TO_AROMATIC : type;
   // The dictionary writes bonds to metals as single.
   return Object.keys(ORDERS).find((name) => ORDERS[name] === plain) ?? (type === BondType.COORDINATION ? "sing" : "");
 }
@@ -86,6 +86,11 @@ export interface NamedBond {
   readonly stereo: number;
 }
 
+const STEREO_CODES = new Map([
+  ["E", 1],
+  ["Z", 2],
+]);
+
 export function readNamedBonds(rows: ComponentRows | undefined): NamedBond[] {
   const first = rows?.strings("atom_id_1");
   const second = rows?.strings("atom_id_2");
@@ -96,6 +101,6 @@ export function readNamedBonds(rows: ComponentRows | undefined): NamedBond[] {
   return first.map((name, at) => ({
     names: [name, second[at]],
     type: bondTypeFromOrder(orders?.[at] ?? "", aromatic?.[at] === "Y" || aromatic?.[at] === "y"),
-    stereo: stereo?.[at] === "E" ? 1 : stereo?.[at] === "Z" ? 2 : 0,
+    stereo: STEREO_CODES.get(stereo?.[at] ?? "") ?? 0,
   }));
 }

@@ -88,9 +88,9 @@ class Scheme {
   readonly #firstRows = new Map<string, number>();
 
   constructor(table: CifCategory) {
-    [this.#chains, this.#numbers, this.#insCodes] = ["asym_id", "pdb_seq_num", "pdb_ins_code"].map((name) =>
-      table.text(name),
-    );
+    this.#chains = table.text("asym_id");
+    this.#numbers = table.text("pdb_seq_num");
+    this.#insCodes = table.text("pdb_ins_code");
     this.#labels = table.numbers("seq_id");
     const { codes, values } = this.#chains;
     for (let row = codes.length - 1; row >= 0; row--)

@@ -33,11 +33,9 @@ function checkWhole(file: string, document: CifDocument, block: CifBlock): strin
 
 function noAtoms(file: string, { blocks }: CifDocument): ParseError {
   const has = (name: string): boolean => blocks.some(({ categories }) => categories.has(name));
-  const fix = has("ihm_sphere_obj_site")
-    ? "This is a coarse-grained integrative model; give an atomic one."
-    : has("refln")
-      ? "This is a structure-factor file; give the coordinate file."
-      : "Give a coordinate file; if this is one, it may be cut short.";
+  let fix = "Give a coordinate file; if this is one, it may be cut short.";
+  if (has("ihm_sphere_obj_site")) fix = "This is a coarse-grained integrative model; give an atomic one.";
+  else if (has("refln")) fix = "This is a structure-factor file; give the coordinate file.";
   return new ParseError({ code: "mmcif/no-atoms", file, problem: "there are no _atom_site rows", fix });
 }
 

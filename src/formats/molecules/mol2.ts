@@ -54,14 +54,18 @@ function elementOf([, name, , , , type]: readonly string[]): string {
 function localize(types: readonly string[], bonds: MoleculeBond[]): Set<number> {
   const cations = new Set<number>();
   for (const [centre, type] of types.entries()) {
-    const farEnd = ([a, b]: MoleculeBond): number => (a === centre ? b : b === centre ? a : -1);
+    if (!/^[CNPS]\./.test(type)) continue;
+    const farEnd = ([a, b]: MoleculeBond): number => {
+      if (a === centre) return b;
+      return b === centre ? a : -1;
+    };
     const isHybrid = (far: string | undefined): boolean =>
       type === "C.cat" ? !!far?.startsWith("N") : far === "O.co2";
-    const own = type === "C.cat" || /^[CNPS]\./.test(type) ? bonds.filter((bond) => isHybrid(types[farEnd(bond)])) : [];
-    own.sort((first, second) => Number(second[2] === BondType.DOUBLE) - Number(first[2] === BondType.DOUBLE));
-    for (const [at, bond] of own.entries())
+    const hybrids = bonds.filter((bond) => isHybrid(types[farEnd(bond)]));
+    hybrids.sort((first, second) => Number(second[2] === BondType.DOUBLE) - Number(first[2] === BondType.DOUBLE));
+    for (const [at, bond] of hybrids.entries())
       bond[2] = at < (type.startsWith("S") ? 2 : 1) ? BondType.DOUBLE : BondType.SINGLE;
-    if (type === "C.cat" && own.length > 0) cations.add(farEnd(own[0]));
+    if (type === "C.cat" && hybrids.length > 0) cations.add(farEnd(hybrids[0]));
   }
   return cations;
 }

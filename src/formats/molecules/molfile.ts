@@ -107,8 +107,10 @@ function readV2000(lines: Lines, table: Table, counts: number, end: number): voi
     const [, kind, rest] = /^M {2}(CHG|RAD|ISO)(.*)/.exec(lines.at(line)) ?? [];
     if (!kind) continue;
     // The first such line voids all that the atom block says.
-    for (const atom of isReset || kind === "ISO" ? [] : table.atoms) Object.assign(atom, { charge: 0, radicals: 0 });
-    isReset ||= kind !== "ISO";
+    if (kind !== "ISO" && !isReset) {
+      for (const atom of table.atoms) Object.assign(atom, { charge: 0, radicals: 0 });
+      isReset = true;
+    }
     const [, ...pairs] = rest.trim().split(/\s+/);
     for (let at = 0; at < pairs.length; at += 2) {
       const atom = table.atomAt(line, table.number(line, pairs[at], "atom") - 1);
@@ -125,7 +127,10 @@ function readV3000(lines: Lines, table: Table, counts: number, end: number): voi
   let block = "";
   for (let line = counts + 1; line < end; line++) {
     let text = lines.at(line).slice(7).trimEnd();
-    while (text.endsWith("-") && line + 1 < end) text = text.slice(0, -1) + lines.at(++line).slice(7).trimEnd();
+    while (text.endsWith("-") && line + 1 < end) {
+      line++;
+      text = text.slice(0, -1) + lines.at(line).slice(7).trimEnd();
+    }
     const words = text.trim().split(/\s+/);
     const option = (key: string): number =>
       table.number(line, words.find((word) => word.startsWith(`${key}=`))?.slice(key.length + 1), key, 0);
@@ -170,12 +175,19 @@ function wedgedCentres({ points, bonds, wedges }: Table): Centre[] {
     (bond) => bonds[bond][0],
   );
   return [...marked].flatMap(([atom, lifted]) => {
-    const own = [...bonds.keys()].filter((bond) => bonds[bond][0] === atom || bonds[bond][1] === atom);
-    if (own.length < 3 || own.length > 4) return [];
-    const around = own.map((bond) => bonds[bond][0] + bonds[bond][1] - atom);
-    const lifts = own.map((bond) => (lifted.includes(bond) ? (wedges[bond] === "up" ? 1 : -1) : 0));
+    const atomBonds = [...bonds.keys()].filter((bond) => bonds[bond][0] === atom || bonds[bond][1] === atom);
+    if (atomBonds.length < 3 || atomBonds.length > 4) return [];
+    const around = atomBonds.map((bond) => bonds[bond][0] + bonds[bond][1] - atom);
+    const lifts = atomBonds.map((bond) => {
+      if (!lifted.includes(bond)) return 0;
+      return wedges[bond] === "up" ? 1 : -1;
+    });
     return [
-      { atom, around: own.length === 3 ? [UNLISTED, ...around] : around, sign: drawnSign(points, atom, around, lifts) },
+      {
+        atom,
+        around: atomBonds.length === 3 ? [UNLISTED, ...around] : around,
+        sign: drawnSign(points, atom, around, lifts),
+      },
     ];
   });
 }
@@ -185,13 +197,14 @@ function readRecord(lines: Lines, start: number, end: number): MoleculeRecord {
   // An editor may have trimmed a blank title line away, or added one.
   const counts =
     [3, 2, 1, 0, 4, 5].map((at) => start + at).find((line) => /V[23]000\s*$/i.test(lines.at(line))) ?? start + 3;
-  (/V3000/i.test(lines.at(counts)) ? readV3000 : readV2000)(lines, table, counts, end);
+  const readTable = /V3000/i.test(lines.at(counts)) ? readV3000 : readV2000;
+  readTable(lines, table, counts, end);
   const { atoms, bonds, points, wedges } = table;
   if (atoms.length === 0) throw table.fail(counts, "the molecule has no atoms", "Give a record that has some.");
   for (const [atom, valence] of table.valences) {
-    const own = bonds.filter(([a, b]) => a === atom || b === atom).map(([, , type]) => type);
-    if (own.every((type) => type <= BondType.TRIPLE))
-      atoms[atom].hydrogens = Math.max(0, valence - own.reduce((sum, type) => sum + (type || 1), 0));
+    const types = bonds.filter(([a, b]) => a === atom || b === atom).map(([, , type]) => type);
+    if (types.every((type) => type <= BondType.TRIPLE))
+      atoms[atom].hydrogens = Math.max(0, valence - types.reduce((sum, type) => sum + (type || 1), 0));
   }
   const isPlanar = points.every((value, at) => at % 3 !== 2 || value === 0);
   const isFlat = isPlanar && atoms.length > 2 && lines.at(counts - 2).slice(20, 22) !== "3D";

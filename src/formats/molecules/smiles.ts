@@ -79,7 +79,8 @@ class Reader {
     const atom = this.#last;
     const open = this.#rings.get(label);
     if (!open) {
-      this.#rings.set(label, { atom, symbol: this.#symbol, place: this.neighbors[atom].push(UNLISTED) - 1 });
+      this.#rings.set(label, { atom, symbol: this.#symbol, place: this.neighbors[atom].length });
+      this.neighbors[atom].push(UNLISTED);
       return;
     }
     if (open.atom === atom || this.neighbors[atom].includes(open.atom))
@@ -111,7 +112,8 @@ class Reader {
     }
     if (this.#last < 0 || this.#symbol !== "") throw this.fail("does not end with an atom");
     if (this.#branches.length > 0) throw this.fail("has a bracket that is not closed");
-    for (const label of this.#rings.keys()) throw this.fail(`does not close ring ${label}`);
+    const [unclosed] = this.#rings.keys();
+    if (unclosed !== undefined) throw this.fail(`does not close ring ${unclosed}`);
   }
 
   centres(): Centre[] {

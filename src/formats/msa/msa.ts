@@ -1,4 +1,6 @@
 // An alignment in memory: one byte a cell, and a list of the few cells that have insertions.
+
+import { SPACE } from "../../core/ascii.js";
 import type { NamedBytes } from "../bytes.js";
 import { GAP, type MsaRecords, readMsaRecords, wrongLength } from "./records.js";
 
@@ -21,7 +23,8 @@ const Kind = { BAD: 0, COLUMN: 1, INSERTION: 2, NOTHING: 3 } as const;
 const KINDS = Uint8Array.from({ length: 256 }, (_, byte) => {
   const character = String.fromCharCode(byte);
   if (/[A-Z*?-]/.test(character)) return Kind.COLUMN;
-  return /[a-z]/.test(character) ? Kind.INSERTION : byte <= 32 || character === "." ? Kind.NOTHING : Kind.BAD;
+  if (/[a-z]/.test(character)) return Kind.INSERTION;
+  return byte <= SPACE || character === "." ? Kind.NOTHING : Kind.BAD;
 });
 
 /** NCBI's id, from UniRef's `TaxID=`, UniProt's `OX=`, or the end of a ColabFold name such as `UniRef100_A0A2H1A674_498019/`. */
@@ -30,7 +33,7 @@ export function taxonOf(header: string): string {
   return match && /\d/.test(match[1]) ? match[1] : "";
 }
 
-/** Returns the row's number of columns, or, at a byte that is no letter, −1 less its place. A trailing insertion is dropped. */
+/** Returns the row's number of columns, or `-1 - at` if the byte at `at` is no letter. A trailing insertion is dropped. */
 function readRow(
   text: Readonly<Uint8Array>,
   from: number,
@@ -66,7 +69,7 @@ export function msaFrom(records: MsaRecords): Msa {
       "the query has no upper-case letter",
       "In A3M lower case means an insertion. Name aligned FASTA .afa.",
     );
-  // Rows that are too short must not make room for long ones. No row past those that the text can fill is reached.
+  // A damaged file's short rows must not allocate depth × width. Reading fails before it gets past what the text can fill.
   const letters = new Uint8Array(Math.min(depth * width, bounds[depth] + width));
   const insertions = { starts: new Int32Array(depth + 1), columns: [], counts: [] };
   for (let row = 0; row < depth; row++) {

@@ -1,15 +1,24 @@
 // A3M, aligned FASTA and Stockholm, each as records of A3M text: upper case and "-" are columns, lower case insertions.
+
+import {
+  DOT,
+  GREATER_THAN,
+  HASH,
+  LINE_FEED,
+  LOWER_A,
+  LOWER_CASE_BIT,
+  MINUS,
+  SPACE,
+  UNDERSCORE,
+  UPPER_A,
+} from "../../core/ascii.js";
 import { ParseError } from "../../core/errors.js";
 import { type NamedBytes, unpack } from "../bytes.js";
 import { Lines } from "../lines.js";
 import { withoutCompression } from "../names.js";
 
 export const MSA_ENDING = /\.(a3m|a2m|afa|fasta|fa|sto|stockholm)$/i;
-export const GAP = 45;
-const DOT = 46;
-const OPEN = 62;
-const HASH = 35;
-const LOWER_CASE = 32;
+export const GAP = MINUS;
 /** HH-suite's records of secondary structure and the like. */
 const NO_SEQUENCE = /^(ss|sa|aa)_(pred|conf|dssp)\b/;
 
@@ -35,15 +44,18 @@ function fastaRecords(lines: Lines, limit: number): MsaRecords {
   let isOpen = false;
   for (let line = 0; line < lines.count; line++) {
     // MMseqs2 ends each entry of a database with a zero byte.
-    while (bytes[bounds[2 * line]] <= 32 && bounds[2 * line] < bounds[2 * line + 1]) lines.dropStart(line, 1);
+    while (bytes[bounds[2 * line]] <= SPACE && bounds[2 * line] < bounds[2 * line + 1]) lines.dropStart(line, 1);
     const from = bounds[2 * line];
     if (from === bounds[2 * line + 1] || bytes[from] === HASH) continue;
-    if (bytes[from] !== OPEN) size += isOpen ? bytes.copy(text, size, from, bounds[2 * line + 1]) : 0;
-    else if (lineOf.length === limit) break;
-    else {
-      isOpen = !(bytes[from + 3] === 95 && NO_SEQUENCE.test(lines.at(line).slice(1)));
-      if (isOpen) starts.push(size);
-      if (isOpen) lineOf.push(line);
+    if (bytes[from] !== GREATER_THAN) {
+      if (isOpen) size += bytes.copy(text, size, from, bounds[2 * line + 1]);
+      continue;
+    }
+    if (lineOf.length === limit) break;
+    isOpen = !(bytes[from + 3] === UNDERSCORE && NO_SEQUENCE.test(lines.at(line).slice(1)));
+    if (isOpen) {
+      starts.push(size);
+      lineOf.push(line);
     }
   }
   const segments = /^#(\d+(?:,\d+)+)\s/.exec(lines.at(0))?.[1].split(",").map(Number) ?? [];
@@ -102,13 +114,14 @@ function fromColumns(records: MsaRecords, isColumn: (byte: number) => boolean): 
     for (let at = from[row]; at < from[row + 1]; at++) {
       const byte = source[at];
       if (!isColumn(byte)) {
-        if (byte > 32) text[size++] = byte;
+        if (byte > SPACE) text[size++] = byte;
         continue;
       }
       const isInserted = query[column] === GAP || query[column] === DOT;
       column++;
       if (byte === GAP || byte === DOT) text[size] = GAP;
-      else text[size] = byte < 65 ? byte : isInserted ? byte | LOWER_CASE : byte & ~LOWER_CASE;
+      else if (byte < UPPER_A) text[size] = byte;
+      else text[size] = isInserted ? byte | LOWER_CASE_BIT : byte & ~LOWER_CASE_BIT;
       if (!isInserted || text[size] !== GAP) size++;
     }
     if (column !== query.length) throw wrongLength(records, row, column, query.length);
@@ -132,12 +145,16 @@ export function readMsaRecords(file: NamedBytes, limit = Number.POSITIVE_INFINIT
     });
   }
   if (isStockholm || /\.(afa|fasta|fa)$/i.test(withoutCompression(file.name)))
-    return fromColumns(records, (byte) => byte > 32);
+    return fromColumns(records, (byte) => byte > SPACE);
   const hasGaps = records.text.subarray(0, records.starts[1]).includes(GAP);
-  return hasGaps ? fromColumns(records, (byte) => byte > 32 && byte < 97 && byte !== DOT) : records;
+  return hasGaps ? fromColumns(records, (byte) => byte > SPACE && byte < LOWER_A && byte !== DOT) : records;
 }
 
 export function* a3mChunks({ text, starts, header }: MsaRecords, rows: Iterable<number>): Generator<Uint8Array> {
   for (const row of rows)
-    yield Buffer.concat([Buffer.from(`>${header(row)}\n`), text.subarray(starts[row], starts[row + 1]), Buffer.of(10)]);
+    yield Buffer.concat([
+      Buffer.from(`>${header(row)}\n`),
+      text.subarray(starts[row], starts[row + 1]),
+      Buffer.of(LINE_FEED),
+    ]);
 }

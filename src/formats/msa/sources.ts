@@ -43,7 +43,7 @@ export function findInFolder(
   const hash = sequenceHash(sequence);
   return (directory_depth === undefined ? [0, 1, 2, 3] : [directory_depth])
     .flatMap((depth) =>
-      (extension === undefined ? extensions : [extension]).map((own) => hashedPath(dir, hash, depth, own)),
+      (extension === undefined ? extensions : [extension]).map((ending) => hashedPath(dir, hash, depth, ending)),
     )
     .find(existsSync);
 }
@@ -83,7 +83,7 @@ function readFromStore(folder: string, sequence: string, ending: string): NamedB
   const file = openSync(path, "r");
   try {
     const isWithin =
-      [place.offset, place.length].every((own) => Number.isInteger(own) && own >= 0) &&
+      [place.offset, place.length].every((value) => Number.isInteger(value) && value >= 0) &&
       place.offset + place.length <= fstatSync(file).size;
     const bytes = Buffer.allocUnsafe(isWithin ? place.length : 0);
     if (isWithin && readSync(file, bytes, 0, place.length, place.offset) === place.length)

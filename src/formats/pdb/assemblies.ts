@@ -1,6 +1,6 @@
 // REMARK 350.
 import { Dictionary } from "../../core/column.js";
-import { IDENTITY, type Motion } from "../../geometry/motion.js";
+import { IDENTITY, MOTION_SIZE, type Motion } from "../../geometry/motion.js";
 import { decimal } from "../lines.js";
 import { splitList } from "../mmcif/columns.js";
 import type { AssemblyRecipe } from "../structure-file.js";
@@ -42,7 +42,10 @@ export function readAssemblies(records: Records): { recipes: AssemblyRecipe[]; o
   const operators = new Map<string, Motion>();
   const register = (matrix: number[]): string => {
     const id = String(ids.code(matrix.join()) + 1);
-    operators.set(id, matrix.length === 12 ? new Float64Array(matrix) : new Float64Array(12).fill(Number.NaN));
+    operators.set(
+      id,
+      matrix.length === MOTION_SIZE ? new Float64Array(matrix) : new Float64Array(MOTION_SIZE).fill(Number.NaN),
+    );
     return id;
   };
   const recipes = groups.map(({ assemblyId, chainIds, matrices, line }) => ({

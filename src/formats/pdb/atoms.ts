@@ -1,4 +1,6 @@
 // The ATOM and HETATM records of one model.
+
+import { DOT } from "../../core/ascii.js";
 import {
   codesWhere,
   Dictionary,
@@ -117,7 +119,8 @@ function realign(lines: Lines, rows: Rows): { table: FixedColumns; wide: Map<num
   const wide = new Map<number, number[]>();
   const mended = new Map<number, string>();
   rows.forEach((line, row) => {
-    const match = bytes[bounds[2 * line] + 50] === 46 ? null : THREE_COORDINATES.exec(lines.at(line).slice(30));
+    // In a line that is in its columns, z has its decimal point in column 51.
+    const match = bytes[bounds[2 * line] + 50] === DOT ? null : THREE_COORDINATES.exec(lines.at(line).slice(30));
     if (!match || match[0].length <= 24 || match.slice(1).some((field) => field.length !== 8 && field.startsWith(" ")))
       return;
     wide.set(row, match.slice(1).map(Number));

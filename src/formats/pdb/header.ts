@@ -77,7 +77,10 @@ function unobservedResidues(records: Records): Map<string, [string, string][]> {
     ({ text }) => text.slice(18, 20).trim(),
   );
   return new Map(
-    [...byChain].map(([chain, own]) => [chain, own.map(({ text }) => splitNumber(text.slice(22, 27).padEnd(5)))]),
+    [...byChain].map(([chain, residues]) => [
+      chain,
+      residues.map(({ text }) => splitNumber(text.slice(22, 27).padEnd(5))),
+    ]),
   );
 }
 

@@ -1,4 +1,6 @@
 // The legacy PDB format, as the archive and as modelling programs write it.
+
+import { SPACE } from "../../core/ascii.js";
 import { getOrCreate } from "../../core/collections.js";
 import { once } from "../../core/lazy.js";
 import { bareFile } from "../author-file.js";
@@ -30,7 +32,7 @@ interface Sorted {
 function atomTag({ bytes, bounds }: Lines, line: number): number {
   const start = bounds[2 * line];
   const tag = bounds[2 * line + 1] - start < 5 ? 0 : bytes.readInt32BE(start) & 0xdfdfdfdf;
-  return tag === ATOM && bytes[start + 4] !== 32 && /[a-z_]/i.test(String.fromCharCode(bytes[start + 4])) ? 0 : tag;
+  return tag === ATOM && bytes[start + 4] !== SPACE && /[a-z_]/i.test(String.fromCharCode(bytes[start + 4])) ? 0 : tag;
 }
 
 function sortLines(lines: Lines): Sorted {
@@ -42,7 +44,10 @@ function sortLines(lines: Lines): Sorted {
   for (let line = 0; line < lines.count; line++) {
     const tag = atomTag(lines, line);
     if (tag === ATOM || tag === HETATM || tag === ANISOU) {
-      block ??= blocks[blocks.push({ atoms: [], breaks: [], followsEnd }) - 1];
+      if (!block) {
+        block = { atoms: [], breaks: [], followsEnd };
+        blocks.push(block);
+      }
       if (tag !== ANISOU) block.atoms.push(line);
       openEnd = line;
       continue;
@@ -65,7 +70,8 @@ function sortLines(lines: Lines): Sorted {
           "an atom's record does not start its line",
           "Remove what comes before it.",
         );
-      lines.dropStart(line--, start);
+      lines.dropStart(line, start);
+      line--;
       continue;
     }
     if (/^TER\b/.test(kind)) block?.breaks.push(block.atoms.length);

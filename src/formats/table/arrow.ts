@@ -18,7 +18,8 @@ export function kindOfType(type: DataType): ColumnKind {
   if (DataType.isDictionary(type)) return kindOfType(type.dictionary);
   if (DataType.isBool(type)) return "boolean";
   if (DataType.isTimestamp(type) || DataType.isDate(type)) return "date";
-  return DataType.isInt(type) ? "integer" : DataType.isFloat(type) ? "number" : "text";
+  if (DataType.isInt(type)) return "integer";
+  return DataType.isFloat(type) ? "number" : "text";
 }
 
 function fillNulls(
@@ -26,7 +27,8 @@ function fillNulls(
   target: Int32Array | Float64Array | Float32Array,
   fill: number,
 ): void {
-  for (let row = 0; nullCount > 0 && row < length; row++)
+  if (nullCount <= 0) return;
+  for (let row = 0; row < length; row++)
     if (!(nullBitmap[(offset + row) >> 3] & (1 << ((offset + row) & 7)))) target[row] = fill;
 }
 

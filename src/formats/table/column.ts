@@ -56,7 +56,8 @@ export function columnFromCells(kind: ColumnKind, cells: readonly (Cell | undefi
   const codes = new Int32Array(cells.length);
   for (let row = 0; row < codes.length; row++) {
     const cell = cells[row] ?? null;
-    codes[row] = cell === null ? -1 : cell === cells[row - 1] ? codes[row - 1] : strings.codeOf(String(cell));
+    if (cell === null) codes[row] = -1;
+    else codes[row] = cell === cells[row - 1] ? codes[row - 1] : strings.codeOf(String(cell));
   }
   return { kind, codes, strings };
 }

@@ -1,4 +1,6 @@
 // CSV, with commas, semicolons or tabs. In a column of text only an empty cell is null: NA is sodium.
+
+import { CARRIAGE_RETURN, DOUBLE_QUOTE, LINE_FEED, SPACE } from "../../core/ascii.js";
 import { grown } from "../../core/column.js";
 import { ParseError } from "../../core/errors.js";
 import { lineAt } from "../cif/text-category.js";
@@ -6,7 +8,6 @@ import { decimal } from "../lines.js";
 import { type Cell, type ColumnKind, type TableColumn, type TableSource, takeCells } from "./column.js";
 import { StringPool, stringAt } from "./string-pool.js";
 
-const QUOTE = 34;
 /** Ids such as 1e10 and 0012 look like numbers. */
 const ALWAYS_TEXT = /^(pdb_id|entry_id|example_id|path)$|hash$|res_names$/;
 
@@ -43,14 +44,15 @@ function scan(
   end: (offset: number) => void,
 ): void {
   const separator = dialect.separator.charCodeAt(0);
-  const isEnd = (at: number): boolean => at >= bytes.length || bytes[at] === 10 || bytes[at] === 13;
+  const isEnd = (at: number): boolean => at >= bytes.length || bytes[at] === LINE_FEED || bytes[at] === CARRIAGE_RETURN;
   for (let at = dialect.start; at < bytes.length; at++) {
     const start = at;
     for (let isFirst = true; !(isFirst && isEnd(at)); isFirst = false, at++) {
-      while (dialect.isSpaced && !isFirst && bytes[at] === 32) at++;
+      while (dialect.isSpaced && !isFirst && bytes[at] === SPACE) at++;
       const from = at;
-      if (bytes[at] === QUOTE) {
-        for (at = bytes.indexOf(QUOTE, at + 1); at >= 0 && bytes[at + 1] === QUOTE; ) at = bytes.indexOf(QUOTE, at + 2);
+      if (bytes[at] === DOUBLE_QUOTE) {
+        for (at = bytes.indexOf(DOUBLE_QUOTE, at + 1); at >= 0 && bytes[at + 1] === DOUBLE_QUOTE; )
+          at = bytes.indexOf(DOUBLE_QUOTE, at + 2);
         if (at < 0 || !(isEnd(at + 1) || bytes[at + 1] === separator))
           throw new ParseError({
             code: "csv/quote",
@@ -59,12 +61,9 @@ function scan(
             problem: "a quoted value is not closed where its field ends",
             fix: "Close it, and double any quote within it.",
           });
-        const text = Buffer.from(
-          Buffer.from(bytes.subarray(from + 1, at++))
-            .toString("latin1")
-            .replaceAll('""', '"'),
-          "latin1",
-        );
+        const quoted = Buffer.from(bytes.subarray(from + 1, at)).toString("latin1");
+        const text = Buffer.from(quoted.replaceAll('""', '"'), "latin1");
+        at++;
         field(text, 0, text.length);
       } else {
         while (!isEnd(at) && bytes[at] !== separator) at++;
@@ -86,7 +85,8 @@ function typed(name: string, codes: Int32Array, strings: StringPool, separator: 
       { kind, values: Float64Array.from({ length: strings.size }, (_, code) => read(stringAt(strings, code).trim())) },
       codes,
     );
-  if (every((text) => /^(true|false)$/i.test(text))) return as("boolean", (text) => Number(text.length === 4));
+  if (every((text) => /^(true|false)$/i.test(text)))
+    return as("boolean", (text) => Number(text.toLowerCase() === "true"));
   if (every((text) => /^[+-]?\d{1,15}$/.test(text))) return as("integer", Number);
   // A spreadsheet that separates by semicolons writes decimal commas.
   const numberOf = (text: string): number =>
@@ -102,7 +102,11 @@ function typed(name: string, codes: Int32Array, strings: StringPool, separator: 
 
 function firstRepeat(names: readonly string[]): string | undefined {
   const seen = new Set<string>();
-  return names.find((name) => seen.size === seen.add(name).size);
+  for (const name of names) {
+    if (seen.has(name)) return name;
+    seen.add(name);
+  }
+  return undefined;
 }
 
 /** What a spreadsheet writes that would be read, with no error, as something else. */
@@ -125,7 +129,7 @@ function refuseMisread(
   );
   const find = (pattern: RegExp): string | undefined =>
     texts
-      .filter((own) => own.every((text) => NO_NUMBER.test(text) || /^[+-]?[\d.,]+$/.test(text)))
+      .filter((column) => column.every((text) => NO_NUMBER.test(text) || /^[+-]?[\d.,]+$/.test(text)))
       .flat()
       .find((text) => pattern.test(text));
   const comma = find(/^[+-]?\d+,\d+$/);
@@ -147,7 +151,7 @@ export function csvColumns(file: string, bytes: Uint8Array): { rows: number; tab
   let isBlank = true;
   const onField = (source: Uint8Array, from: number, to: number): void => {
     const column = columns[place++];
-    isBlank &&= source.subarray(from, to).every((byte) => byte === 32);
+    isBlank &&= source.subarray(from, to).every((byte) => byte === SPACE);
     if (rows < 0) names.push(Buffer.from(source.subarray(from, to)).toString().trim() || `Unnamed: ${names.length}`);
     if (!column) return;
     column.codes = grown(column.codes, rows + 1);
@@ -204,13 +208,10 @@ const NEEDS_QUOTES = /[",\r\n]|[;\t] *[=+\-@]/;
 
 /** Booleans are spelt as pandas reads them. Text that looks like a formula gets a leading apostrophe. */
 export function csvLine(cells: readonly Cell[]): string {
-  const spell = (cell: Cell): string =>
-    typeof cell === "boolean"
-      ? cell
-        ? "True"
-        : "False"
-      : typeof cell === "string" && FORMULA.test(cell) && !HARMLESS.test(cell)
-        ? `'${cell}`
-        : String(cell ?? "");
+  const spell = (cell: Cell): string => {
+    if (typeof cell === "boolean") return cell ? "True" : "False";
+    if (typeof cell === "string" && FORMULA.test(cell) && !HARMLESS.test(cell)) return `'${cell}`;
+    return String(cell ?? "");
+  };
   return `${cells.map((cell) => (NEEDS_QUOTES.test(spell(cell)) ? `"${spell(cell).replaceAll('"', '""')}"` : spell(cell))).join() || '""'}\n`;
 }

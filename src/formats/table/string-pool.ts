@@ -25,11 +25,11 @@ export class StringPool implements Strings {
   #last = -1;
 
   #equals(code: number, bytes: Readonly<Uint8Array>, from: number, to: number): boolean {
-    const own = this.bytes;
+    const pooled = this.bytes;
     const shift = this.offsets[code] - from;
     if (this.offsets[code + 1] - shift !== to) return false;
     // Ids differ most often at their ends.
-    for (let at = to - 1; at >= from; at--) if (own[at + shift] !== bytes[at]) return false;
+    for (let at = to - 1; at >= from; at--) if (pooled[at + shift] !== bytes[at]) return false;
     return true;
   }
 
@@ -46,7 +46,8 @@ export class StringPool implements Strings {
     this.bytes = grown(this.bytes, start + to - from);
     for (let at = from; at < to; at++) this.bytes[start + at - from] = bytes[at];
     this.offsets = grown(this.offsets, this.size + 2);
-    this.offsets[++this.size] = start + to - from;
+    this.size++;
+    this.offsets[this.size] = start + to - from;
     this.#slots[slot] = this.size;
     if (2 * this.size > this.#slots.length) {
       this.#slots = new Int32Array(2 * this.#slots.length);

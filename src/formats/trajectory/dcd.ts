@@ -82,10 +82,10 @@ export function readDcd(file: FileWindow): FrameSource {
     const cell =
       boxSize > 0 && [0, 1, 2, 3, 4, 5].map((at) => view.getFloat64(records.mark + 8 * at, records.isLittle));
     const box = cell ? boxFrom(cell, version) : null;
-    const own = interleave(bytes.subarray(boxSize + records.mark), stride, count, !records.isLittle);
-    if (!free || !fixed || index === 0) return { coord: own, box, time: null };
+    const stored = interleave(bytes.subarray(boxSize + records.mark), stride, count, !records.isLittle);
+    if (!free || !fixed || index === 0) return { coord: stored, box, time: null };
     const coord = fixed.slice();
-    for (let at = 0; at < own.length; at++) coord[3 * (free[Math.floor(at / 3)] - 1) + (at % 3)] = own[at];
+    for (let at = 0; at < stored.length; at++) coord[3 * (free[Math.floor(at / 3)] - 1) + (at % 3)] = stored[at];
     return { coord, box, time: null };
   };
   // The header's own count is often stale, as in a file that is still being written.

@@ -72,7 +72,10 @@ export function steppedFrames<Header extends RecordHeader>(
   let atomCount = 0;
   let end = 0;
   for (let header = headerAt(0); header && end + header.size <= file.size; header = headerAt(end)) {
-    if (header.atomCount > 0 && frameCount++ % MARK_EVERY === 0) marks.push(end);
+    if (header.atomCount > 0) {
+      if (frameCount % MARK_EVERY === 0) marks.push(end);
+      frameCount++;
+    }
     atomCount ||= header.atomCount;
     if (header.atomCount > 0 && header.atomCount !== atomCount)
       throw file.fail(
@@ -86,11 +89,16 @@ export function steppedFrames<Header extends RecordHeader>(
   let offset = 0;
   const read = (index: number): RawFrame => {
     const mark = Math.floor(index / MARK_EVERY);
-    if (next > index || next < mark * MARK_EVERY) [next, offset] = [mark * MARK_EVERY, marks[mark]];
+    if (next > index || next < mark * MARK_EVERY) {
+      next = mark * MARK_EVERY;
+      offset = marks[mark];
+    }
     for (;;) {
       const header = headerAt(offset) as Header;
       offset += header.size;
-      if (header.atomCount > 0 && next++ === index) return decode(offset - header.size, header);
+      if (header.atomCount === 0) continue;
+      next++;
+      if (next > index) return decode(offset - header.size, header);
     }
   };
   return { atomCount, frameCount, isCut: end < file.size, read };

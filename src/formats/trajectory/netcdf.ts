@@ -76,7 +76,10 @@ function readHeader(file: FileWindow): { stated: number; variables: Map<string, 
   header.attributes();
   const variables = header.named((): Variable => {
     const shape = header.counted(() => lengths[header.integer()]);
-    const [attributes, type] = [header.attributes(), header.integer(4), header.integer()];
+    const attributes = header.attributes();
+    const type = header.integer(4);
+    // The variable's size, which follows from its type and shape.
+    header.integer();
     const start = header.integer(header.version === 1 ? 4 : 8);
     return { type, attributes, start, shape: shape[0] === 0 ? shape.slice(1) : shape, isPerFrame: shape[0] === 0 };
   });
@@ -85,11 +88,13 @@ function readHeader(file: FileWindow): { stated: number; variables: Map<string, 
 
 export function readNetcdf(file: FileWindow): FrameSource {
   const { stated, variables } = readHeader(file);
-  const real = (name: string): Variable | undefined =>
-    [variables.get(name)].find((own) => own?.type === FLOAT || own?.type === DOUBLE);
+  const real = (name: string): Variable | undefined => {
+    const variable = variables.get(name);
+    return variable?.type === FLOAT || variable?.type === DOUBLE ? variable : undefined;
+  };
   const [points, lengths, angles, time] = ["coordinates", "cell_lengths", "cell_angles", "time"].map(real);
   const perFrame = [...variables.values()].filter(({ isPerFrame }) => isPerFrame);
-  const recordSize = perFrame.reduce((sum, own) => sum + padded(bytesOf(own)), 0);
+  const recordSize = perFrame.reduce((sum, variable) => sum + padded(bytesOf(variable)), 0);
   // A restart has no dimension for frames, and some writers give that a fixed length.
   const outer = points?.shape.length === 3 && !points.isPerFrame ? points.shape[0] : 1;
   if (
@@ -103,20 +108,26 @@ export function readNetcdf(file: FileWindow): FrameSource {
       "this NetCDF file has no coordinates(frame, atom, spatial)",
       "Give a trajectory in Amber's convention.",
     );
-  const valuesOf = (own: Variable, index: number): Float32Array => {
-    const count = elementCount(own.shape) / outer;
-    const start = own.start + index * (own.isPerFrame ? recordSize : count * SIZES[own.type]);
+  const valuesOf = (variable: Variable, index: number): Float32Array => {
+    const count = elementCount(variable.shape) / outer;
+    const start = variable.start + index * (variable.isPerFrame ? recordSize : count * SIZES[variable.type]);
     const scale =
-      Number(own.attributes.get("scale_factor") ?? 1) *
-      (/^nano?m|^nm$/i.test(String(own.attributes.get("units"))) ? 10 : 1);
-    return bigEndianReals(file.view(start, count * SIZES[own.type]), 0, Math.floor(count), SIZES[own.type], scale);
+      Number(variable.attributes.get("scale_factor") ?? 1) *
+      (/^nano?m|^nm$/i.test(String(variable.attributes.get("units"))) ? 10 : 1);
+    return bigEndianReals(
+      file.view(start, count * SIZES[variable.type]),
+      0,
+      Math.floor(count),
+      SIZES[variable.type],
+      scale,
+    );
   };
-  const [first, size] = points.isPerFrame
-    ? [Math.min(...perFrame.map(({ start }) => start)), recordSize]
-    : [points.start, bytesOf(points) / outer];
+  const first = points.isPerFrame ? Math.min(...perFrame.map(({ start }) => start)) : points.start;
+  const size = points.isPerFrame ? recordSize : bytesOf(points) / outer;
   const held = Math.max(0, file.size - first) / size;
-  // All ones is the count of a file that was streamed.
-  const wanted = !points.isPerFrame ? outer : stated >= 2 ** 32 - 1 ? held : stated;
+  // A file that was streamed has all bits set in its count.
+  const recordCount = stated >= 2 ** 32 - 1 ? held : stated;
+  const wanted = points.isPerFrame ? recordCount : outer;
   return {
     atomCount: points.shape[points.shape.length - 2],
     frameCount: Math.floor(Math.min(held, wanted)),

@@ -22,7 +22,8 @@ export class FileWindow {
     if (typeof source === "string" && !isPacked(this.bytes(0, Math.min(4, this.size)))) return;
     const stored = readSource(source);
     this.#buffer = isPacked(stored.bytes) ? decompress(stored) : stored.bytes;
-    this.size = this.#to = this.#buffer.length;
+    this.size = this.#buffer.length;
+    this.#to = this.size;
   }
 
   #attempt<Result>(action: () => Result): Result {
@@ -45,14 +46,15 @@ export class FileWindow {
     }
   }
 
-  /** They hold until the next call. */
+  /** A view that is valid until the next call. */
   bytes(offset: number, length: number): Uint8Array {
     if (!(offset >= 0 && length >= 0 && offset + length <= this.size))
       throw this.fail("damaged", `the file ends at byte ${this.size}, inside a header or record`);
     if (offset < this.#from || offset + length > this.#to) {
       const size = Math.min(this.size - offset, Math.max(length, LEAST_READ));
       if (this.#buffer.length < size) this.#buffer = new Uint8Array(Math.ceil(1.25 * size));
-      this.#from = this.#to = offset;
+      this.#from = offset;
+      this.#to = offset;
       this.#read(this.#buffer.subarray(0, size), offset);
       this.#to += size;
     }

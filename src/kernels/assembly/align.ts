@@ -2,9 +2,9 @@
 
 const NEVER = -(1 << 28);
 
-/** The last lane of `before`, and then the first three of `own`. */
-function shifted(before: v128, own: v128): v128 {
-  return v128.shuffle<i32>(before, own, 3, 4, 5, 6);
+/** The last lane of `before`, and then the first three of `current`. */
+function shifted(before: v128, current: v128): v128 {
+  return v128.shuffle<i32>(before, current, 3, 4, 5, 6);
 }
 
 /**

@@ -1,12 +1,12 @@
 // AssemblyScript. Radial bases from a table; `kernels/bases` describes it.
 
 /**
- * For each of `count` neighbours of residue `own`, and each of `pairCount` pairs of atoms: 16 values. `points` is
+ * For each of `count` neighbours of `residue`, and each of `pairCount` pairs of atoms: 16 values. `points` is
  * [residues, 5, 3], and `pairs` holds two atoms each. A distance d lies at row d·scale + shift of an endless table.
  */
 export function fillBases(
   points: usize,
-  own: i32,
+  residue: i32,
   neighbors: usize,
   count: i32,
   pairs: usize,
@@ -26,7 +26,7 @@ export function fillBases(
   for (let neighbor = 0; neighbor < count; neighbor++) {
     const other = load<i32>(neighbors + 4 * neighbor);
     for (let pair = 0; pair < pairCount; pair++, to += 64) {
-      const a = v128.load(points + 60 * own + 12 * load<i32>(pairs + 8 * pair));
+      const a = v128.load(points + 60 * residue + 12 * load<i32>(pairs + 8 * pair));
       const apart = f32x4.sub(a, v128.load(points + 60 * other + 12 * load<i32>(pairs + 8 * pair, 4)));
       const squares = f32x4.mul(apart, apart);
       const sum = f32x4.extract_lane(squares, 0) + f32x4.extract_lane(squares, 1) + f32x4.extract_lane(squares, 2);

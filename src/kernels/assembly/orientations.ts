@@ -37,15 +37,15 @@ function minor(a: v128, b: v128, c: v128, d: v128): v128 {
  */
 export function orient(table: usize, stride: usize, count: i32, from: i32, to: i32, out: usize, gap: usize): void {
   for (let i = from; i < to; i++) {
-    const own = table + 4 * i;
-    const px = v128.load32_splat(own + 3 * stride);
-    const py = v128.load32_splat(own + 4 * stride);
-    const pz = v128.load32_splat(own + 5 * stride);
+    const self = table + 4 * i;
+    const px = v128.load32_splat(self + 3 * stride);
+    const py = v128.load32_splat(self + 4 * stride);
+    const pz = v128.load32_splat(self + 5 * stride);
     for (let j = 0; j < count; j += 4) {
       const other = table + 4 * j;
-      const dx = f32x4.sub(v128.load(other), v128.load32_splat(own));
-      const dy = f32x4.sub(v128.load(other + stride), v128.load32_splat(own + stride));
-      const dz = f32x4.sub(v128.load(other + 2 * stride), v128.load32_splat(own + 2 * stride));
+      const dx = f32x4.sub(v128.load(other), v128.load32_splat(self));
+      const dy = f32x4.sub(v128.load(other + stride), v128.load32_splat(self + stride));
+      const dz = f32x4.sub(v128.load(other + 2 * stride), v128.load32_splat(self + 2 * stride));
       const qx = v128.load(other + 3 * stride);
       const qy = v128.load(other + 4 * stride);
       const qz = v128.load(other + 5 * stride);
@@ -60,8 +60,8 @@ export function orient(table: usize, stride: usize, count: i32, from: i32, to: i
         minor(qx, dy, qy, dx),
       );
       const triple = dot(dx, dy, dz, minor(py, qz, pz, qy), minor(pz, qx, px, qz), minor(px, qy, py, qx));
-      const y = along(own + 6 * stride, stride, dx, dy, dz);
-      const z = along(own + 9 * stride, stride, dx, dy, dz);
+      const y = along(self + 6 * stride, stride, dx, dy, dz);
+      const z = along(self + 9 * stride, stride, dx, dy, dz);
       const aside = f32x4.sqrt(f32x4.add(f32x4.mul(y, y), f32x4.mul(z, z)));
       // NaN fails this too.
       const isPair = f32x4.gt(dist, splat(0));

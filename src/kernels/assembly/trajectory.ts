@@ -107,8 +107,8 @@ export function unpackXtc(from: usize, start: usize, end: usize, count: i32, out
 }
 
 function loadAxis(at: usize, isSwapped: bool): v128 {
-  const own = v128.load(at);
-  return isSwapped ? i8x16.shuffle(own, own, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12) : own;
+  const values = v128.load(at);
+  return isSwapped ? i8x16.shuffle(values, values, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12) : values;
 }
 
 /** From all x, all y and all z, `stride` bytes apart, to [count, 3]. It works on whole groups of four points. */

@@ -48,7 +48,7 @@ export class Graph {
   constant(dtype: Dtype, value: number | readonly number[]): Value {
     const values = [value].flat();
     const data = new STORAGE[dtype](values.length);
-    for (const [at, own] of values.entries()) data[at] = dtype === "I64" ? BigInt(own) : own;
+    for (const [at, item] of values.entries()) data[at] = dtype === "I64" ? BigInt(item) : item;
     const name = `constant_${this.constants.length}`;
     this.constants.push({
       name,
@@ -122,8 +122,8 @@ export function modelBytes(name: string, { summary, inputs, outputs, build }: Gr
   const results = build(graph, Object.fromEntries(Object.keys(inputs).map((key) => [key, key])));
   for (const [output, value] of Object.entries(results))
     graph.nodes.push({ opType: "Identity", input: [value], output: [output] });
-  const ports = (own: GraphDefinition["inputs"]): Init<typeof Onnx.ValueInfoProtoSchema>[] =>
-    Object.entries(own).map(([port, [dtype, ...shape]]) => {
+  const ports = (declared: GraphDefinition["inputs"]): Init<typeof Onnx.ValueInfoProtoSchema>[] =>
+    Object.entries(declared).map(([port, [dtype, ...shape]]) => {
       const dim = shape.map((size) => ({
         value:
           typeof size === "string"

@@ -33,10 +33,10 @@ async function answer(request: Request): Promise<ModelPorts | Record<string, Pla
     };
     const session = await ort().InferenceSession.create(request.model as string, options);
     sessions.set(request.id, session);
-    const inputs = session.inputMetadata.map((own) => ({
-      name: own.name,
-      dtype: own.isTensor ? dtypeOf(own.type) : undefined,
-      rank: own.isTensor ? own.shape.length : 0,
+    const inputs = session.inputMetadata.map((input) => ({
+      name: input.name,
+      dtype: input.isTensor ? dtypeOf(input.type) : undefined,
+      rank: input.isTensor ? input.shape.length : 0,
     }));
     return { inputs, outputs: session.outputNames };
   }

@@ -45,8 +45,8 @@ function firstAssembly({ assemblies }: Entry, plan: Plan): AtomArray {
 
 function layOut(plan: Plan): { built: BuiltRows; msaPaths: Map<string, string>; bonds: (readonly [string, string])[] } {
   const structures = plan.parts.map((part) => ("entry" in part ? firstAssembly(part.entry, plan) : undefined));
-  const own = structures.map((atoms) => [...new Set(atoms ? textToStrings(atoms.perChain("chain_id")) : [])]);
-  const stated = plan.parts.map(({ spec }, at) => [spec.chain_id ?? spec.id ?? own[at]].flat());
+  const fileChains = structures.map((atoms) => [...new Set(atoms ? textToStrings(atoms.perChain("chain_id")) : [])]);
+  const stated = plan.parts.map(({ spec }, at) => [spec.chain_id ?? spec.id ?? fileChains[at]].flat());
   for (const [id, uses] of groupBy(stated.flat(), (id) => id))
     if (uses.length > 1)
       refuse(plan, `the chain id ${id} is used ${uses.length} times`, "Give each chain its own chain_id.");
@@ -67,15 +67,17 @@ function layOut(plan: Plan): { built: BuiltRows; msaPaths: Map<string, string>; 
     const ids = stated[at].length > 0 ? stated[at] : [nextId()];
     const atoms = structures[at];
     for (const id of ids) if (part.spec.msa_path) msaPaths.set(id, part.spec.msa_path);
-    for (const [parent, oxygen, child, carbon] of ("links" in part && part.links) || [])
-      for (const id of ids) bonds.push([`${id}/*/${parent}/${oxygen}`, `${id}/*/${child}/${carbon}`]);
+    if ("links" in part && part.links) {
+      for (const [parent, oxygen, child, carbon] of part.links)
+        for (const id of ids) bonds.push([`${id}/*/${parent}/${oxygen}`, `${id}/*/${child}/${carbon}`]);
+    }
     if ("residues" in part) for (const id of ids) built.addChain(id, part.type, part.residues);
-    else if (atoms && ids.length === own[at].length)
-      built.addStructure(part.entry, atoms, (id) => ids[own[at].indexOf(id)]);
+    else if (atoms && ids.length === fileChains[at].length)
+      built.addStructure(part.entry, atoms, (id) => ids[fileChains[at].indexOf(id)]);
     else
       refuse(
         plan,
-        `${part.spec.path} has ${own[at].length} chains, and is given ${ids.length} ids`,
+        `${part.spec.path} has ${fileChains[at].length} chains, and is given ${ids.length} ids`,
         "Give an id for each, or none.",
       );
   }
@@ -131,16 +133,14 @@ export function assemble(plan: Plan, ccd: Ccd, settings: ParseSettings): Entry {
   addBonds(built, { ...plan, bonds });
   const { entities, chainEntities, connections } = built;
   const file = bareFile(plan.file, {
-    ...{
-      naming: "label",
-      isDeposited: true,
-      isBuilt: true,
-      listsLinks: true,
-      entities,
-      chainEntities,
-      msaPaths,
-      warnings: plan.warnings,
-    },
+    naming: "label",
+    isDeposited: true,
+    isBuilt: true,
+    listsLinks: true,
+    entities,
+    chainEntities,
+    msaPaths,
+    warnings: plan.warnings,
     modelCount: 1,
     model: (_, extraFields) => built.toAtoms(plan.file, extraFields),
     connections: () => connections,

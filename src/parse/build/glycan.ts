@@ -13,9 +13,12 @@ export function readGlycan(text: string): Glycan | null {
   const open = [1];
   for (const [token, oxygen, carbon, code] of rest.matchAll(/\(\s*(\d)\s*-\s*(\d)\s*(\w+)|\S/g)) {
     if (code) {
-      glycan.links.push([open[open.length - 1], `O${oxygen}`, glycan.codes.push(code), `C${carbon}`]);
-      open.push(glycan.codes.length);
-    } else if (token !== ")" || open.pop() === 1) return null;
+      glycan.codes.push(code);
+      const child = glycan.codes.length;
+      glycan.links.push([open[open.length - 1], `O${oxygen}`, child, `C${carbon}`]);
+      open.push(child);
+    } else if (token === ")" && open.length > 1) open.pop();
+    else return null;
   }
   return root && open.length === 1 ? glycan : null;
 }

@@ -58,17 +58,15 @@ export class PartMaker {
     const key = `${spec.res_name} ${identity}`;
     const twin = this.#known.get(key);
     const slots = twin && matchAtoms(topologyOf(component).atomicNumbers, component.bonds, coord, twin);
-    const residue: BuiltResidue =
-      twin && slots
-        ? {
-            component: twin,
-            number: 0,
-            coord: gatherPoints(
-              coord,
-              Int32Array.from(twin.atomNames, (_, slot) => slots.indexOf(slot)),
-            ),
-          }
-        : { component: { ...component, id: spec.res_name ?? `L:${this.#unnamed++}` }, number: 0, coord, listed };
+    let residue: BuiltResidue;
+    if (twin && slots) {
+      const order = Int32Array.from(twin.atomNames, (_, slot) => slots.indexOf(slot));
+      residue = { component: twin, number: 0, coord: gatherPoints(coord, order) };
+    } else {
+      const id = spec.res_name ?? `L:${this.#unnamed}`;
+      if (spec.res_name === undefined) this.#unnamed++;
+      residue = { component: { ...component, id }, number: 0, coord, listed };
+    }
     this.#known.set(key, residue.component);
     if (spec.res_name !== undefined && this.ccd.get(spec.res_name)?.status === "REL" && spec.res_name !== "UNL")
       this.warnings.push(
@@ -113,9 +111,10 @@ export class PartMaker {
     const fail = (problem: string, fix: string): Error => this.fail(spec, problem, fix);
     if (inchi !== undefined)
       throw fail("InChI cannot be read", "Give the molecule as smiles; RDKit's MolToSmiles converts it.");
-    if ([seq, sequence, ccd_code, glycan, smiles, path].filter((source) => source !== undefined).length !== 1)
+    const sourceCount = [seq, sequence, ccd_code, glycan, smiles, path].filter((source) => source !== undefined).length;
+    if (sourceCount !== 1)
       throw fail(
-        "a component has no source, or more than one",
+        sourceCount === 0 ? "a component has no source" : `a component has ${sourceCount} sources`,
         "Give it one of seq, ccd_code, glycan, smiles and path.",
       );
     if (smiles !== undefined)

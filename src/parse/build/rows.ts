@@ -47,8 +47,8 @@ export class BuiltRows {
   constructor(private readonly onConflict: (code: string) => never) {}
 
   #define(code: string, component: Component | null): void {
-    if (getOrCreate(this.definitions, code, () => component)?.atomNames.join() !== component?.atomNames.join())
-      this.onConflict(code);
+    const defined = getOrCreate(this.definitions, code, () => component);
+    if (defined?.atomNames.join() !== component?.atomNames.join()) this.onConflict(code);
   }
 
   #addEntity(
@@ -117,16 +117,16 @@ export class BuiltRows {
       });
     }
     for (let chain = 0; chain < atoms.chainCount; chain++) {
-      const own = Array.from(
+      const firstAtoms = Array.from(
         residueStarts.subarray(residueIndex[chainStarts[chain]], residueIndex[chainStarts[chain + 1] - 1] + 1),
         (atom) => this.rows[first - 1 + atom],
       );
-      for (const { code } of own) this.#define(code, components.templates.get(code) ?? null);
+      for (const { code } of firstAtoms) this.#define(code, components.templates.get(code) ?? null);
       this.#addEntity(
-        own[0].chain,
+        firstAtoms[0].chain,
         atoms.at("chain_type", chainStarts[chain]) as ChainType,
-        own.map(({ number }) => number),
-        own.map(({ code }) => code),
+        firstAtoms.map(({ number }) => number),
+        firstAtoms.map(({ code }) => code),
         false,
       );
     }

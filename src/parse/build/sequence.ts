@@ -51,7 +51,8 @@ function inferChainType(tokens: readonly string[], ccd: Ccd): ChainType | undefi
   const rna = count("ACGU", "rna");
   const dna = count("ACGT", "dna");
   if (protein > rna && protein > dna) return ChainType.POLYPEPTIDE_L;
-  return rna === tokens.length ? ChainType.RNA : dna === tokens.length ? ChainType.DNA : undefined;
+  if (rna === tokens.length) return ChainType.RNA;
+  return dna === tokens.length ? ChainType.DNA : undefined;
 }
 
 /** undefined for a letter that the chain's alphabet lacks. */
@@ -61,7 +62,8 @@ function codeOf(letter: string, type: ChainType): string | undefined {
     return standard ?? { U: "SEC", O: "PYL", X: "UNK" }[letter];
   }
   if (type === ChainType.DNA) return "ACGTUIN".includes(letter) ? `D${letter}` : undefined;
-  return "ACGUIN".includes(letter) ? letter : letter === "T" && type === ChainType.DNA_RNA_HYBRID ? "DT" : undefined;
+  if ("ACGUIN".includes(letter)) return letter;
+  return letter === "T" && type === ChainType.DNA_RNA_HYBRID ? "DT" : undefined;
 }
 
 /** Caps and linkers are typed as ligands, and suit any chain. */
@@ -79,7 +81,7 @@ function statedType(given: string | number, fail: Fail): ChainType {
     `the chain type ${given} is not a polymer's`,
     suggest(
       String(given),
-      [...TYPE_NAMES].filter(([, own]) => isPolymerChain(own)).map(([name]) => name),
+      [...TYPE_NAMES].filter(([, known]) => isPolymerChain(known)).map(([name]) => name),
     ),
   );
 }

@@ -68,8 +68,9 @@ export function packAtoms({ atoms, coords }: AtomArrayStack): { arrays: Arrays; 
     if (isEvenWithin(bits, atoms.chainIndex)) return "chain";
     if (isEvenWithin(bits, atoms.residueIndex)) return "residue";
     const refined = name === "atom_id" || name === "b_factor" ? null : refine(kinds, bits);
-    kinds = refined ?? kinds;
-    return refined ? "kind" : numbers instanceof Int32Array ? "steps" : "atom";
+    if (!refined) return numbers instanceof Int32Array ? "steps" : "atom";
+    kinds = refined;
+    return "kind";
   };
   const columns = atoms.names.map((name): StoredColumn => {
     const column = atoms.get(name);
@@ -93,8 +94,10 @@ export function packAtoms({ atoms, coords }: AtomArrayStack): { arrays: Arrays; 
   };
   for (const [name, level] of columns) {
     const numbers = numbersOf(atoms.get(name));
-    arrays[`${level}.${name}`] =
-      level === "atom" ? numbers : level === "steps" ? toSteps(numbers as Int32Array, 1) : gather(numbers, rows[level]);
+    const key = `${level}.${name}`;
+    if (level === "atom") arrays[key] = numbers;
+    else if (level === "steps") arrays[key] = toSteps(numbers as Int32Array, 1);
+    else arrays[key] = gather(numbers, rows[level]);
   }
   return { arrays, columns };
 }

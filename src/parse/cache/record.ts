@@ -5,6 +5,7 @@ import { once } from "../../core/lazy.js";
 import { LIMITS } from "../../core/limits.js";
 import { messagePack } from "../../formats/message-pack.js";
 import { compressZstd, decompressZstd } from "../../formats/zstd.js";
+import { MOTION_SIZE } from "../../geometry/motion.js";
 import { Assembly, type CopyLink, type Operator } from "../../structure/assembly.js";
 import { Bonds } from "../../structure/bonds.js";
 import type { AtomArrayStack } from "../../structure/stack.js";
@@ -40,34 +41,33 @@ interface StoredAssembly {
 }
 
 function storeComponents(components: ReadonlyMap<string, Component | null>, ccd: Ccd): StoredComponents {
-  return [...components].map(([code, own]) => {
-    if (own === null || own === ccd.get(code)) return [code, own && true];
-    const { charges, flags, bondStereo, ideal, model, bonds } = own;
+  return [...components].map(([code, component]) => {
+    if (component === null) return [code, null];
+    if (component === ccd.get(code)) return [code, true];
+    const { charges, flags, bondStereo, ideal, model, bonds } = component;
     const lists = { charges: [...charges], flags: [...flags], bondStereo: [...bondStereo] };
     return [
       code,
-      { ...own, ...lists, ideal: [...ideal], model: [...model], bonds: Array.from(bonds, (bond) => [...bond]) },
+      { ...component, ...lists, ideal: [...ideal], model: [...model], bonds: Array.from(bonds, (bond) => [...bond]) },
     ];
   });
 }
 
 function loadComponents(stored: StoredComponents, ccd: Ccd): Map<string, Component | null> {
-  return new Map(
-    stored.map(([code, own]) => [
-      code,
-      own === true
-        ? ccd.get(code)
-        : own && {
-            ...own,
-            charges: Int8Array.from(own.charges),
-            flags: Uint8Array.from(own.flags),
-            bondStereo: Uint8Array.from(own.bondStereo),
-            ideal: Float32Array.from(own.ideal),
-            model: Float32Array.from(own.model),
-            bonds: Bonds.from(own.bonds),
-          },
-    ]),
-  );
+  const load = (code: string, component: StoredComponent): Component | null => {
+    if (component === null) return null;
+    if (component === true) return ccd.get(code);
+    return {
+      ...component,
+      charges: Int8Array.from(component.charges),
+      flags: Uint8Array.from(component.flags),
+      bondStereo: Uint8Array.from(component.bondStereo),
+      ideal: Float32Array.from(component.ideal),
+      model: Float32Array.from(component.model),
+      bonds: Bonds.from(component.bonds),
+    };
+  };
+  return new Map(stored.map(([code, component]) => [code, load(code, component)]));
 }
 
 function storeAssembly({ copies }: Assembly, at: number): Arrays {
@@ -92,7 +92,10 @@ function loadAssembly(arrays: Arrays, id: string, at: number, asymUnit: AtomArra
   const stored = unpack<StoredAssembly>(arrays[`assembly_${at}`]);
   const motions = arrays[`motions_${at}`] as Float64Array;
   const operators = stored.operators.map(
-    (own, place): Operator => ({ id: own, motion: motions.subarray(12 * place, 12 * place + 12) }),
+    (operatorId, place): Operator => ({
+      id: operatorId,
+      motion: motions.subarray(MOTION_SIZE * place, MOTION_SIZE * (place + 1)),
+    }),
   );
   const copies = stored.copies.map(([chainId, operator, moleculeIid, links]) => ({
     chainId,
@@ -108,7 +111,14 @@ export function encodeEntry(entry: Entry): Uint8Array {
   const { chainInfo, ligandInfo, metadata, format, inferred, warnings, statedLinks, components } = entry;
   const { arrays, columns } = packAtoms(entry.asymUnit);
   const facts: Facts = {
-    ...{ chainInfo, ligandInfo, metadata, format, inferred, warnings, statedLinks, columns },
+    chainInfo,
+    ligandInfo,
+    metadata,
+    format,
+    inferred,
+    warnings,
+    statedLinks,
+    columns,
     assemblies: [...entry.assemblies.keys()],
     outsideCcd: storeComponents(components.outsideCcd, components.ccd),
   };

@@ -11,6 +11,10 @@ import { hostTag, makeFolder } from "../../core/files.js";
 const LINE = 32;
 export const KEY_BYTES = 16;
 
+const OFFSET_AT = KEY_BYTES;
+const OFFSET_BYTES = 6;
+const LENGTH_AT = 24;
+const CRC_AT = 28;
 /** A miss looks for what other processes have added, but not more often than this. */
 const LOOK_EVERY_MS = 2000;
 
@@ -31,7 +35,8 @@ function append(path: string, bytesFor: (size: number) => Uint8Array): [before: 
     const before = fstatSync(file).size;
     const bytes = bytesFor(before);
     // Only a full disk writes less than it is given.
-    if (writeSync(file, bytes) < bytes.length) throw Object.assign(new Error(), { syscall: "write", code: "ENOSPC" });
+    const written = writeSync(file, bytes);
+    if (written < bytes.length) throw Object.assign(new Error(), { syscall: "write", code: "ENOSPC" });
     return [before, fstatSync(file).size];
   } catch (cause) {
     throw new AtomloomError(faultOf(cause, { file: path }), { cause });
@@ -68,10 +73,12 @@ class Pack {
     if (isRemade) {
       const room = 2 ** Math.ceil(Math.log2(count + 1));
       this.#lines = Buffer.concat([this.#lines], LINE * room);
-      [this.#heads, this.#before] = [new Int32Array(room), new Int32Array(room)];
+      this.#heads = new Int32Array(room);
+      this.#before = new Int32Array(room);
     }
     const added = readRange(path, LINE * known, LINE * (count - known));
-    this.#count = known + Math.floor(added.copy(this.#lines, LINE * known) / LINE);
+    const copied = added.copy(this.#lines, LINE * known);
+    this.#count = known + Math.floor(copied / LINE);
     this.#link(isRemade ? 0 : known);
   }
 
@@ -88,9 +95,13 @@ class Pack {
       if (key.compare(lines, at, at + KEY_BYTES) !== 0) continue;
       found = "damaged";
       if (!existsSync(`${this.stem}.pack`)) break;
-      const record = readRange(`${this.stem}.pack`, lines.readUIntLE(at + 16, 6), lines.readUInt32LE(at + 24));
+      const record = readRange(
+        `${this.stem}.pack`,
+        lines.readUIntLE(at + OFFSET_AT, OFFSET_BYTES),
+        lines.readUInt32LE(at + LENGTH_AT),
+      );
       // zlib gives 0 for no bytes, whatever it starts from, so a line that ends in zeros would pass.
-      if (record.length > 0 && crc32(record, crc32(key)) === lines.readUInt32LE(at + 28)) return record;
+      if (record.length > 0 && crc32(record, crc32(key)) === lines.readUInt32LE(at + CRC_AT)) return record;
     }
     return found;
   }
@@ -103,9 +114,9 @@ class Pack {
       before + (after - before === record.length ? 0 : readRange(path, before, after - before).indexOf(record));
     const line = Buffer.alloc(LINE);
     line.set(key);
-    line.writeUIntLE(Math.max(0, offset), 16, 6);
-    line.writeUInt32LE(record.length, 24);
-    line.writeUInt32LE(crc32(record, crc32(key)), 28);
+    line.writeUIntLE(Math.max(0, offset), OFFSET_AT, OFFSET_BYTES);
+    line.writeUInt32LE(record.length, LENGTH_AT);
+    line.writeUInt32LE(crc32(record, crc32(key)), CRC_AT);
     // The padding completes a line that a full disk cut short.
     append(`${this.stem}.keys`, (size) => Buffer.concat([Buffer.alloc((LINE - (size % LINE)) % LINE), line]));
     this.update();
@@ -140,8 +151,10 @@ export class Store {
   /** Reads what other processes have added. */
   update(): void {
     this.#looked = performance.now();
-    for (const name of existsSync(this.folder) ? readdirSync(this.folder) : [])
-      if (name.endsWith(".keys")) this.#pack(name.slice(0, -".keys".length));
+    if (existsSync(this.folder)) {
+      for (const name of readdirSync(this.folder))
+        if (name.endsWith(".keys")) this.#pack(name.slice(0, -".keys".length));
+    }
     for (const pack of this.#packs.values()) pack.update();
   }
 

@@ -21,7 +21,9 @@ export function splitCaps(raw: AtomArray, context: ParseContext): AtomArray {
   const starts = startsOfRuns([raw.get("chain_id").codes, numbers.codes, codes.codes], raw.length);
   const order = sequence(raw.length);
   const sides = new Int8Array(raw.length);
-  const changes: [number, string][][] = [[], [], []];
+  const newNames: [number, string][] = [];
+  const newCodes: [number, string][] = [];
+  const newNumbers: [number, string][] = [];
   for (const [mark, code, side, renamed] of CAPS) {
     for (const row of rowsWhere(names.codes, names.values.indexOf(mark))) {
       const residue = starts.findLastIndex((start) => start <= row);
@@ -30,21 +32,18 @@ export function splitCaps(raw: AtomArray, context: ParseContext): AtomArray {
         textAt(codes, row),
       );
       if (sides[row] !== 0 || !isAmino) continue;
-      for (const own of rows.filter((atom) => Object.hasOwn(renamed, textAt(names, atom)))) {
-        sides[own] = side;
-        for (const [at, value] of [
-          renamed[textAt(names, own)],
-          code,
-          String(Number(textAt(numbers, own)) + side),
-        ].entries())
-          changes[at].push([own, value]);
+      for (const atom of rows.filter((atom) => Object.hasOwn(renamed, textAt(names, atom)))) {
+        sides[atom] = side;
+        newNames.push([atom, renamed[textAt(names, atom)]]);
+        newCodes.push([atom, code]);
+        newNumbers.push([atom, String(Number(textAt(numbers, atom)) + side)]);
       }
       rows.sort((a, b) => sides[a] - sides[b] || a - b);
       context.infer("residue_names", `${textAt(codes, row)}/${mark} → ${code}`);
     }
   }
-  const [atom_name, res_name, auth_seq_id] = [names, codes, numbers].map((column, at) =>
-    replaceText(column, changes[at]),
-  );
+  const atom_name = replaceText(names, newNames);
+  const res_name = replaceText(codes, newCodes);
+  const auth_seq_id = replaceText(numbers, newNumbers);
   return raw.with({ atom_name, res_name, auth_seq_id }).select(order).atoms;
 }

@@ -72,10 +72,14 @@ function numberPolymer(source: ChainSource, residues: readonly number[], all: Re
   }
   const labels = residues.map((residue) => all.atoms.at("label_seq_id", all.atoms.residueStarts[residue]) as number);
   if (!labels.includes(NO_NUMBER) && new Set(labels).size === labels.length) return { ...piece, positions: labels };
-  let position = 0;
   const stepTo = (at: number): number =>
     isAuthors && at > 0 ? Math.max(1, Number(authors[at][0]) - Number(authors[at - 1][0])) : 1;
-  return { ...piece, positions: residues.map((_, at) => (position += stepTo(at))) };
+  const positions: number[] = [];
+  for (let at = 0, position = 0; at < residues.length; at++) {
+    position += stepTo(at);
+    positions.push(position);
+  }
+  return { ...piece, positions };
 }
 
 function piecesOf(source: ChainSource, residues: readonly number[], all: Residues, context: ParseContext): Piece[] {
@@ -95,8 +99,8 @@ function piecesOf(source: ChainSource, residues: readonly number[], all: Residue
   const isGlycan = (group: readonly number[]): boolean =>
     group.length > 1 && group.every((residue) => all.isSugar(residue));
   return [
-    ...(isAuthors ? all.splitPolymer(polymer, origin === "") : [polymer]).map((own) =>
-      numberPolymer(source, own, all, context),
+    ...(isAuthors ? all.splitPolymer(polymer, origin === "") : [polymer]).map((molecule) =>
+      numberPolymer(source, molecule, all, context),
     ),
     ...groups.map((group) => splitOff(origin, isGlycan(group) ? "branched" : "non-polymer", group)),
     ...(waters.length > 0 ? [splitOff(origin, "water", waters)] : []),
@@ -106,12 +110,13 @@ function piecesOf(source: ChainSource, residues: readonly number[], all: Residue
 /** Amber ends each water with a TER record, and CHARMM spreads them over segments. */
 function joinWaters(pieces: readonly Piece[]): Piece[] {
   const waters = new Map<string, number[]>();
-  const others = pieces.filter(({ rank, origin, residues }) => {
-    if (SPLIT_OFF[rank] !== "water") return true;
-    const own = getOrCreate(waters, origin, () => []);
-    for (const residue of residues) own.push(residue);
-    return false;
-  });
+  const others: Piece[] = [];
+  for (const piece of pieces) {
+    if (SPLIT_OFF[piece.rank] === "water") {
+      const joined = getOrCreate(waters, piece.origin, () => []);
+      for (const residue of piece.residues) joined.push(residue);
+    } else others.push(piece);
+  }
   return [...others, ...[...waters].map(([origin, residues]) => splitOff(origin, "water", residues))];
 }
 

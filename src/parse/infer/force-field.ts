@@ -62,17 +62,22 @@ function renamingOf(
   templates: Templates,
   context: ParseContext,
 ): Renaming {
-  const own = templates.get(code);
+  const template = templates.get(code);
   const hasRiboseOxygen = names.some((name) => /^O2['*]$/.test(name));
   // Before 2007 the archive's DNA was A, C, G and T.
   const meant =
     hasBareThymine && !hasRiboseOxygen && /^[ACG]$/.test(code) ? `D${code}` : ccdCodeFor(code, hasRiboseOxygen);
   const isVouched =
-    own &&
+    template &&
     (templates.isDefinedHere(code) ||
-      (context.file.isDeposited && !hasBareThymine && names.every((name) => !isHeavy(name) || has(own, name))));
+      (context.file.isDeposited && !hasBareThymine && names.every((name) => !isHeavy(name) || has(template, name))));
   const target = meant === undefined || meant === code || isVouched ? null : templates.get(meant);
-  return (target && asComponent(target, code, names)) ?? { code, atomNames: own ? renamedAtoms(own, names) : names };
+  return (
+    (target && asComponent(target, code, names)) ?? {
+      code,
+      atomNames: template ? renamedAtoms(template, names) : names,
+    }
+  );
 }
 
 class Editable {
@@ -105,17 +110,18 @@ export function renameForceField(atoms: AtomArray, templates: Templates, context
   const hasBareThymine = codes.values.includes("T");
   const known = new Map<string, Renaming | null>();
   for (let residue = 0; residue < codes.codes.length; residue++) {
-    const own = names.codes.subarray(starts[residue], starts[residue + 1]);
-    const renaming = getOrCreate(known, `${codes.codes[residue]} ${own.join()}`, () => {
+    const nameCodes = names.codes.subarray(starts[residue], starts[residue + 1]);
+    const renaming = getOrCreate(known, `${codes.codes[residue]} ${nameCodes.join()}`, () => {
       const code = codes.values[codes.codes[residue]];
-      const before = Array.from(own, (name) => names.values[name]);
+      const before = Array.from(nameCodes, (name) => names.values[name]);
       const after = renamingOf(code, before, hasBareThymine, templates, context);
       const changed = [...before.keys()].filter((at) => before[at] !== after.atomNames[at]);
       if (after.code !== code) context.renameResidue(code, after.code);
       for (const at of changed) context.renameAtom(after.code, before[at], after.atomNames[at]);
       return after.code !== code || changed.length > 0 ? after : null;
     });
-    for (let atom = starts[residue]; renaming && atom < starts[residue + 1]; atom++) {
+    if (!renaming) continue;
+    for (let atom = starts[residue]; atom < starts[residue + 1]; atom++) {
       const isRecoded = renaming.code !== codes.values[codes.codes[residue]];
       resName.set(atom, renaming.code);
       atomName.set(atom, renaming.atomNames[atom - starts[residue]]);

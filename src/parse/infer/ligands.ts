@@ -160,13 +160,14 @@ class Reconciler {
   /** False if the residue is another molecule than its code's template. */
   #fit(residue: ObservedResidue, template: Component, hasNames: boolean): boolean {
     if (hasNames && hasItsShape(residue, template)) return true;
-    const isOwn = this.templates.isDefinedHere(residue.code);
+    const isDefinedHere = this.templates.isDefinedHere(residue.code);
     const lacking = countLacking(residue, template);
     // Any small molecule is a part of many components. One atom may be lacking, where the residue is linked.
-    const slots = isOwn || lacking <= Number(residue.heavy.length >= 5) ? this.#match(residue, template) : null;
+    const slots = isDefinedHere || lacking <= Number(residue.heavy.length >= 5) ? this.#match(residue, template) : null;
     if (!slots)
       return (
-        isOwn || (hasNames && lacking <= 0 && residue.elements.every((element) => template.elements.includes(element)))
+        isDefinedHere ||
+        (hasNames && lacking <= 0 && residue.elements.every((element) => template.elements.includes(element)))
       );
     const spare = [...residue.names.keys()].filter((atom) => slots[atom] < 0);
     const spareNames = distinctNames([...template.elements, ...spare.map(() => "H")], template.atomNames).slice(

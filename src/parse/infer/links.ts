@@ -30,11 +30,17 @@ function closePairs(
   const grid = new NeighborGrid(gatherPoints(coord, new Int32Array(seconds)), most);
   const pairs: [number, number][] = [];
   for (const a of firsts) grid.forEach(coord, a, (at) => pairs.push([a, seconds[at]]));
-  const used = new Set<number>();
-  return pairs
+  const candidates = pairs
     .filter(([a, b]) => residueIndex[a] !== residueIndex[b] && distance(coord, a, b) >= least)
-    .sort((first, second) => distance(coord, ...first) - distance(coord, ...second))
-    .filter(([a, b]) => !used.has(a) && !used.has(b) && used.add(a).add(b));
+    .sort((first, second) => distance(coord, ...first) - distance(coord, ...second));
+  const used = new Set<number>();
+  const chosen: [number, number][] = [];
+  for (const [a, b] of candidates) {
+    if (used.has(a) || used.has(b)) continue;
+    used.add(a).add(b);
+    chosen.push([a, b]);
+  }
+  return chosen;
 }
 
 /** Disulfides, and bonds from a sugar's anomeric carbon to another sugar or to Asn, Ser or Thr. */

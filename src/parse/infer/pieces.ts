@@ -75,8 +75,11 @@ export class Residues {
       const b = ends[2 * after + 1];
       return a < 0 || b < 0 ? Number.NaN : distance(this.atoms.coord, a, b) - longestBond(numbers[a], numbers[b]);
     });
-    if (excesses.every(Number.isNaN))
-      return this.#isMonomer(before) && this.#isMonomer(after) && Math.abs(this.#step(before, after) - 0.5) < 1;
+    if (excesses.every(Number.isNaN)) {
+      // The step is 0 where only the insertion code changes.
+      const step = this.#step(before, after);
+      return this.#isMonomer(before) && this.#isMonomer(after) && step > -0.5 && step < 1.5;
+    }
     return excesses.some((excess) => excess <= STRETCH);
   }
 

@@ -76,10 +76,11 @@ export class ObservedResidue {
   asComponent(type: string, bonds: Bonds, isStated: boolean): { component: Component; guessed: Guessed } {
     const { types } = bonds;
     // A file that lists some bond twice or more has orders for all, and the rest are single.
-    const hasOrders = isStated && !types.includes(BondType.AROMATIC) && types.some((own) => own !== BondType.UNKNOWN);
+    const hasOrders =
+      isStated && !types.includes(BondType.AROMATIC) && types.some((bondType) => bondType !== BondType.UNKNOWN);
     const known = new Bonds(
       bonds.pairs,
-      types.map((own) => own || BondType.SINGLE),
+      types.map((bondType) => bondType || BondType.SINGLE),
     );
     const { bonds: ordered, charges } = hasOrders
       ? { bonds: known, charges: this.#charges }
@@ -92,9 +93,11 @@ export class ObservedResidue {
           ...ordered.filter((bond) => !isCovalent(bond)),
         ]);
     const { code: id, names: atomNames, elements } = this;
+    let guessed: Guessed = isStated ? "orders" : "bonds";
+    if (this.names.length === 1 || hasOrders) guessed = "nothing";
     return {
       component: componentFromAtoms({ id, type, atomNames, elements, charges, bonds: marked, isObserved: true }),
-      guessed: this.names.length === 1 || hasOrders ? "nothing" : isStated ? "orders" : "bonds",
+      guessed,
     };
   }
 }

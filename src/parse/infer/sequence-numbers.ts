@@ -30,7 +30,8 @@ export function placeInSequence(
   for (const [residue, name] of names.entries()) {
     const next = new Float64Array(shifts);
     const expected = residue === 0 ? 0 : Math.max(0, Number(authors[residue][0]) - Number(authors[residue - 1][0]) - 1);
-    const jump = residue === 0 ? 0 : follows[residue] ? BROKEN_BOND : UNEXPECTED;
+    let jump = follows[residue] ? BROKEN_BOND : UNEXPECTED;
+    if (residue === 0) jump = 0;
     for (let shift = 0, cheapest = 0; shift < shifts; shift++) {
       let from = shift;
       let cost = costs[shift] + (follows[residue] || expected === 0 ? 0 : UNEXPECTED + 1);
@@ -50,8 +51,10 @@ export function placeInSequence(
   }
   const places = new Array<number>(names.length);
   let shift = costs.indexOf(costs.reduce((a, b) => Math.min(a, b)));
-  for (let residue = names.length - 1; residue >= 0; shift = origins[residue-- * shifts + shift])
+  for (let residue = names.length - 1; residue >= 0; residue--) {
     places[residue] = residue + shift;
+    shift = origins[residue * shifts + shift];
+  }
   const agreeing = places.filter((place, residue) => sequence[place] === names[residue] || names[residue] === "UNK");
   return 2 * agreeing.length >= names.length ? places : null;
 }
@@ -70,11 +73,12 @@ export function numberSequence(
   for (const [residue, place] of places.entries()) all[place] = observed[residue];
   const taken = new Set(observed.map((author) => author.join(" ")));
   const spare = listed.length === length - places.length ? listed.toReversed() : [];
-  for (let place = 0, inserted = 0; place < length; place++) {
+  for (let place = 0; place < length; place++) {
     if (all[place]) continue;
     const base = place < places[0] ? Number(observed[0][0]) - (places[0] - place) - 1 : Number(all[place - 1][0]);
     let author = spare.pop() ?? [String(base + 1), ""];
-    for (inserted = 10; taken.has(author.join(" ")); inserted++)
+    // In base 36, 10 is the letter A.
+    for (let inserted = 10; taken.has(author.join(" ")); inserted++)
       author = [String(base), inserted.toString(36).toUpperCase()];
     all[place] = author;
     taken.add(author.join(" "));

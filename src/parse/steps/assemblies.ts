@@ -111,7 +111,8 @@ function withLinks(
   const links = new Map<PlacedCopy, CopyLink[]>();
   for (const link of crossing) {
     const [a, b] = link.ends.map(find);
-    for (const [copy, { operator }] of a < 0 || b < 0 ? [] : linkedCopies(atoms, a, b, link, copies))
+    if (a < 0 || b < 0) continue;
+    for (const [copy, { operator }] of linkedCopies(atoms, a, b, link, copies))
       getOrCreate(links, copy, () => []).push({ from: link.ends[0], to: link.ends[1], operator, type: link.type });
   }
   return copies.map((copy) => (links.has(copy) ? { ...copy, links: links.get(copy) } : copy));
@@ -123,7 +124,8 @@ export function chosenAssemblies(
   { build_assembly: wanted }: ParseSettings,
 ): readonly string[] {
   if (wanted === null || wanted === "none") return [];
-  return wanted === "all" ? known : wanted === "first" ? known.slice(0, 1) : [wanted].flat();
+  if (wanted === "all") return known;
+  return wanted === "first" ? known.slice(0, 1) : [wanted].flat();
 }
 
 export function buildAssemblies(

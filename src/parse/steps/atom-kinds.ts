@@ -6,6 +6,11 @@ import { ColumnView } from "../../structure/column-view.js";
 import { atomicNumber } from "../../structure/elements.js";
 import { NO_SLOT } from "./names.js";
 
+function stereoLabel(flags: number): string {
+  if (flags & AtomFlag.R) return "R";
+  return flags & AtomFlag.S ? "S" : "N";
+}
+
 /**
  * The distinct sorts of atom in an entry: a few hundred, where it has many thousand atoms. What a template says of an
  * atom is stored once for its kind, and each atom holds only the kind's number.
@@ -26,7 +31,8 @@ export class AtomKinds {
     this.charges.push(charge);
     this.#flags.push(flags);
     this.#hydrogens.push(hydrogens);
-    return this.names.push(name) - 1;
+    this.names.push(name);
+    return this.names.length - 1;
   }
 
   /** The kind of a template's first atom. The others follow in order. */
@@ -66,7 +72,7 @@ export class AtomKinds {
       atom_name: view(textColumn(this.names)),
       element: view(textColumn(this.elements)),
       atomic_number: view(new Int8Array(this.elements.map(atomicNumber))),
-      stereo: view(textColumn(this.#flags.map((flags) => (flags & AtomFlag.R ? "R" : flags & AtomFlag.S ? "S" : "N")))),
+      stereo: view(textColumn(this.#flags.map(stereoLabel))),
       is_aromatic: view(flagged(AtomFlag.AROMATIC)),
       is_backbone_atom: view(flagged(AtomFlag.BACKBONE)),
       nhyd: countsHydrogens ? view(new Int8Array(this.#hydrogens)) : undefined,

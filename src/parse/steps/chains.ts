@@ -37,7 +37,7 @@ export const STATED_TYPES = new Map<string, ChainType>([
 ]);
 
 export function typeName(type: ChainType): string {
-  return [...STATED_TYPES].find(([, own]) => own === type)?.[0] ?? "other";
+  return [...STATED_TYPES].find(([, stated]) => stated === type)?.[0] ?? "other";
 }
 
 /** Numbers that rise by one between neighbours in each chain's sequence, one a residue. */
@@ -53,7 +53,8 @@ function inferType(componentTypes: readonly string[]): ChainType {
       componentTypes.filter((type, at) => classes[at] === "peptide" && type.startsWith(hand)).length;
     return count("D-") > count("L-") ? ChainType.POLYPEPTIDE_D : ChainType.POLYPEPTIDE_L;
   }
-  return classes.includes("rna") ? ChainType.RNA : classes.includes("dna") ? ChainType.DNA : ChainType.NON_POLYMER;
+  if (classes.includes("rna")) return ChainType.RNA;
+  return classes.includes("dna") ? ChainType.DNA : ChainType.NON_POLYMER;
 }
 
 /** Each residue's `chem_comp_type`. A component that nothing defines is judged by its first residue. */
@@ -129,7 +130,7 @@ export function typeChains(
   templates: Templates,
   context: ParseContext,
 ): { atoms: AtomArray; chains: Chains } {
-  const { atoms, sources } = inferChains(observed, (own) => componentTypes(own, templates), templates, context);
+  const { atoms, sources } = inferChains(observed, (model) => componentTypes(model, templates), templates, context);
   const ids = atoms.perChain("chain_id");
   const firstResidue = chainResidueStarts(atoms);
   const resIds = positionsOf(atoms);

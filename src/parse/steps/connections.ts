@@ -149,6 +149,7 @@ export function fileLinks(matched: Matched, chains: Chains, context: ParseContex
     const limit = lengthLimit(matched, [a, b], row);
     if (length > limit && isWanted && !crosses) tooLong.push(describeBond(atoms, a, b, length));
     if (length > limit && (!isWanted || policy === "filter")) continue;
+    const use = crosses ? "between copies" : "bond";
     links.set(crosses ? `${pair} ${row.symmetry}` : pair, {
       a,
       b,
@@ -157,7 +158,7 @@ export function fileLinks(matched: Matched, chains: Chains, context: ParseContex
       symmetry: row.symmetry,
       distance: row.distance,
       type: linkType(matched, [a, b], row, add_missing_atoms),
-      use: isWanted ? (crosses ? "between copies" : "bond") : "none",
+      use: isWanted ? use : "none",
       isBackbone: false,
     });
   }

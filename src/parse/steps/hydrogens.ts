@@ -14,7 +14,10 @@ export function hydrogenParent(atoms: AtomArray, hydrogen: number): number {
   let nearest = REACH * REACH;
   for (let atom = atoms.residueStarts[residue]; atom < atoms.residueStarts[residue + 1]; atom++) {
     const squared = squaredDistance(atoms.coord, atom, atoms.coord, hydrogen);
-    if (numbers[atom] !== Element.H && squared < nearest) [parent, nearest] = [atom, squared];
+    if (numbers[atom] !== Element.H && squared < nearest) {
+      parent = atom;
+      nearest = squared;
+    }
   }
   return parent;
 }

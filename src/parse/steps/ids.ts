@@ -28,7 +28,7 @@ function chainSignatures(atoms: AtomArray, links: readonly Pair[], templates: Te
   const names = new Dictionary();
   const linksOf = groupBy(links, ([a]) => atoms.chainIndex[a]);
   // One code, such as UNL, may stand for different molecules, which only their atoms and bonds tell apart.
-  const own = atoms.has("template_key") ? templates.ofResidues(atoms) : [];
+  const residueTemplates = atoms.has("template_key") ? templates.ofResidues(atoms) : [];
   const graphOf = memoize((template: Component) => {
     const { elements, bonds } = skeletonOf(template);
     return graphSignature(
@@ -47,7 +47,7 @@ function chainSignatures(atoms: AtomArray, links: readonly Pair[], templates: Te
     if (polymer) return `polymer ${codes.join()} ${edges.map(([a, b]) => `${a}-${b}`).sort(compareText)}`;
     return graphSignature(
       Array.from(codes, (code, at) => {
-        const template = own[first + at];
+        const template = residueTemplates[first + at];
         return template?.isObserved ? `${code} ${graphOf(template)}` : `${code}`;
       }),
       edges,

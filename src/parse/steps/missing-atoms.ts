@@ -51,7 +51,8 @@ class Layout {
 
   #push(kind: number, source: number): void {
     this.kindOf[this.length] = kind;
-    this.sourceOf[this.length++] = source;
+    this.sourceOf[this.length] = source;
+    this.length++;
   }
 
   #duplicate(atom: number): Error {
@@ -89,15 +90,12 @@ class Layout {
       else if (rowInSlot[slots[atom]] >= 0) throw this.#duplicate(atom);
       else rowInSlot[slots[atom]] = atom;
     }
-    const extras =
-      unknown.length === 0
-        ? unknown
-        : unknown.filter((atom) => {
-            const slot =
-              atoms.at("atomic_number", atom) === Element.H ? this.#freeHydrogenSlot(template, atom) : NO_SLOT;
-            if (slot !== NO_SLOT) rowInSlot[slot] = atom;
-            return slot === NO_SLOT;
-          });
+    const extras: number[] = [];
+    for (const atom of unknown) {
+      const slot = atoms.at("atomic_number", atom) === Element.H ? this.#freeHydrogenSlot(template, atom) : NO_SLOT;
+      if (slot === NO_SLOT) extras.push(atom);
+      else rowInSlot[slot] = atom;
+    }
     const first = this.kinds.ofTemplate(template);
     const elements = this.#elements;
     for (let at = 0; at < wanted.length; at++) {

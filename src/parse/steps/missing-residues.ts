@@ -62,12 +62,13 @@ function listResidues(matched: Matched, chains: Chains, library: Templates, cont
       if (room < 0)
         throw new ParseError({ ...tooManyAtoms("with its unobserved residues a model has"), file: context.file.name });
       added.push({
-        at: templates.push(template) - 1,
+        at: templates.length,
         number,
         template,
         author: sequence.authors?.[row] ?? context.file.authorNumber(id, number) ?? ["", ""],
         keepsAuthor: sequence.authors !== undefined,
       });
+      templates.push(template);
     }
     chainStarts.push(sources.length);
   }

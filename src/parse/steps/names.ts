@@ -23,9 +23,9 @@ export interface Matched {
 
 /** The atom in a slot of a residue, or −1. */
 export function atomInSlot({ atoms, slots }: Matched, residue: number, slot: number): number {
+  if (slot === NO_SLOT) return -1;
   const starts = atoms.residueStarts;
-  for (let atom = starts[residue], end = starts[residue + 1]; slot >= 0 && atom < end; atom++)
-    if (slots[atom] === slot) return atom;
+  for (let atom = starts[residue], end = starts[residue + 1]; atom < end; atom++) if (slots[atom] === slot) return atom;
   return -1;
 }
 

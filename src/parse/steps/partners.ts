@@ -18,8 +18,9 @@ export class Partners {
   readonly #bySerial = once(() => {
     const { atoms } = this.matched;
     const found = new Map<number, number>();
-    if (atoms.has("atom_id"))
-      atoms.get("atom_id").forEach((serial, atom) => void found.set(serial, found.has(serial) ? -1 : atom));
+    if (!atoms.has("atom_id")) return found;
+    const serials = atoms.get("atom_id");
+    for (let atom = 0; atom < serials.length; atom++) found.set(serials[atom], found.has(serials[atom]) ? -1 : atom);
     return found;
   });
 
@@ -46,8 +47,10 @@ export class Partners {
       const labels = atoms.gather("label_seq_id", rows) as Int32Array;
       const numbers = atoms.gather("res_id", rows);
       // A residue that was added, or aligned to its sequence, has no label of the file's.
-      const keyOf = (place: number): string | number =>
-        byLabel ? (labels[place] === NO_NUMBER ? numbers : labels)[place] : textAt(authors, place);
+      const keyOf = (place: number): string | number => {
+        if (!byLabel) return textAt(authors, place);
+        return labels[place] === NO_NUMBER ? numbers[place] : labels[place];
+      };
       return groupBy(
         Array.from(rows, (_, place) => first + place),
         (residue) => keyOf(residue - first),

@@ -26,18 +26,22 @@ export function linkedCopies(
   { distance, limit }: Span,
   copies: readonly PlacedCopy[],
 ): [PlacedCopy, PlacedCopy][] {
-  const [own, other] = [a, b].map((atom) => copies.filter(({ chain }) => chain === atoms.chainIndex[atom]));
-  const [from, to] = [own, other].map((side, end) => {
-    const point = atoms.coord.subarray(3 * [a, b][end], 3 * [a, b][end] + 3);
-    return Float32Array.from(side.flatMap(({ operator }) => [...moved(operator.motion, point)]));
-  });
+  const copiesOf = (atom: number): PlacedCopy[] => copies.filter(({ chain }) => chain === atoms.chainIndex[atom]);
+  const imagesOf = (atom: number, chainCopies: readonly PlacedCopy[]): Float32Array => {
+    const point = atoms.coord.subarray(3 * atom, 3 * atom + 3);
+    return Float32Array.from(chainCopies.flatMap(({ operator }) => [...moved(operator.motion, point)]));
+  };
+  const copiesOfA = copiesOf(a);
+  const copiesOfB = copiesOf(b);
+  const from = imagesOf(a, copiesOfA);
+  const to = imagesOf(b, copiesOfB);
   const least = Number.isNaN(distance) ? SHORTEST : distance - AGREEMENT;
   const grid = new NeighborGrid(to, Number.isNaN(distance) ? limit : distance + AGREEMENT);
   const pairs: [PlacedCopy, PlacedCopy][] = [];
-  for (const [at, copy] of own.entries()) {
+  for (const [at, copy] of copiesOfA.entries()) {
     grid.forEach(from, at, (found) => {
-      const isNew = copy.operator !== other[found].operator && (a !== b || at < found);
-      if (isNew && squaredDistance(from, at, to, found) >= least * least) pairs.push([copy, other[found]]);
+      const isNew = copy.operator !== copiesOfB[found].operator && (a !== b || at < found);
+      if (isNew && squaredDistance(from, at, to, found) >= least * least) pairs.push([copy, copiesOfB[found]]);
     });
   }
   return pairs;

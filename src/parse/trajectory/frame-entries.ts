@@ -23,7 +23,8 @@ function spanningTree(bonds: Bonds, rows: Rows): Int32Array {
   const tree = [] as number[];
   const isSeen = Uint8Array.from(rows, (row) => Number(row < 0));
   for (let root = 0; root < rows.length; root++) {
-    const waiting = isSeen[root] ? [] : [root];
+    if (isSeen[root]) continue;
+    const waiting = [root];
     isSeen[root] = 1;
     for (let atom = waiting.pop(); atom !== undefined; atom = waiting.pop()) {
       for (let at = starts[atom]; at < starts[atom + 1]; at++) {
@@ -76,8 +77,8 @@ export function frameEntries(
   const extra_fields = Object.fromEntries(
     [...fields, { name: ROW, dtype: "int" as const, default: -1 }].map(({ name, ...spec }) => [name, spec]),
   );
-  const own = simulated(file, format === "psf" ? wholeByStatedBonds(file, first()) : null);
-  const entry = parseCoordinates(own, format, { ...settings, extra_fields, model: 1, fix_arginines: false });
+  const system = simulated(file, format === "psf" ? wholeByStatedBonds(file, first()) : null);
+  const entry = parseCoordinates(system, format, { ...settings, extra_fields, model: 1, fix_arginines: false });
   const rows = entry.asymUnit.atoms.get(ROW) as Rows;
   const tree = spanningTree(entry.asymUnit.atoms.bonds, rows);
   const shared = entry.asymUnit.atoms.with({ [ROW]: undefined });

@@ -52,13 +52,11 @@ export class Trajectory {
     const { topology: given, start, stop, stride } = this.#settings;
     const { name, format, frames, topology } = openFrames(source);
     const { atomCount, frameCount, isCut } = frames;
-    [this.name, this.format, this.atomCount, this.frameCount, this.#frames] = [
-      name,
-      format,
-      atomCount,
-      frameCount,
-      frames,
-    ];
+    this.name = name;
+    this.format = format;
+    this.atomCount = atomCount;
+    this.frameCount = frameCount;
+    this.#frames = frames;
     const fix =
       frameCount > 0 ? `Copy it again, or set allow_cut to take its ${frameCount} whole frames.` : "Copy it again.";
     this.cut = isCut
@@ -98,13 +96,13 @@ export class Trajectory {
         problem: `the array has ${into.length} values for ${this.atomCount} atoms`,
         fix: "Give three an atom.",
       });
-    const own = index < 0 ? index + this.frameCount : index;
-    if (Number.isInteger(own) && own >= 0 && own < this.frameCount) {
-      const { coord, box, time } = this.#frames.read(own);
+    const fromStart = index < 0 ? index + this.frameCount : index;
+    if (Number.isInteger(fromStart) && fromStart >= 0 && fromStart < this.frameCount) {
+      const { coord, box, time } = this.#frames.read(fromStart);
       into?.set(coord);
-      return { index: own, coord: into ?? coord.slice(), box, time };
+      return { index: fromStart, coord: into ?? coord.slice(), box, time };
     }
-    if (this.cut && own === this.frameCount) throw new ParseError(this.cut);
+    if (this.cut && fromStart === this.frameCount) throw new ParseError(this.cut);
     throw new UsageError({
       code: "trajectory/no-frame",
       file: this.name,

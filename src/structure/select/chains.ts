@@ -16,15 +16,14 @@ export function chainIds(atoms: AtomArray): string[] {
 export function checkChains(atoms: AtomArray, chains: Chains): string[] {
   const known = chainIds(atoms);
   const wanted = [chains].flat();
-  const at = wanted.findIndex((id) => !known.includes(id));
-  if (at < 0 && wanted.length > 0) return wanted;
-  const problem =
-    at < 0
-      ? "no chain is given"
-      : typeof wanted[at] === "string"
-        ? `there is no chain ${wanted[at]}`
-        : `${wanted[at]} is not a chain id, which is a string`;
-  throw new UsageError({ code: "atoms/no-chain", problem, fix: `The chains are ${listSome(known, 30)}.` });
+  const fail = (problem: string): UsageError =>
+    new UsageError({ code: "atoms/no-chain", problem, fix: `The chains are ${listSome(known, 30)}.` });
+  if (wanted.length === 0) throw fail("no chain is given");
+  for (const id of wanted) {
+    if (typeof id !== "string") throw fail(`${id} is not a chain id, which is a string`);
+    if (!known.includes(id)) throw fail(`there is no chain ${id}`);
+  }
+  return wanted;
 }
 
 /** The atoms of some chains. An unknown chain is an error. */

@@ -2,6 +2,7 @@
 import { gather, textAt, textMask } from "../../core/column.js";
 import { UsageError } from "../../core/errors.js";
 import type { AtomArray } from "../atom-array.js";
+import { narrow } from "./masks.js";
 
 const FIELDS = ["chain_id", "res_name", "res_id", "atom_name", "transformation_id"] as const;
 
@@ -55,13 +56,12 @@ function fieldMask(atoms: AtomArray, name: (typeof FIELDS)[number], field: strin
 
 function onePath(atoms: AtomArray, path: string): Uint8Array {
   const fields = normalize(path, atoms);
-  if (path === "" || fields.length > FIELDS.length)
-    throw invalid(path, path === "" ? "is empty" : "has more than five fields");
+  if (path === "") throw invalid(path, "is empty");
+  if (fields.length > FIELDS.length) throw invalid(path, "has more than five fields");
   const mask = new Uint8Array(atoms.length).fill(1);
   for (const [at, field] of fields.entries()) {
     if (field === "*" || field === "") continue;
-    const own = fieldMask(atoms, FIELDS[at], field, path);
-    for (let atom = 0; atom < mask.length; atom++) mask[atom] &= own[atom];
+    narrow(mask, fieldMask(atoms, FIELDS[at], field, path));
   }
   return mask;
 }
@@ -70,12 +70,12 @@ function onePath(atoms: AtomArray, path: string): Uint8Array {
 export function pathMask(atoms: AtomArray, paths: string | readonly string[], { allowEmpty = false } = {}): Uint8Array {
   const mask = new Uint8Array(atoms.length);
   for (const path of [paths].flat().flatMap((list) => list.split(/,(?![^[]*\])/))) {
-    const own = onePath(atoms, path.trim());
-    if (!allowEmpty && !own.includes(1)) {
+    const named = onePath(atoms, path.trim());
+    if (!allowEmpty && !named.includes(1)) {
       const fix = "Check its ids, which are those of the parsed atoms and may differ from the author's.";
       throw new UsageError({ code: "selection/empty", problem: `no atom matches ${path.trim()}`, fix });
     }
-    for (let atom = 0; atom < mask.length; atom++) mask[atom] |= own[atom];
+    for (let atom = 0; atom < mask.length; atom++) mask[atom] |= named[atom];
   }
   return mask;
 }

@@ -29,6 +29,8 @@ export interface InteractionOptions {
   readonly inter_chain_only: boolean;
 }
 
+const PARALLEL = 3;
+const PERPENDICULAR = 4;
 const HALOGENS: readonly number[] = [Element.CL, Element.BR, Element.I];
 const POLAR: readonly number[] = [Element.N, Element.O, Element.S];
 /** Å */
@@ -128,7 +130,7 @@ export class InteractionFinder {
           .slice(0, 1),
       );
       return pairs.filter(
-        (pair) => best.some((own) => own.pair === pair) && groups.signs[donor] * groups.signs[pair[1]] >= 0,
+        (pair) => best.some((choice) => choice.pair === pair) && groups.signs[donor] * groups.signs[pair[1]] >= 0,
       );
     });
   }
@@ -152,8 +154,8 @@ export class InteractionFinder {
     const pairs = this.#pairs(carbons, carbons, REACH.hydrophobic).filter(
       ([a, b]) => a < b && !(stacked.has(a) && stacked.has(b)),
     );
-    return Array.from(groupBy(pairs, ([a, b]) => `${residueIndex[a]} ${residueIndex[b]}`).values(), (own) =>
-      own.reduce((a, b) => (distance(coord, b[0], b[1]) < distance(coord, a[0], a[1]) ? b : a)),
+    return Array.from(groupBy(pairs, ([a, b]) => `${residueIndex[a]} ${residueIndex[b]}`).values(), (contacts) =>
+      contacts.reduce((a, b) => (distance(coord, b[0], b[1]) < distance(coord, a[0], a[1]) ? b : a)),
     );
   }
 
@@ -174,7 +176,9 @@ export class InteractionFinder {
       near(ring.centre).flatMap((other) => {
         if (other.atoms[0] <= ring.atoms[0] || !this.#areApart(ring.atoms[0], other.atoms[0])) return [];
         const tilt = Math.acos(Math.min(1, Math.abs(dot(ring.normal, other.normal))));
-        const kind = isWithin(tilt, 0, 30) ? 3 : isWithin(tilt, 90, 30) ? 4 : 0;
+        let kind = 0;
+        if (isWithin(tilt, 0, 30)) kind = PARALLEL;
+        else if (isWithin(tilt, 90, 30)) kind = PERPENDICULAR;
         return kind && Math.min(offsetFrom(ring, other.centre), offsetFrom(other, ring.centre)) <= REACH.offset
           ? joined(ring.atoms, other.atoms, kind)
           : [];

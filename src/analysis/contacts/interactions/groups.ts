@@ -61,7 +61,8 @@ export class Groups {
       const name = atoms.at("atom_name", atom);
       const [sign, ...members] = CHARGED[atoms.at("res_name", atom)] ?? [0];
       if (members.includes(name)) return sign;
-      return name === "OP1" || name === "OP2" ? -1 : IS_METAL[elements[atom]] ? 0 : Math.sign(charge);
+      if (name === "OP1" || name === "OP2") return -1;
+      return IS_METAL[elements[atom]] ? 0 : Math.sign(charge);
     });
     // The CCD draws acids with their protons.
     this.#implied = valencesOf(this.graph.bonds, new Int8Array(atoms.length)).map((valence, atom) =>
@@ -131,12 +132,12 @@ export class Groups {
     const bonds = this.graph.bonds.filter((bond) => isAromaticBond(this.graph.bonds.types[bond]));
     const systems = new DisjointSets(length);
     for (const [a, b] of bonds) systems.join(a, b);
-    return [...groupBy(bonds, ([a]) => systems.find(a)).values()].flatMap((own) => {
-      const members = Int32Array.from(new Set(own.flatMap((bond) => bond.slice(0, 2))));
-      const local = Bonds.from(own.map(([a, b, type]) => [members.indexOf(a), members.indexOf(b), type]));
+    return [...groupBy(bonds, ([a]) => systems.find(a)).values()].flatMap((system) => {
+      const members = Int32Array.from(new Set(system.flatMap((bond) => bond.slice(0, 2))));
+      const local = Bonds.from(system.map(([a, b, type]) => [members.indexOf(a), members.indexOf(b), type]));
       const cycles = smallestRings(graphOf(gather(this.graph.elements, members), local))
         .filter((ring) => ring.length === 5 || ring.length === 6)
-        .map((ring) => [...new Set(ring.flatMap((bond) => own[bond].slice(0, 2)))].sort((a, b) => a - b));
+        .map((ring) => [...new Set(ring.flatMap((bond) => system[bond].slice(0, 2)))].sort((a, b) => a - b));
       return [...groupBy(cycles, String).values()].flatMap(([atoms]): Ring[] => {
         const normal = unit(cross(direction(coord, atoms[0], atoms[1]), direction(coord, atoms[0], atoms[2])));
         const points = gatherPoints(coord, Int32Array.from(atoms));

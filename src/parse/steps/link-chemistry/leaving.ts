@@ -1,4 +1,4 @@
-// Link chemistry, rules 1 and 2: what leaves when a link forms.
+// Link chemistry: the leaving groups that go when a link forms.
 
 import { type LeavingGroup, leavingGroups } from "../../../chemistry/leaving-groups.js";
 import { Element } from "../../../structure/elements.js";
@@ -74,7 +74,9 @@ class Leaver {
     let freed = 0;
     for (let at = 0; at < groups.length; at++) if (this.#isAbsent(holder, groups[at])) due--;
     for (let at = 0; at < groups.length && due > 0; at++) {
-      if (this.#isAbsent(holder, groups[at]) || !this.#tryRemove(holder, groups[at])) continue;
+      if (this.#isAbsent(holder, groups[at])) continue;
+      const isRemoved = this.#tryRemove(holder, groups[at]);
+      if (!isRemoved) continue;
       due--;
       freed += groups[at].order;
     }

@@ -1,4 +1,4 @@
-// Link chemistry, rules 3 to 6: valences that the leaving groups did not settle.
+// Link chemistry: repairs of the valences that the leaving groups did not settle.
 
 import { chargeAfterLink } from "../../../chemistry/valence.js";
 import { Element } from "../../../structure/elements.js";
@@ -41,17 +41,18 @@ export function substitute(molecule: Molecule, atom: number): void {
     (HALOGENS.includes(molecule.elements[other]) ||
       (molecule.elements[other] === O && oxo !== undefined && molecule.charges[oxo.atom] === 0));
   const lost = molecule.neighbors(atom).find(leaves)?.atom;
-  for (const gone of lost === undefined ? [] : [...molecule.hydrogensOf(lost), lost]) molecule.remove(gone);
+  if (lost === undefined) return;
+  for (const gone of [...molecule.hydrogensOf(lost), lost]) molecule.remove(gone);
 }
 
-/** Rule 3: an addition across a multiple bond, with a link at each end. */
+/** An addition across a multiple bond, with a link at each end. */
 function relieveBothEnds(molecule: Molecule, atom: number): void {
   if (molecule.elements[atom] !== C || !molecule.isOverfull(atom)) return;
   const other = unsaturated(molecule, atom).find((neighbor) => molecule.isOverfull(neighbor.atom));
   if (other) molecule.shiftOrder(other.bond, -1);
 }
 
-/** Rule 4: the link took the doubly bonded one of two like atoms, such as a carboxylate's oxygens. */
+/** The link took the doubly bonded one of two like atoms, such as a carboxylate's oxygens. */
 function moveDoubleBond(molecule: Molecule, atom: number): void {
   const element = molecule.elements[atom];
   if (molecule.isValid(atom)) return;
@@ -60,11 +61,12 @@ function moveDoubleBond(molecule: Molecule, atom: number): void {
   const centre = molecule
     .neighbors(atom)
     .find((other) => other.order === 2 && molecule.inSameResidue(atom, other.atom));
-  if (centre && doubleBondTo(molecule, centre.atom, (sibling) => molecule.elements[sibling.atom] === element))
-    molecule.shiftOrder(centre.bond, -1);
+  if (!centre) return;
+  const isMoved = doubleBondTo(molecule, centre.atom, (sibling) => molecule.elements[sibling.atom] === element);
+  if (isMoved) molecule.shiftOrder(centre.bond, -1);
 }
 
-/** Rule 5 for carbon: one unit of valence less. False if nothing applies. */
+/** Takes one unit of valence from an overfull carbon. False if there is no way to. */
 function relieveCarbon(molecule: Molecule, atom: number): boolean {
   if (molecule.loseHydrogen(atom)) return true;
   const neighbors = molecule.neighbors(atom);
@@ -90,14 +92,15 @@ function relieveCarbon(molecule: Molecule, atom: number): boolean {
   return true;
 }
 
-/** Rule 5 for the other elements. */
+/** Relieves an overfull sulfur, nitrogen or oxygen. */
 function shedHydrogens(molecule: Molecule, atom: number): void {
   const element = molecule.elements[atom];
   if (element === S && molecule.valences[atom] === 3) molecule.loseHydrogen(atom);
-  if (element === N || element === O) while (molecule.isOverfull(atom) && molecule.loseHydrogen(atom));
+  if (element !== N && element !== O) return;
+  while (molecule.isOverfull(atom) && molecule.hasHydrogen(atom)) molecule.loseHydrogen(atom);
 }
 
-/** Rule 6. */
+/** Gives an atom the charge that its new valence implies. */
 function settleCharge(molecule: Molecule, atom: number): void {
   const { elements, charges, valences } = molecule;
   charges[atom] = chargeAfterLink(elements[atom], charges[atom], valences[atom]);
@@ -106,8 +109,13 @@ function settleCharge(molecule: Molecule, atom: number): void {
   }
   if (elements[atom] !== N || charges[atom] !== 1) return;
   const isAmide = molecule.neighbors(atom).some((other) => elements[other.atom] === C && molecule.oxo(other.atom));
+  if (!isAmide) return;
   // A file may charge the first observed residue's N although unobserved ones precede it. That has no hydrogen to spare.
-  if (isAmide && (valences[atom] === 3 || molecule.loseHydrogen(atom))) charges[atom] = 0;
+  if (valences[atom] === 3) charges[atom] = 0;
+  else if (molecule.hasHydrogen(atom)) {
+    molecule.loseHydrogen(atom);
+    charges[atom] = 0;
+  }
 }
 
 /** Repairs what it can about the linked atoms, and returns those that still have no valid valence. */
@@ -118,8 +126,12 @@ export function repairValences(molecule: Molecule, linked: readonly number[]): n
   );
   for (const atom of suspects) relieveBothEnds(molecule, atom);
   for (const atom of suspects) moveDoubleBond(molecule, atom);
-  for (const atom of suspects)
-    while (molecule.elements[atom] === C && molecule.isOverfull(atom) && relieveCarbon(molecule, atom));
+  for (const atom of suspects) {
+    while (molecule.elements[atom] === C && molecule.isOverfull(atom)) {
+      const isRelieved = relieveCarbon(molecule, atom);
+      if (!isRelieved) break;
+    }
+  }
   for (const atom of suspects) shedHydrogens(molecule, atom);
   const touched = [...new Set([...suspects, ...molecule.changed])].filter((atom) => molecule.isKept[atom]);
   for (const atom of touched) settleCharge(molecule, atom);
