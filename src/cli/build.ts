@@ -23,14 +23,12 @@ function describeCoverage(coverage: Coverage): string[] {
   const share = (found: string, wanted: string): string =>
     `${coverage[found]} of ${coverage[wanted]} (${((100 * coverage[found]) / coverage[wanted]).toFixed(1)}%)`;
   const paired = `${counted(coverage["msa.paired_rows"] ?? 0, "paired row")} in ${counted(coverage["msa.pairable"] ?? 0, "example")} with several`;
-  return [
-    ...(coverage["msa.sequences"] > 0
-      ? [`MSAs: ${share("msa.found", "msa.sequences")} sequences have one; ${paired}`]
-      : []),
-    ...(coverage["templates.chains"] > 0
-      ? [`Templates: ${share("templates.found", "templates.chains")} chains have some`]
-      : []),
-  ];
+  const lines: string[] = [];
+  if (coverage["msa.sequences"] > 0)
+    lines.push(`MSAs: ${share("msa.found", "msa.sequences")} sequences have one; ${paired}`);
+  if (coverage["templates.chains"] > 0)
+    lines.push(`Templates: ${share("templates.found", "templates.chains")} chains have some`);
+  return lines;
 }
 
 function report({ config, shards, redrawn_positions, warnings, coverage }: Manifest, out: string, json: boolean): void {

@@ -15,11 +15,12 @@ interface Flags extends CcdSyncOptions, RemoteFlags {
 
 async function sync(given: string | undefined, flags: Flags): Promise<void> {
   const folder = folderOr(given, "CCD_MIRROR_PATH");
-  const [codes, remote] = [readSelection(CCD_CODES, flags.ccdCode, flags.ccdCodesFile), chooseRemote(flags, PDBECHEM)];
+  const codes = readSelection(CCD_CODES, flags.ccdCode, flags.ccdCodesFile);
+  const remote = chooseRemote(flags, PDBECHEM);
   tidyOnSignal(folder, "Stopped. Run the same command again to go on from here.");
   const report = await withProgress((onProgress) => syncCcd(folder, remote, codes, { ...flags, onProgress }));
-  const { dictionary, fetched, unchanged, own } = report;
-  if (own.length > 0) tell(`note: your own files stay for ${listSome(own)}`);
+  const { dictionary, fetched, unchanged, own: usersCodes } = report;
+  if (usersCodes.length > 0) tell(`note: your own files stay for ${listSome(usersCodes)}`);
   const what = dictionary
     ? `${dictionary.isNew ? "Packed" : "Up to date:"} ${counted(dictionary.count, "component")}, newest change ${dictionary.date}, hash ${dictionary.hash.slice(0, 16)}`
     : `Fetched ${counted(fetched.length, "component")}, and found ${unchanged} up to date`;

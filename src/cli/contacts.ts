@@ -11,7 +11,9 @@ interface Flags extends AnalysisFlags {
 }
 
 function run(input: string, flags: Flags): void {
-  const [atoms, [chain1, chain2], { radius }] = [readAtoms(input, flags), flags.chains, flags];
+  const atoms = readAtoms(input, flags);
+  const [chain1, chain2] = flags.chains;
+  const { radius } = flags;
   const filters = {
     heavyOnly: flags.atoms !== "all",
     backboneOnly: flags.atoms === "backbone",

@@ -16,7 +16,8 @@ interface Flags extends PeptideOptions {
 function run(sequence: string, { out, analyze, json, workers: _, ...options }: Flags): void {
   const batch = generatePeptides(sequence, options);
   batch.save(out);
-  const [[structures, atoms], chains] = [batch.coords.shape, batch.chainSequences];
+  const [structures, atoms] = batch.coords.shape;
+  const chains = batch.chainSequences;
   if (structures > 1 && !options.drift && !options.phi && !options.psi && !options.omega)
     tell("note: without --drift, all the structures are the same");
   const found = analyze ? analyzeEnsemble(batch) : undefined;

@@ -24,11 +24,10 @@ async function run(all: string[], flags: Flags, command: Command): Promise<void>
   const progress = new IndexProgress();
   const options = mergeTrees(words, { method, identity, coverage });
   const given = { ...options, workers, overwrite, onEvent: progress.onEvent };
+  const runHere = () => (part ? indexPart(folder, out, part, given) : indexFolder(folder, out, given));
   const summary = flags.slurm
     ? await onSlurm(await watchIndex(folder, out, given), command)
-    : await (part ? indexPart(folder, out, part, given) : indexFolder(folder, out, given)).finally(() =>
-        progress.stop(),
-      );
+    : await runHere().finally(() => progress.stop());
   if (!summary) return reportPart(flags);
   const { files, parsed, pn_units, interfaces, failures, skipped, clustering } = summary;
   tellFallback(options.method, clustering);

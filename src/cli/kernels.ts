@@ -15,7 +15,8 @@ const spelt = (ports: GraphDefinition["inputs"]): string =>
 function run(folder: string, { json }: { json?: boolean }): void {
   makeFolder(folder);
   const written = Array.from(kernelModels(), ([name, bytes]) => {
-    const [file, { summary, inputs, outputs }] = [join(folder, `${name}.onnx`), GRAPHS[name as keyof typeof GRAPHS]];
+    const file = join(folder, `${name}.onnx`);
+    const { summary, inputs, outputs } = GRAPHS[name as keyof typeof GRAPHS];
     writeAtomically(file, [bytes]);
     return { file, summary, inputs, outputs };
   });

@@ -33,8 +33,8 @@ export function addPartOptions(command: Command): Command {
     .option("--parts <n>", "with --slurm, how many (default: 16)", wholeNumber(1))
     .option("--sbatch <option>", "with --slurm, an option of sbatch, as --sbatch=--time=2:00:00; repeatable", repeated)
     .option("--tries <n>", "with --slurm, how often a part is submitted at most (default: 3)", wholeNumber(1))
-    .hook("preAction", (own) => {
-      const flags = own.opts<PartFlags>();
+    .hook("preAction", (invoked) => {
+      const flags = invoked.opts<PartFlags>();
       const stray = (["parts", "sbatch", "tries"] as const).find((name) => flags[name] !== undefined);
       if (stray && !flags.slurm)
         throw new UsageError({
@@ -45,7 +45,7 @@ export function addPartOptions(command: Command): Command {
     });
 }
 
-/** What the submitting process sees to itself. */
+/** Flags that only the submitting process acts on. */
 const NOT_FOR_PARTS = ["slurm", "parts", "sbatch", "tries", "overwrite", "json"];
 
 function commandOfParts(command: Command): SlurmOptions["command"] {
@@ -68,9 +68,9 @@ export async function onSlurm<Result>(run: DividedRun<Result>, command: Command)
     }
     bar?.stop();
     bar = undefined;
-    const { id, parts: own, count } = event.job;
+    const { id, parts: submitted, count } = event.job;
     tell(
-      `${event.kind === "joined" ? "Following" : "Submitted"} job ${id}, parts ${listSome(own.map(String))} of ${count}. Logs: ${event.logs}\nIt goes on if this command is stopped; then scancel ${id} ends it.`,
+      `${event.kind === "joined" ? "Following" : "Submitted"} job ${id}, parts ${listSome(submitted.map(String))} of ${count}. Logs: ${event.logs}\nIt goes on if this command is stopped; then scancel ${id} ends it.`,
     );
   };
   return runOnSlurm(run, { command: commandOfParts(command), parts, sbatch, tries, onEvent }).finally(() =>

@@ -14,7 +14,8 @@ interface Flags extends SyncOptions, RemoteFlags {
 
 async function sync(given: string | undefined, flags: Flags): Promise<void> {
   const folder = folderOr(given, "PDB_MIRROR_PATH");
-  const [ids, remote] = [readSelection(PDB_IDS, flags.pdbId, flags.pdbIdsFile), chooseRemote(flags)];
+  const ids = readSelection(PDB_IDS, flags.pdbId, flags.pdbIdsFile);
+  const remote = chooseRemote(flags);
   tidyOnSignal(folder, "Stopped. Run the same command again to go on from here.");
   const report = await withProgress((onProgress) => syncPdb(folder, remote, ids, { ...flags, onProgress }));
   reportFaults(report, describeSync(report, folder, flags), flags.json);

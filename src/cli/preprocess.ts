@@ -37,7 +37,7 @@ async function run(all: string[], flags: Flags, command: Command): Promise<void>
   const progress = new IndexProgress("files");
   const onOutdated = (parts: readonly number[]): void =>
     tell(`warning: files have come or gone since these parts ran, so run them again: ${parts.join(", ")}`);
-  const options = { ...flags, words, onEvent: progress.onEvent, onOutdated };
+  const options = { ...flags, overrides: words, onEvent: progress.onEvent, onOutdated };
   const plan = await planPreprocess(source, options).finally(() => progress.stop());
   tidyOnSignal(plan.folder, "Stopped. Run the same command again to go on from here.");
   const summary = flags.slurm

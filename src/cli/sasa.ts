@@ -17,10 +17,12 @@ interface Flags extends AnalysisFlags {
 }
 
 function run(input: string, flags: Flags): void {
-  const [all, options] = [readAtoms(input, flags), { pointNumber: flags.points, probeRadius: flags.probe }];
+  const all = readAtoms(input, flags);
+  const options = { pointNumber: flags.points, probeRadius: flags.probe };
   const atoms = flags.chains ? applyMask(all, chainMask(all, flags.chains.flat())) : all;
   const areas = atomSasa(atoms, options);
-  const [sums, starts] = [residueSums(atoms, areas), atoms.residueStarts];
+  const sums = residueSums(atoms, areas);
+  const starts = atoms.residueStarts;
   const residues = [...sums.keys()]
     .filter((residue) => areas.subarray(starts[residue], starts[residue + 1]).some((area) => area >= 0))
     .map((residue) => ({
@@ -41,9 +43,13 @@ function run(input: string, flags: Flags): void {
       some.reduce((sum, { sasa }) => sum + sasa, 0),
       1,
     );
-  const chains = [...groupBy(residues, ({ chain }) => chain)].map(([chain, own]) => [chain, sumOf(own)]);
-  const sides = flags.chains?.map((own) => applyMask(all, chainMask(all, own)));
-  const [total, buried_sasa] = [sumOf(residues), sides && buriedSasa(sides[0], sides[1], options)];
+  const chains = [...groupBy(residues, ({ chain }) => chain)].map(([chain, chainResidues]) => [
+    chain,
+    sumOf(chainResidues),
+  ]);
+  const sides = flags.chains?.map((side) => applyMask(all, chainMask(all, side)));
+  const total = sumOf(residues);
+  const buried_sasa = sides && buriedSasa(sides[0], sides[1], options);
   const rows = [Object.keys(residues[0]), ...residues.map(Object.values)];
   const summary = `${total} Å² are accessible${sides ? `, and ${buried_sasa} Å² buried on the two sides together` : ""}`;
   report(

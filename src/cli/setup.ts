@@ -37,9 +37,11 @@ async function metadata(folder: string, flags: Flags): Promise<void> {
 }
 
 async function tests(flags: Flags): Promise<void> {
-  const [folder, remote] = [flags.testsDataDir, chooseRemote(flags)];
+  const folder = flags.testsDataDir;
+  const remote = chooseRemote(flags);
   const { source, sha256 } = await fetchPack("tests", folder, flags);
-  const [list, mirror] = [join(folder, "shared", "test_pdb_ids.txt"), join(folder, "pdb")];
+  const list = join(folder, "shared", "test_pdb_ids.txt");
+  const mirror = join(folder, "pdb");
   if (!existsSync(list)) {
     tell(`error: ${list}: the pack has no list of entries. Check its address.`);
     process.exitCode = EXIT_OF_TESTS.noList;

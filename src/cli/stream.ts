@@ -52,7 +52,8 @@ async function run(all: string[], flags: Flags): Promise<void> {
       problem: "the examples are binary, and standard output is a terminal",
       fix: "Pipe them to a reader.",
     });
-  const [indexing, told] = [new IndexProgress(), new Set<string>()];
+  const indexing = new IndexProgress();
+  const told = new Set<string>();
   const onEvent = (event: LoaderEvent): void => {
     if (event.kind !== "failure") indexing.onEvent(event);
     else if (told.size < told.add(`${event.failure.code} ${event.failure.file}`).size)

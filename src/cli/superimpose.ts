@@ -44,15 +44,14 @@ async function run(first: string, second: string, flags: Flags): Promise<void> {
     });
   }
   const anchors = Array.from(mobileAnchors, (atom, at) => [
-    ...[
-      mobile.at("chain_id", atom),
-      residueLabel(mobile, atom),
-      fixed.at("chain_id", fixedAnchors[at]),
-      residueLabel(fixed, fixedAnchors[at]),
-    ],
+    mobile.at("chain_id", atom),
+    residueLabel(mobile, atom),
+    fixed.at("chain_id", fixedAnchors[at]),
+    residueLabel(fixed, fixedAnchors[at]),
     rounded(Math.sqrt(squaredDistance(fitted.coord, atom, fixed.coord, fixedAnchors[at])), 3),
   ]);
-  const rows = [0, 4, 8].map((row) => [...motion.subarray(row, row + 4)]);
+  // A motion is three rows of four: the rotation, and then the shift.
+  const rows = [0, 1, 2].map((row) => [...motion.subarray(4 * row, 4 * (row + 1))]);
   report(
     flags,
     {

@@ -41,7 +41,8 @@ export async function withProgress<Result>(work: (onProgress: OnProgress) => Pro
       if (!(total > 0)) return;
       if (step !== shown) {
         bar?.stop();
-        [bar, shown] = [new Progress(total, Math.max(0, done - 1), step), step];
+        bar = new Progress(total, Math.max(0, done - 1), step);
+        shown = step;
       }
       bar?.show(done);
     });

@@ -35,10 +35,10 @@ export function chooseDatasets(
   const keys = found.map(({ path }) => path.join("."));
   const fail = (problem: string, fix: string): [] => root.fail({ code: "config/dataset", problem, fix }) ?? [];
   if (key !== undefined) {
-    const section = pathOf(key).reduce((own: Section, part) => own.child(part), root);
+    const section = pathOf(key).reduce((parent: Section, part) => parent.child(part), root);
     return isTree(section.value) ? [section] : fail(`there is no dataset ${key}`, suggest(key, keys));
   }
-  // One that others are made from is not a choice of its own.
+  // A dataset that another one contains, as by interpolation, is not offered as a choice.
   const texts = found.map(({ value }) => JSON.stringify(value));
   const outermost = found.filter((_, at) => !texts.some((other) => other !== texts[at] && other.includes(texts[at])));
   return outermost.length === 1 || mayBeSeveral

@@ -116,7 +116,7 @@ export function isDataset(value: unknown): boolean {
 
 /** The innermost node that gives one of these keys. */
 function nearest(nodes: readonly Section[], ...keys: string[]): Section {
-  const all = nodes.flatMap((own) => keys.map((key) => own.child(key)));
+  const all = nodes.flatMap((owner) => keys.map((key) => owner.child(key)));
   return all.findLast(({ isGiven }) => isGiven) ?? all[all.length - 1];
 }
 
@@ -124,14 +124,14 @@ function nearest(nodes: readonly Section[], ...keys: string[]): Section {
 async function planOf(section: Section, { wanted, wrappers }: Inherited, { processing, index }: DatasetContext) {
   const nodes = [...wrappers, section];
   const readerSection = nearest(nodes, "dataset_parser", "loader");
-  const transforms = nodes.map((own) => own.child("transform")).filter(({ isGiven }) => isGiven);
+  const transforms = nodes.map((owner) => owner.child("transform")).filter(({ isGiven }) => isGiven);
   if (transforms.length > 1)
     transforms[0].fail({
       code: "option/invalid",
       problem: "both a dataset and its wrapper have a transform",
       fix: "Keep one, as a Compose of both if need be.",
     });
-  const parseArgs = [...nodes.map((own) => own.child("cif_parser_args")), readerSection.child("parser_args")];
+  const parseArgs = [...nodes.map((owner) => owner.child("cif_parser_args")), readerSection.child("parser_args")];
   const failed = nearest(nodes, "save_failed_examples_to_dir");
   const probing: PartPlan["probing"] = index ? "some" : "all";
   return {
@@ -231,7 +231,7 @@ async function openFiles(
     ? section
         .child("file_paths")
         .children()
-        .map((own) => own.existing() ?? own.location())
+        .map((file) => file.existing() ?? file.location())
     : where.attempt(() => listStructures(folder).names.filter((name) => name.split("/").length <= args.max_depth));
   if (!paths) return undefined;
   const sharing = groupBy(paths, stemOf);

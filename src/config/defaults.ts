@@ -29,9 +29,9 @@ interface Scope {
 }
 
 function packageOf(name: string, base: Path, group: string): Path {
-  const parts = pathOf(name).flatMap((part) =>
-    part === "_group_" ? group.split("/") : part === "_here_" ? [] : [part],
-  );
+  const parts = pathOf(name)
+    .filter((part) => part !== "_here_")
+    .flatMap((part) => (part === "_group_" ? group.split("/") : [part]));
   return parts.includes("_global_") ? parts.slice(parts.lastIndexOf("_global_") + 1) : [...base, ...parts];
 }
 
@@ -43,6 +43,12 @@ function optionsIn(folder: string): string[] {
   return existsSync(folder) && statSync(folder).isDirectory()
     ? readdirSync(folder).flatMap((name) => /^(.+)\.ya?ml$/.exec(name)?.[1] ?? [])
     : [];
+}
+
+/** A `defaults` that is no list stands as one faulty entry, so that it is refused with its line. */
+function listedDefaults(defaults: unknown): unknown[] {
+  if (Array.isArray(defaults)) return defaults;
+  return defaults === undefined || defaults === null ? [] : [[]];
 }
 
 class Composer {
@@ -75,23 +81,19 @@ class Composer {
       return [];
     }
     const header = /^(?:[ \t]*(?:#.*)?[\r\n])*?[ \t]*#\s*@package[ \t]+(\S+)/.exec(text)?.[1];
-    const own = {
+    const inner = {
       group: scope.group,
       target: header && !isPlaced ? packageOf(header, [], scope.group) : scope.target,
       trail: [...scope.trail, file],
     };
     const { defaults, ...body } = value ?? {};
-    const self: Layer = { file, target: own.target, body, lines };
-    const listed: unknown[] = Array.isArray(defaults)
-      ? defaults
-      : defaults === undefined || defaults === null
-        ? []
-        : [[]];
+    const self: Layer = { file, target: inner.target, body, lines };
+    const listed = listedDefaults(defaults);
     const entries = listed.includes("_self_") ? listed : [...listed, "_self_"];
     // Last to first, so that an `override` is known before the entry that it replaces.
     const layers = [...entries.entries()].reverse().map(([at, entry]) => {
       const line = lines.findLast(([path]) => path.join() === `defaults,${at}` || path.join() === "defaults")?.[1];
-      return entry === "_self_" ? [self] : this.entry(entry, own, { file, line });
+      return entry === "_self_" ? [self] : this.entry(entry, inner, { file, line });
     });
     return layers.reverse().flat();
   }
@@ -99,10 +101,11 @@ class Composer {
   /** Whether one more file may be read below `scope`. The first refusal is reported. */
   #admits({ trail }: Scope, place: Place): boolean {
     if (this.#isStopped) return false;
+    this.#files++;
     let fault: Fault;
     if (trail.length > LIMITS.nesting) fault = tooDeep("the defaults list");
     else if (this.#values > LIMITS.configValues) fault = tooManyValues("the defaults lists");
-    else if (++this.#files > LIMITS.configFiles)
+    else if (this.#files > LIMITS.configFiles)
       fault = limitFault("configFiles", `the defaults lists name over ${LIMITS.configFiles} files`, "Name fewer.");
     else return true;
     this.faults.push({ ...fault, ...place, key: "defaults" });
@@ -135,8 +138,8 @@ class Composer {
       return [];
     }
     if (stated !== undefined) this.used.add(choice);
-    const options =
-      stated === undefined ? posix.basename(name) : this.choices.has(choice) ? this.choices.get(choice) : stated;
+    const chosen = this.choices.has(choice) ? this.choices.get(choice) : stated;
+    const options = stated === undefined ? posix.basename(name) : chosen;
     if ([options].flat().some((option) => typeof option === "object" && option !== null))
       return this.#fail(place, `the option of ${name} is not a name`, "Write it as `- group: option`.");
     return [options ?? []]
@@ -147,14 +150,10 @@ class Composer {
           .map((ending) => join(this.root, group, option + ending))
           .find((path) => /\.ya?ml$/.test(path) && existsSync(path));
         if (file === undefined) {
+          if (keyword === "optional") return [];
           const known = optionsIn(join(this.root, group));
-          return keyword === "optional"
-            ? []
-            : this.#fail(
-                place,
-                `there is no config ${posix.join(group, option)}.yaml in ${this.root}`,
-                known.length > 0 ? suggest(option, known) : "Check the group's name.",
-              );
+          const fix = known.length > 0 ? suggest(option, known) : "Check the group's name.";
+          return this.#fail(place, `there is no config ${posix.join(group, option)}.yaml in ${this.root}`, fix);
         }
         if (scope.trail.includes(file))
           return this.#fail(place, `${file} includes itself`, "Take it out of one of the lists.");
@@ -183,9 +182,9 @@ export function composeFile(file: string, choices: Choices, faults: Fault[]): Co
   // What is added may override groups of the config itself.
   if (added.length > 0 && faults.length === before) layers = load();
   const document = new ConfigDocument();
-  for (const { file: own, target, body, lines } of [...layers, ...added]) {
+  for (const { file: source, target, body, lines } of [...layers, ...added]) {
     document.merge(target, body);
-    for (const [path, line] of lines) document.mark([...target, ...path], { file: own, line });
+    for (const [path, line] of lines) document.mark([...target, ...path], { file: source, line });
   }
   document.mark([], { file });
   return document;

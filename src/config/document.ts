@@ -36,7 +36,7 @@ function updated(node: unknown, [key, ...rest]: Path, change: (old: unknown) => 
   const value = updated(childOf(node, key), rest, change);
   if (Array.isArray(node)) return node.toSpliced(Number(key), 1, ...(value === undefined ? [] : [value]));
   const entries = new Map(Object.entries(isTree(node) ? node : {})).set(key, value);
-  return Object.fromEntries([...entries].filter(([, own]) => own !== undefined));
+  return Object.fromEntries([...entries].filter(([, child]) => child !== undefined));
 }
 
 function merged(base: unknown, over: unknown): unknown {
@@ -70,11 +70,11 @@ export class ConfigDocument {
   /** Maps merge, and anything else replaces. What is new is marked as the command line's. */
   merge(path: Path, value: unknown): void {
     const mostDepth = LIMITS.nesting;
-    const forget = (own: Path, node: unknown): void => {
+    const forget = (nodePath: Path, node: unknown): void => {
       if (node === undefined) return;
-      if (own.length > mostDepth) throw new UsageError(tooDeep(`the key ${own.slice(0, 8).join(".")}…`));
-      if (!isTree(node) || !isTree(this.at(own))) this.mark(own, {});
-      for (const key of keysOf(node)) forget([...own, key], childOf(node, key));
+      if (nodePath.length > mostDepth) throw new UsageError(tooDeep(`the key ${nodePath.slice(0, 8).join(".")}…`));
+      if (!isTree(node) || !isTree(this.at(nodePath))) this.mark(nodePath, {});
+      for (const key of keysOf(node)) forget([...nodePath, key], childOf(node, key));
     };
     forget(path, value);
     this.tree = updated(this.tree, path, (old) => merged(old, value)) as Tree;

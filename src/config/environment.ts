@@ -37,7 +37,7 @@ export function environment(configFolder?: string): Environment {
     const lineOf = (name: string): number => lines.get(name) ?? -1;
     let room = LIMITS.configValues;
     const lookUp = (_: string, name: string): string => {
-      const value = [process.env, variables].find((own) => Object.hasOwn(own, name))?.[name] ?? "";
+      const value = [process.env, variables].find((scope) => Object.hasOwn(scope, name))?.[name] ?? "";
       room -= scalarExtent(value).size;
       if (room < 0) throw new UsageError({ ...tooManyValues("the interpolations"), file });
       return value;

@@ -42,7 +42,8 @@ function splitArguments(text: string): string[] {
 function spell(value: unknown): string {
   if (typeof value === "object" && value !== null)
     throw fail("a map or a list cannot be part of a text", "Name one of its values.");
-  return value === null ? "None" : typeof value === "boolean" ? (value ? "True" : "False") : String(value);
+  if (typeof value === "boolean") return value ? "True" : "False";
+  return value === null ? "None" : String(value);
 }
 
 export class Interpolator {
@@ -118,7 +119,8 @@ export class Interpolator {
   }
 
   #value(path: Path): unknown {
-    const [node, id] = [this.document.at(path), JSON.stringify(path)];
+    const node = this.document.at(path);
+    const id = JSON.stringify(path);
     if (node === MISSING)
       throw fail(`${path.join(".")} is ??? and must be given`, `Add ${path.join(".")}=… to the command.`);
     if (this.#values.has(id)) return this.#values.get(id);
@@ -129,12 +131,9 @@ export class Interpolator {
       const rethrow = (_: Path, fault: Fault): never => {
         throw new UsageError(fault);
       };
-      const value =
-        typeof node === "string"
-          ? this.#text(node, path, id)
-          : keysOf(node).length > 0
-            ? this.resolve(rethrow, path)
-            : node;
+      let value = node;
+      if (typeof node === "string") value = this.#text(node, path, id);
+      else if (keysOf(node).length > 0) value = this.resolve(rethrow, path);
       this.#values.set(id, value);
       return value;
     } finally {
@@ -144,11 +143,13 @@ export class Interpolator {
 
   /** A text that is one interpolation keeps that value's type. */
   #text(text: string, path: Path, id?: string): unknown {
-    let [done, from] = ["", 0];
+    let done = "";
+    let from = 0;
     for (let at = text.indexOf("${"); at >= 0; at = text.indexOf("${", from)) {
       let slashes = 0;
       while (at - slashes > from && text[at - slashes - 1] === "\\") slashes++;
-      done += text.slice(from, at - slashes) + "\\".repeat(slashes >> 1);
+      // Two backslashes stand for one, and an odd one escapes the interpolation.
+      done += text.slice(from, at - slashes) + "\\".repeat(Math.floor(slashes / 2));
       from = at + 2;
       if (slashes % 2 === 1) {
         done += "${";

@@ -1,4 +1,4 @@
-// Hydra-style words: `a.b=1`, `+a=1`, `++a=1`, `~a`.
+// Hydra-style overrides: `a.b=1`, `+a=1`, `++a=1`, `~a`.
 import { UsageError } from "../core/errors.js";
 import { mergeTrees, readYaml, type Tree } from "../formats/yaml.js";
 import { type Path, pathOf } from "./document.js";
@@ -30,9 +30,9 @@ export function readWord(text: string): Word {
   return { text, sign, key, path: pathOf(key), value };
 }
 
-/** For a command that has no config to change. A later word wins. */
-export function treeFromOverrides(words: readonly string[]): Tree {
-  return words.map(readWord).reduce<Tree>((tree, { text, sign, path, value }) => {
+/** For a command that has no config to change. A later override wins. */
+export function treeFromOverrides(overrides: readonly string[]): Tree {
+  return overrides.map(readWord).reduce<Tree>((tree, { text, sign, path, value }) => {
     if (sign === "~")
       throw new UsageError({
         code: "config/override",

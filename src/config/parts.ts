@@ -10,7 +10,7 @@ import type { TableSource } from "../formats/table/column.js";
 import type { Section } from "./section.js";
 
 /** The pipeline keeps only these units. */
-const SURVIVORS = "all_pn_unit_iids_after_processing";
+const KEPT_UNITS_COLUMN = "all_pn_unit_iids_after_processing";
 /** How many rows' files are looked for before a build, to catch a wrong folder. */
 const PROBES = 200;
 
@@ -35,7 +35,18 @@ export interface PartPlan extends Pick<Part, "name" | "idColumn" | "processingIn
 const listed = (section: Section): Section[] =>
   section.children().filter(({ value }) => Array.isArray(section.value) && typeof value === "string");
 
+/** The first row whose code is −1 or that of an earlier row; −1 if there is none. */
+function firstNullOrRepeat(codes: Readonly<Int32Array>, count: number): number {
+  const isSeen = new Uint8Array(count);
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] < 0 || isSeen[codes[row]]) return row;
+    isSeen[codes[row]] = 1;
+  }
+  return -1;
+}
+
 function checkRows(table: Table, filters: readonly Section[], { section, idColumn }: PartPlan): void {
+  const mayBeEmpty = section.child("allow_empty").value === true;
   const emptied = table.filters.findIndex(({ left }) => left === 0);
   if (table.length === 0) {
     const isEmptied = emptied >= 0 && table.filters[emptied].removed > 0;
@@ -46,21 +57,24 @@ function checkRows(table: Table, filters: readonly Section[], { section, idColum
         : "the table has no rows",
       fix: isEmptied ? "Loosen it; atomloom query shows what a table holds." : "Give another table.",
     };
-    if (section.child("allow_empty").value !== true) (isEmptied ? filters[emptied] : section).fail(fault);
+    const culprit = isEmptied ? filters[emptied] : section;
+    if (!mayBeEmpty) culprit.fail(fault);
     return;
   }
-  for (const [at, { removed }] of section.child("allow_empty").value === true ? [] : table.filters.entries())
-    if (removed === 0)
+  if (!mayBeEmpty) {
+    for (const [at, { removed }] of table.filters.entries()) {
+      if (removed > 0) continue;
       filters[at].note({
         code: "table/idle-filter",
         problem: "this filter removes no row",
         fix: "Check that this is meant.",
       });
+    }
+  }
   if (!table.has(idColumn)) return;
   const { codes, count } = table.groups(idColumn);
   if (count >= table.length) return;
-  const seen = new Uint8Array(count);
-  const row = codes.findIndex((code) => code < 0 || seen[code]++ > 0);
+  const row = firstNullOrRepeat(codes, count);
   section.child("id_column").fail({
     code: "table/ids",
     problem: codes[row] < 0 ? `a row has no ${idColumn}` : `${table.at(idColumn, row)} is in ${idColumn} twice`,
@@ -96,15 +110,15 @@ function checkFiles(part: Part, { readerSection, probing }: PartPlan): void {
 export async function openPart(plan: PartPlan): Promise<TablePart | undefined> {
   const { section, source, reader, idColumn } = plan;
   const before = section.origin.faults.length;
-  const made = listed(section.child("filters")).flatMap((own) => {
-    const filter = own.attempt(() => new Filter(String(own.value), source));
-    return filter ? [{ own, filter }] : [];
+  const made = listed(section.child("filters")).flatMap((key) => {
+    const filter = key.attempt(() => new Filter(String(key.value), source));
+    return filter ? [{ key, filter }] : [];
   });
   const chosen = section.child("columns_to_load");
-  const require = (own: Section, name: string): unknown => own.attempt(() => requireColumns(source, [name]));
-  require(section.child("id_column"), idColumn);
-  for (const own of listed(chosen)) require(own, String(own.value));
-  for (const name of reader?.columns ?? []) if (name !== idColumn) require(plan.readerSection, name);
+  const requireColumn = (key: Section, name: string): unknown => key.attempt(() => requireColumns(source, [name]));
+  requireColumn(section.child("id_column"), idColumn);
+  for (const key of listed(chosen)) requireColumn(key, String(key.value));
+  for (const name of reader?.columns ?? []) if (name !== idColumn) requireColumn(plan.readerSection, name);
   // Millions of rows of the published columns would fill the memory, so of those only what is used is loaded.
   const carried = chosen.isGiven
     ? listed(chosen).map(({ value }) => String(value))
@@ -114,7 +128,7 @@ export async function openPart(plan: PartPlan): Promise<TablePart | undefined> {
     ...(reader?.columns ?? []),
     ...plan.wanted,
     ...carried,
-    SURVIVORS,
+    KEPT_UNITS_COLUMN,
     "base_path",
     "extension",
   ]);
@@ -128,14 +142,12 @@ export async function openPart(plan: PartPlan): Promise<TablePart | undefined> {
   );
   if (!table) return undefined;
   const part: TablePart = {
-    ...{
-      name: plan.name,
-      idColumn,
-      processingIndex: plan.processingIndex,
-      failedFolder: plan.failedFolder,
-      source,
-      table,
-    },
+    name: plan.name,
+    idColumn,
+    processingIndex: plan.processingIndex,
+    failedFolder: plan.failedFolder,
+    source,
+    table,
     item(index) {
       const row = table.row(index);
       // A machine's own paths stay out of examples.
@@ -160,7 +172,7 @@ export async function openPart(plan: PartPlan): Promise<TablePart | undefined> {
   const isSound = section.origin.faults.length === before;
   checkRows(
     table,
-    made.map(({ own }) => own),
+    made.map(({ key }) => key),
     plan,
   );
   if (reader && isSound && plan.probing !== "known") checkFiles(part, plan);

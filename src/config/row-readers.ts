@@ -12,7 +12,8 @@ export type ReaderMaker = (source: Pick<TableSource, "file" | "kinds" | "metadat
 const texts = z.union([z.string(), z.array(z.string())]).transform((value) => [value].flat());
 const column = z.string().nullable().optional().describe("the name of a column");
 const SCORED = ["interfaces_to_score", "pn_units_to_score"] as const;
-const [UNIT_QUERY, INTERFACE_QUERY] = [["q_pn_unit_iid"], ["pn_unit_1_iid", "pn_unit_2_iid"]];
+const UNIT_QUERY = ["q_pn_unit_iid"];
+const INTERFACE_QUERY = ["pn_unit_1_iid", "pn_unit_2_iid"];
 
 const mirrorSchema = z.strictObject({
   base_dir: texts.nullable().optional().describe("a mirror's folder, or a list of them; PDB_MIRROR_PATH unless given"),
@@ -104,7 +105,7 @@ function readMirrors(section: Section, name: keyof typeof MIRRORS): ReaderMaker 
   return ({ kinds }, idColumn) => {
     const scored =
       name === "ValidationDFParserLikeAF3"
-        ? Object.fromEntries(SCORED.flatMap((own) => (kinds.has(own) ? [[own, own]] : [])))
+        ? Object.fromEntries(SCORED.flatMap((key) => (kinds.has(key) ? [[key, key]] : [])))
         : {};
     return mirrorReader(mirrors, idColumn, usual.queries, {
       hasAssembly: usual.queries.length > 0 || kinds.has("assembly_id"),
@@ -121,13 +122,13 @@ function readPaths(section: Section, name: string | undefined): ReaderMaker | un
     ? ((args.attrs?.base_path ? named.child("attrs") : named).child("base_path").existing(String(stated)) ?? null)
     : null;
   return ({ file, kinds, metadata }, idColumn) => {
-    const ifThere = (own: string): string | null => (kinds.has(own) ? own : null);
+    const ifThere = (columnName: string): string | null => (kinds.has(columnName) ? columnName : null);
     const usualQueries =
       name === undefined ? [UNIT_QUERY, INTERFACE_QUERY].find((list) => list.every(ifThere)) : undefined;
     const scored = SCORED.flatMap((key) => {
-      const own =
+      const columnName =
         args.column_mapping?.[key] ?? args[`${key}_colname`] ?? (name === SCORING_LOADER ? ifThere(key) : null);
-      return own === null ? [] : [[key, own]];
+      return columnName === null ? [] : [[key, columnName]];
     });
     const columns = {
       id: args.example_id_colname ?? idColumn,

@@ -98,15 +98,18 @@ function checkRank(
   return rank < num_replicas && size > 0;
 }
 
-type Share = (draws: Draws) => Draws;
+/** From an epoch's draws to those of one rank. */
+type RankFilter = (draws: Draws) => Draws;
 
-function readSampler(section: Section): Pending<Sampler> & { share?: Share } {
+function readSampler(section: Section): Pending<Sampler> & { ofRank?: RankFilter } {
   const none = { wanted: [], make: () => undefined };
   if (!section.isGiven) return { wanted: [], make: (parts) => shuffled(rowCount(parts)) };
   const name = section.target(Object.keys(SAMPLERS) as (keyof typeof SAMPLERS)[], "sampler");
   if (name === undefined) return none;
-  if (name === "FallbackSamplerWrapper")
-    return invalid(section, "a FallbackSamplerWrapper cannot be within another", "Keep the outer one.") ?? none;
+  if (name === "FallbackSamplerWrapper") {
+    invalid(section, "a FallbackSamplerWrapper cannot be within another", "Keep the outer one.");
+    return none;
+  }
   const owner = `${name} argument`;
   if (name === "SequentialSampler" || name === "RandomSampler") {
     const [args] = section.read(SAMPLERS[name], owner);
@@ -134,7 +137,7 @@ function readSampler(section: Section): Pending<Sampler> & { share?: Share } {
   };
   return {
     wanted: [args.key_to_balance],
-    share: (draws) => oneRank(draws, args.rank, args.num_replicas, draws.size),
+    ofRank: (draws) => oneRank(draws, args.rank, args.num_replicas, draws.size),
     make(parts) {
       const costs = joined(parts.map((part) => named.child("key_to_balance").attempt(() => costsOf(part))));
       const sampler = costs && costs.length > 0 ? loadBalanced(costs, args.num_replicas, args.drop_last) : undefined;
@@ -148,15 +151,15 @@ async function readSampled(dataset: Section, given: Section, context: DatasetCon
   const [wrapper, named] = isWrapped
     ? given.read(SAMPLERS.FallbackSamplerWrapper, "FallbackSamplerWrapper argument")
     : [];
-  const [own, spare] = (
+  const [primary, spare] = (
     named ? [named.child("sampler"), named.child("fallback_sampler")] : [given, given.with(undefined)]
   ).map(readSampler);
   const { parts, fallback } = await openParts(
     dataset,
-    { wanted: [...own.wanted, ...spare.wanted], wrappers: [] },
+    { wanted: [...primary.wanted, ...spare.wanted], wrappers: [] },
     context,
   );
-  const sampler = parts.length > 0 ? own.make(parts) : undefined;
+  const sampler = parts.length > 0 ? primary.make(parts) : undefined;
   const spareSampler = wrapper || fallback ? spare.make(fallback ?? parts) : undefined;
   const draws =
     sampler &&
@@ -169,7 +172,7 @@ async function readSampled(dataset: Section, given: Section, context: DatasetCon
         retries: wrapper?.n_fallback_retries ?? Number.POSITIVE_INFINITY,
       },
     );
-  return draws && (own.share?.(draws) ?? draws);
+  return draws && (primary.ofRank?.(draws) ?? draws);
 }
 
 /** Tables whose weights go, as they are, into one draw. A table without weights has 1 for each row. */
@@ -237,7 +240,10 @@ async function readEntry(section: Section, context: DatasetContext): Promise<Dra
   const [dataset, pooled, weights, sampler] = ["dataset", "sub_datasets", "weights", "sampler"].map((key) =>
     section.child(key),
   );
-  if (pooled.isGiven ? [dataset, weights, sampler].some(({ isGiven }) => isGiven) : weights.isGiven && sampler.isGiven)
+  const isAmbiguous = pooled.isGiven
+    ? [dataset, weights, sampler].some(({ isGiven }) => isGiven)
+    : weights.isGiven && sampler.isGiven;
+  if (isAmbiguous)
     return invalid(
       section,
       "there are two ways to draw here",

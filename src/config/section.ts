@@ -116,16 +116,13 @@ export class Section {
     const listed = this.child("_args_");
     const positional: unknown[] = Array.isArray(listed.value) ? listed.value : [];
     const stated = Object.entries(this.value).filter(([key]) => !SPECIAL.includes(key));
-    if (
-      (listed.isGiven && !Array.isArray(listed.value)) ||
-      positional.length > names.length ||
-      stated.some(([key]) => names.slice(0, positional.length).includes(key))
-    )
-      listed.fail({
-        code: "option/invalid",
-        problem: "_args_ must list the first arguments, and none that is also named",
-        fix: `They are ${names.join(", ") || "none"}.`,
-      });
+    const repeated = stated.find(([key]) => names.slice(0, positional.length).includes(key));
+    const refuse = (problem: string): void =>
+      listed.fail({ code: "option/invalid", problem, fix: `The arguments are ${names.join(", ") || "none"}.` });
+    if (listed.isGiven && !Array.isArray(listed.value)) refuse("_args_ must list the first arguments");
+    else if (positional.length > names.length)
+      refuse(`_args_ lists ${positional.length} arguments, and there are only ${names.length}`);
+    else if (repeated) refuse(`${repeated[0]} is given both in _args_ and by name`);
     return this.with(
       Object.fromEntries([...positional.slice(0, names.length).map((value, at) => [names[at], value]), ...stated]),
     );
@@ -158,7 +155,7 @@ export class Section {
     return located[text];
   }
 
-  /** The same, of something that must be there. */
+  /** As `location`, but a path that does not exist is a fault. */
   existing(text?: string): string | undefined {
     const path = this.location(text);
     return existsSync(path)

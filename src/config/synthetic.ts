@@ -35,9 +35,11 @@ export function syntheticRows(
 ): { source: TableSource; reader: RowReader } | undefined {
   const { name, sequences, min_length, max_length, conformations, full_atom: fullAtom, drift, notation } = args;
   const before = section.origin.faults.length;
-  for (const own of section.child("conformations").children()) own.attempt(() => presetOf(String(own.value)));
-  for (const own of sequences ? section.child("sequences").children() : [])
-    own.attempt(() => generatePeptides(String(own.value), { notation, fullAtom }));
+  for (const item of section.child("conformations").children()) item.attempt(() => presetOf(String(item.value)));
+  if (sequences) {
+    for (const item of section.child("sequences").children())
+      item.attempt(() => generatePeptides(String(item.value), { notation, fullAtom }));
+  }
   if (!sequences && min_length > max_length)
     section.child("min_length").fail({
       code: "option/invalid",
@@ -64,8 +66,11 @@ export function syntheticRows(
     reader: {
       columns: [...kinds.keys()],
       read: (row) => {
-        const [exampleId, index, conformation] = [String(row.example_id), Number(row.index), String(row.conformation)];
-        const [sequence, seed] = [sequenceOf(index), Math.floor(2 ** 52 * draws(index, "torsions").fine())];
+        const exampleId = String(row.example_id);
+        const index = Number(row.index);
+        const conformation = String(row.conformation);
+        const sequence = sequenceOf(index);
+        const seed = Math.floor(2 ** 52 * draws(index, "torsions").fine());
         return {
           exampleId,
           path: exampleId,

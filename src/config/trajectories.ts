@@ -31,17 +31,17 @@ export function trajectoryRows(
   if (topology === undefined) return undefined;
   const runs = keys.flatMap((key) => {
     const file = key.existing();
-    const read = (own: string) => {
-      const trajectory = openTrajectory(own, { topology, start, stop, stride, allow_cut });
+    const read = (trajectoryPath: string) => {
+      const trajectory = openTrajectory(trajectoryPath, { topology, start, stop, stride, allow_cut });
       const frames = [...trajectory.indices()];
       // A topology that does not parse would fail every example.
       trajectory.entry(frames[0], parse);
-      return { ...placed(own, section.origin.folderOf(section.path)), frames };
+      return { ...placed(trajectoryPath, section.origin.folderOf(section.path)), frames };
     };
     return (file && key.attempt(() => read(file))) || [];
   });
   if (runs.length < keys.length) return undefined;
-  const stems = runs.map(({ path: own }) => basename(withoutCompression(own), extname(withoutCompression(own))));
+  const stems = runs.map((run) => withoutCompression(run.path)).map((name) => basename(name, extname(name)));
   const names = new Set(stems).size === runs.length ? stems : [stated].flat();
   // A trajectory is hashed once, on this thread, and not for each frame.
   const hashes = memoize((run: (typeof runs)[number]) => ({

@@ -58,7 +58,7 @@ export function readWeights(section: Section): Pending<Float64Array> {
     ...(args.altloc_seed_column === null ? [] : [[args.altloc_seed_column], [args.pdb_id_column]]),
     ...counted,
   ];
-  const weigh = ({ source, table, name: own }: TablePart): Float64Array => {
+  const weigh = ({ source, table, name: partName }: TablePart): Float64Array => {
     requireColumns(
       source,
       choices.map((names) => names.find((column) => source.kinds.has(column)) ?? names[0]),
@@ -68,7 +68,7 @@ export function readWeights(section: Section): Pending<Float64Array> {
     if (weightless > 0)
       section.note({
         code: "weights/zero",
-        problem: `${weightless} of the ${table.length} rows of ${own} have weight 0, and are never drawn`,
+        problem: `${weightless} of the ${table.length} rows of ${partName} have weight 0, and are never drawn`,
         fix: "An alpha that is not given, such as a_peptide, is 0.",
       });
     return weights;

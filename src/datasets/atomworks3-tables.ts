@@ -17,7 +17,7 @@ import { COUNT_COLUMNS, exampleId, pairCluster } from "./published-layout.js";
 import { collectTable } from "./table.js";
 
 /** Where a column comes from: the table itself, its row's assembly, or its first or second unit. */
-type Side = "own" | "assembly" | "1" | "2";
+type Side = "table" | "assembly" | "1" | "2";
 type Input = readonly [side: Side, column: string];
 
 interface Derived {
@@ -35,15 +35,15 @@ const clusterColumn = ({ kinds }: TableSource): string | undefined =>
   kinds.has("cluster") ? "cluster" : [...kinds.keys()].find((name) => /^protein_cluster_\d+$/.test(name));
 
 function derivedColumns(
-  own: TableSource,
+  table: TableSource,
   assemblies: TableSource,
   units: TableSource | undefined,
 ): Map<string, Derived> {
   const derived = new Map<string, Derived>();
   for (const [name, kind] of assemblies.kinds) derived.set(name, { kind, inputs: [["assembly", name]] });
-  const sides: readonly Side[] = units ? ["1", "2"] : ["own"];
-  const cluster = clusterColumn(units ?? own);
-  for (const [name, kind] of (units ?? own).kinds) {
+  const sides: readonly Side[] = units ? ["1", "2"] : ["table"];
+  const cluster = clusterColumn(units ?? table);
+  for (const [name, kind] of (units ?? table).kinds) {
     for (const side of sides)
       derived.set(`${units ? `pn_unit_${side}` : "q_pn_unit"}_${oldName(name)}`, { kind, inputs: [[side, name]] });
     const inputs = sides.map((side): Input => [side, name]);
@@ -55,10 +55,10 @@ function derivedColumns(
   const iids = units ? ["pn_unit_1_iid", "pn_unit_2_iid"] : ["pn_unit_iid"];
   derived.set("example_id", {
     kind: "text",
-    inputs: [...ENTRY_KEYS, ...iids].map((name) => ["own", name]),
+    inputs: [...ENTRY_KEYS, ...iids].map((name) => ["table", name]),
     combine: (entry, assembly, ...ids) => exampleId(String(entry), String(assembly), ids.map(String)),
   });
-  for (const [name, kind] of own.kinds) derived.set(name, { kind, inputs: [["own", name]] });
+  for (const [name, kind] of table.kinds) derived.set(name, { kind, inputs: [["table", name]] });
   return derived;
 }
 
@@ -76,26 +76,28 @@ async function joinTo(
   const keyColumns = keys.map((name) => table.column(name));
   const index = new Map(Array.from({ length: table.length }, (_, row) => [keyAt(keyColumns, row), row]));
   return (batch, side) => {
-    const own = keysOf(side).map((name) => batch.column(name));
-    const rows = Int32Array.from({ length: batch.length }, (_, row) => index.get(keyAt(own, row)) ?? -1);
+    const batchKeys = keysOf(side).map((name) => batch.column(name));
+    const rows = Int32Array.from({ length: batch.length }, (_, row) => index.get(keyAt(batchKeys, row)) ?? -1);
     return (name) => takeCells(table.column(name), rows);
   };
 }
 
 export async function asPublishedLayout(
-  own: TableSource,
+  table: TableSource,
   open: (path: string) => Promise<TableSource>,
 ): Promise<TableSource> {
-  const isInterfaces = own.kinds.has("pn_unit_1_iid") && !own.kinds.has("pn_unit_1_type");
-  if (!(isInterfaces || own.kinds.has("pn_unit_iid")) || !ENTRY_KEYS.every((name) => own.kinds.has(name))) return own;
+  const isInterfaces = table.kinds.has("pn_unit_1_iid") && !table.kinds.has("pn_unit_1_type");
+  if (!(isInterfaces || table.kinds.has("pn_unit_iid")) || !ENTRY_KEYS.every((name) => table.kinds.has(name)))
+    return table;
   const sibling = (name: string): string =>
-    join(dirname(own.file), basename(own.file).replace(/pn_units|interfaces/, name));
-  if (sibling("assemblies") === own.file || ![sibling("assemblies"), sibling("pn_units")].every(existsSync)) return own;
+    join(dirname(table.file), basename(table.file).replace(/pn_units|interfaces/, name));
+  if (sibling("assemblies") === table.file || ![sibling("assemblies"), sibling("pn_units")].every(existsSync))
+    return table;
   const assemblies = await open(sibling("assemblies"));
   const units = isInterfaces ? await open(sibling("pn_units")) : undefined;
-  const derived = derivedColumns(own, assemblies, units);
+  const derived = derivedColumns(table, assemblies, units);
   return {
-    ...own,
+    ...table,
     kinds: new Map([...derived].map(([name, { kind }]) => [name, kind])),
     async *batches(columns) {
       const inputs = columns.flatMap((name) => derived.get(name)?.inputs ?? []);
@@ -108,18 +110,15 @@ export async function asPublishedLayout(
             ? await joinTo(units, [...ENTRY_KEYS, "pn_unit_iid"], from("1", "2"))
             : undefined,
       };
-      for await (const batch of own.batches([
-        ...from("own"),
-        ...inputs.flatMap(([side]) => (side === "own" ? [] : keysOf(side))),
-      ])) {
+      const joinKeys = inputs.filter(([side]) => side !== "table").flatMap(([side]) => keysOf(side));
+      for await (const batch of table.batches([...from("table"), ...joinKeys])) {
+        const readerOf = (side: Side): ((name: string) => TableColumn) => {
+          if (side === "table") return batch.column;
+          const joinBatch = side === "assembly" ? joins.assembly : joins.unit;
+          return joinBatch?.(batch, side) ?? batch.column;
+        };
         const readers = new Map<Side, (name: string) => TableColumn>();
-        const read = ([side, name]: Input): TableColumn =>
-          getOrCreate(
-            readers,
-            side,
-            () =>
-              (side === "own" ? undefined : joins[side === "assembly" ? side : "unit"])?.(batch, side) ?? batch.column,
-          )(name);
+        const read = ([side, name]: Input): TableColumn => getOrCreate(readers, side, () => readerOf(side))(name);
         const made = new Map<string, TableColumn>();
         const make = ({ kind, inputs: needed, combine }: Derived): TableColumn => {
           const parts = needed.map(read);

@@ -61,10 +61,12 @@ export function rowCount(parts: readonly Part[]): number {
 
 /** The parts' rows count end to end. */
 function locate(parts: readonly Part[], index: number): Drawn {
-  let row = index;
-  for (const part of Number.isInteger(index) && index >= 0 ? parts : []) {
-    if (row < part.table.length) return { part, row };
-    row -= part.table.length;
+  if (Number.isInteger(index) && index >= 0) {
+    let row = index;
+    for (const part of parts) {
+      if (row < part.table.length) return { part, row };
+      row -= part.table.length;
+    }
   }
   throw new UsageError({
     code: "dataset/index",
@@ -103,8 +105,8 @@ export function mixed(children: readonly Draws[], shares: readonly number[], siz
     parts: children.flatMap(({ parts }) => parts),
     size,
     draw(stream, position, attempt) {
-      const own = choose(stream, position);
-      return children[own.child].draw(own.stream, own.position, attempt);
+      const slot = choose(stream, position);
+      return children[slot.child].draw(slot.stream, slot.position, attempt);
     },
   };
 }

@@ -42,7 +42,8 @@ export function listStructures(folder: string, withMolecules = false): Listing {
       const path = join(directory, entry.name);
       if (entry.isDirectory() || (entry.isSymbolicLink() && existsSync(path) && statSync(path).isDirectory()))
         visit(`${prefix}${entry.name}/`);
-      else (isWanted(path) ? names : skipped).push(prefix + entry.name);
+      else if (isWanted(path)) names.push(prefix + entry.name);
+      else skipped.push(prefix + entry.name);
     }
   };
   try {

@@ -11,11 +11,8 @@ export function mmseqsVersion(): string | null {
   return status === 0 ? stdout.trim() : null;
 }
 
-/** Returns its last words if it fails, and else null. */
-export type RunMmseqs = (
-  words: readonly string[],
-  options?: Readonly<Record<string, string | number>>,
-) => string | null;
+/** Returns null if it succeeds, and otherwise the last lines that it printed. */
+export type RunMmseqs = (args: readonly string[], options?: Readonly<Record<string, string | number>>) => string | null;
 
 /** Works in a temporary folder, whose `in.fasta` names the sequences by their index. */
 export function withMmseqs<Result>(
@@ -23,9 +20,9 @@ export function withMmseqs<Result>(
   work: (run: RunMmseqs, folder: string) => Result,
 ): Result {
   const folder = mkdtempSync(join(tmpdir(), "atomloom-mmseqs-"));
-  const run: RunMmseqs = (words, options = {}) => {
+  const run: RunMmseqs = (args, options = {}) => {
     const all = [
-      ...words,
+      ...args,
       ...Object.entries({ ...options, "-v": 1 })
         .flat()
         .map(String),

@@ -66,12 +66,13 @@ async function openFolder(folder: string): Promise<TableSource> {
       for (const name of names) {
         const part = await openParquet(join(folder, name));
         for await (const { length, column } of part.batches(columns.filter((key) => stored.has(key)))) {
+          const partitions = partitionsOf(name);
           const cellOf = (key: string, row: number): Cell => {
             if (stored.has(key)) return cellAt(column(key), row);
             const value = partitions.get(key) ?? NULL_PARTITION;
-            return value === NULL_PARTITION ? null : kinds.get(key) === "text" ? value : Number(value);
+            if (value === NULL_PARTITION) return null;
+            return kinds.get(key) === "text" ? value : Number(value);
           };
-          const partitions = partitionsOf(name);
           const retyped = (key: string) =>
             columnFromCells(
               kinds.get(key) ?? "text",

@@ -3,7 +3,7 @@ import { LIMITS, tooDeep } from "../core/limits.js";
 import { isTree } from "../formats/yaml.js";
 
 const TOKEN = /\s*(?:(?:np\.\w+\()('[^']*'|[\d.]+)\)|('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|set\(\)|[\w.+-]+|\S))/gy;
-const WORDS = new Map<string, unknown>([
+const CONSTANTS = new Map<string, unknown>([
   ["None", null],
   ["null", null],
   ["nan", null],
@@ -20,8 +20,10 @@ const CLOSERS = new Map([
 ]);
 
 /** A dict may have a key named toString, and then cannot be made text. */
-const keyOf = (item: unknown): string =>
-  Array.isArray(item) ? item.map(keyOf).join() : isTree(item) ? JSON.stringify(item) : String(item);
+function keyOf(item: unknown): string {
+  if (Array.isArray(item)) return item.map(keyOf).join();
+  return isTree(item) ? JSON.stringify(item) : String(item);
+}
 
 /** A table's cell that holds JSON or a Python literal. Tuples and sets become lists. Nothing is run. */
 export function readLiteral(text: string): unknown {
@@ -35,13 +37,15 @@ export function readLiteral(text: string): unknown {
     });
   const mostDepth = LIMITS.nesting;
   const read = (depth: number): unknown => {
-    const token = tokens[at++] ?? "";
+    const token = tokens[at] ?? "";
+    at++;
     if (/^(['"]).*\1$/s.test(token)) return token.slice(1, -1).replace(/\\(.)/g, "$1");
-    if (WORDS.has(token)) return WORDS.get(token);
+    if (CONSTANTS.has(token)) return CONSTANTS.get(token);
     if (token !== "" && !Number.isNaN(Number(token))) return Number(token);
     if (!CLOSERS.has(token)) throw fail();
     if (depth > mostDepth) throw new ParseError(tooDeep(`the value ${text.slice(0, 40)}…`));
-    const [items, pairs]: [unknown[], [string, unknown][]] = [[], []];
+    const items: unknown[] = [];
+    const pairs: [string, unknown][] = [];
     while (tokens[at] !== CLOSERS.get(token)) {
       const item = read(depth + 1);
       if (token === "{" && tokens[at] === ":") {

@@ -118,10 +118,8 @@ export function pathReader(columns: PathColumns, { attrs, defaults, folder, shar
       const [base, extension] = ["base_path", "extension"].map((key) =>
         String(attrs[key] ?? row[key] ?? defaults[key] ?? ""),
       );
-      const [stated, ending] = [
-        textOf(row, path),
-        extension === "" || extension.startsWith(".") ? extension : `.${extension}`,
-      ];
+      const stated = textOf(row, path);
+      const ending = extension === "" || extension.startsWith(".") ? extension : `.${extension}`;
       const shards = [...(sharding ?? "").matchAll(/(\d+):(\d+)/g)].map(([, from, to]) =>
         sliced(stemOf(stated), from, to),
       );

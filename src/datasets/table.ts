@@ -47,7 +47,7 @@ export class Filter {
   readonly #expression: Expression;
   readonly columns: readonly string[];
 
-  /** Throws if it does not. */
+  /** Tries the filter on no rows, which throws if a column is missing or of the wrong type. */
   constructor(
     readonly text: string,
     private readonly source: TableSource,
@@ -183,7 +183,8 @@ export async function collectTable(
   const reports = emptyReports(filters);
   let length = 0;
   for await (const { batch, rows } of filterRows(source, filters, columns, reports)) {
-    for (const [name, builder] of rows.length > 0 ? builders : []) builder.append(batch.column(name), rows);
+    if (rows.length === 0) continue;
+    for (const [name, builder] of builders) builder.append(batch.column(name), rows);
     length += rows.length;
   }
   return new Table(

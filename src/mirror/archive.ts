@@ -71,7 +71,7 @@ export class HttpArchive implements Archive {
       const value: unknown = JSON.parse(readText(path));
       if (isTree(value)) return value;
     } catch {
-      // As below.
+      // Text that is no JSON gets the same error as JSON of another shape.
     }
     throw this.#unusable(name, "this is no list of entries");
   }
@@ -87,7 +87,7 @@ export class HttpArchive implements Archive {
       offers.set(id, {
         id,
         stamp: `http ${date}`,
-        time: (/^\d{4}-/.test(String(date)) && Date.parse(String(date))) || 0,
+        time: /^\d{4}-/.test(String(date)) ? Date.parse(String(date)) || 0 : 0,
         places,
       });
     }
@@ -182,13 +182,13 @@ export class RsyncArchive implements Archive {
     );
     for (const offer of offers) {
       const path = join(this.incoming, offer.places[0]);
-      const problem = existsSync(path) ? await gzipProblem(path) : undefined;
+      if (!existsSync(path)) {
+        yield { offer, fault: notServed(offer, this.address) };
+        continue;
+      }
+      const problem = await gzipProblem(path);
       if (problem === null) yield { offer, path };
-      else
-        yield {
-          offer,
-          fault: { ...notServed(offer, this.address), ...(problem && { code: "sync/damaged", problem }) },
-        };
+      else yield { offer, fault: { ...notServed(offer, this.address), code: "sync/damaged", problem } };
     }
   }
 

@@ -22,7 +22,7 @@ export interface CcdSyncOptions extends HttpOptions {
 export interface CcdSyncReport {
   dictionary?: { readonly count: number; readonly date: string; readonly hash: string; readonly isNew: boolean };
   readonly fetched: string[];
-  /** Codes whose file here is the user's, and stays. */
+  /** Codes whose file here is the user's, and stays. `--json` prints the report, so the key keeps this name. */
   readonly own: string[];
   unchanged: number;
   readonly faults: Fault[];
@@ -79,7 +79,8 @@ class CcdSync {
       );
       return { files: listed.map(({ name }) => join(copies, name)), stamp };
     }
-    const [path, prefix] = [join(this.folder.incoming, "components.cif.gz"), `${shownAddress(address)} `];
+    const path = join(this.folder.incoming, "components.cif.gz");
+    const prefix = `${shownAddress(address)} `;
     const found = await this.http.download(`${address}data/monomers/components.cif.gz`, path, {
       check: gzipProblem,
       known: known?.startsWith(prefix) ? known.slice(prefix.length) : undefined,
@@ -92,7 +93,8 @@ class CcdSync {
 
   async whole(): Promise<void> {
     const { folder } = this;
-    const [path, packed] = [join(folder.path, PACKED_NAME), join(folder.incoming, PACKED_NAME)];
+    const path = join(folder.path, PACKED_NAME);
+    const packed = join(folder.incoming, PACKED_NAME);
     if (
       existsSync(path) &&
       !folder.kept(PACKED_NAME) &&
@@ -120,14 +122,13 @@ class CcdSync {
     const { incoming } = this.folder;
     if (this.remote.transport === "rsync") {
       const path = join(incoming, componentName(code));
-      const problem = existsSync(path) ? componentProblem(path, code) : undefined;
+      if (!existsSync(path)) return null;
+      const problem = componentProblem(path, code);
       if (problem) throw new AtomloomError({ code: "sync/damaged", file: code, problem, fix: "Try again later." });
-      return problem === null ? path : null;
+      return path;
     }
-    const [url, path] = [
-      `${this.remote.address}refdata/chem_comp/${code.at(-1)}/${code}/${code}.cif`,
-      join(incoming, `${code}.cif`),
-    ];
+    const url = `${this.remote.address}refdata/chem_comp/${code.at(-1)}/${code}/${code}.cif`;
+    const path = join(incoming, `${code}.cif`);
     return (await this.http.download(url, path, { check: () => componentProblem(path, code) })) === "absent"
       ? null
       : path;
@@ -142,7 +143,8 @@ class CcdSync {
       await new Rsync(this.remote, this.options).fetch(wanted.map(componentName), folder.incoming);
     for (const [at, code] of wanted.entries()) {
       try {
-        const [path, name] = [await this.#fetchOne(code), componentName(code)];
+        const path = await this.#fetchOne(code);
+        const name = componentName(code);
         if (path === null) report.faults.push(this.#absent(`the component ${code}`));
         else if (folder.isIntact(name) && folder.kept(name)?.sha256 === sha256OfFile(path)) report.unchanged++;
         else {

@@ -70,7 +70,8 @@ export class MirrorFolder {
 
   /** Whether the file is as it was noted. One of the same size and time is taken to be, unless it `isRead`. */
   isIntact(name: string, isRead = false): boolean {
-    const [kept, stats] = [this.kept(name), statSync(join(this.path, name), { throwIfNoEntry: false })];
+    const kept = this.kept(name);
+    const stats = statSync(join(this.path, name), { throwIfNoEntry: false });
     if (!kept || stats?.size !== kept.size) return false;
     return (!isRead && stats.mtimeMs === kept.mtime) || sha256OfFile(join(this.path, name)) === kept.sha256;
   }

@@ -31,6 +31,16 @@ const FIRST_WAIT_MS = 250;
 const LONGEST_WAIT_MS = 30_000;
 const LONGEST_ASKED_WAIT_MS = 15 * 60_000;
 const MOST_REDIRECTS = 10;
+const STATUS = {
+  ok: 200,
+  partial: 206,
+  notModified: 304,
+  notFound: 404,
+  timeout: 408,
+  gone: 410,
+  badRange: 416,
+  tooManyRequests: 429,
+};
 
 /** An answer that another try would not change. */
 class Refusal extends Error {}
@@ -41,7 +51,8 @@ function header({ headers }: Dispatcher.ResponseData, name: string): string | un
 
 /** In seconds, or as a date. */
 function askedWait(text: string | undefined): number {
-  const wait = text === undefined ? 0 : /^\d+$/.test(text) ? 1000 * Number(text) : Date.parse(text) - Date.now();
+  if (text === undefined) return 0;
+  const wait = /^\d+$/.test(text) ? 1000 * Number(text) : Date.parse(text) - Date.now();
   return Math.min(wait || 0, LONGEST_ASKED_WAIT_MS);
 }
 
@@ -79,15 +90,16 @@ export class Http {
         headers: { "user-agent": this.#name, ...headers },
         dispatcher: this.#agent,
       });
-      const [status, location] = [response.statusCode, header(response, "location")];
-      if ([200, 206].includes(status)) return response;
+      const status = response.statusCode;
+      const location = header(response, "location");
+      if ([STATUS.ok, STATUS.partial].includes(status)) return response;
       await response.body.dump();
-      if ([304, 404, 410, 416].includes(status)) return response;
+      if ([STATUS.notModified, STATUS.notFound, STATUS.gone, STATUS.badRange].includes(status)) return response;
       if (status < 400 && location !== undefined) {
         const next = new URL(location, url);
         if (![url.protocol, "https:"].includes(next.protocol)) throw new Refusal(`it redirects to ${next.protocol}`);
         url = next;
-      } else if (status === 408 || status === 429 || status >= 500) {
+      } else if (status === STATUS.timeout || status === STATUS.tooManyRequests || status >= 500) {
         this.#quietUntil = Math.max(this.#quietUntil, Date.now() + askedWait(header(response, "retry-after")));
         throw new Error(`the server answers ${status}`);
       } else throw new Refusal(`the server answers ${status}`);
@@ -95,7 +107,7 @@ export class Http {
     throw new Refusal("it redirects without end");
   }
 
-  /** A try after which `progress` is higher than ever does not count. */
+  /** A try that takes `progress` further than any before it starts the count of failures again. */
   async #retrying<Result>(url: string, attempt: () => Promise<Result>, progress = (): number => 0): Promise<Result> {
     for (let failures = 0, best = progress(); ; failures++) {
       while (Date.now() < this.#quietUntil) await setTimeout(this.#quietUntil - Date.now());
@@ -103,7 +115,11 @@ export class Http {
         return await attempt();
       } catch (cause) {
         if (cause instanceof AtomloomError) throw cause;
-        if (progress() > best) [failures, best] = [-1, progress()];
+        if (progress() > best) {
+          best = progress();
+          // The loop's step makes it 0.
+          failures = -1;
+        }
         if (cause instanceof Refusal || failures >= this.options.retries) {
           const { message, code } = cause as NodeJS.ErrnoException;
           const problem = `${message || code}${failures > 0 ? `, after ${failures + 1} tries` : ""}`;
@@ -121,7 +137,7 @@ export class Http {
     return this.#retrying(url, async () => {
       const response = await this.#ask(url, "HEAD", {});
       await response.body.dump();
-      return response.statusCode === 200 ? Number(header(response, "content-length")) || null : null;
+      return response.statusCode === STATUS.ok ? Number(header(response, "content-length")) || null : null;
     }).catch(() => null);
   }
 
@@ -141,10 +157,10 @@ export class Http {
         from > 0 ? { range: `bytes=${from}-`, "if-range": validator } : condition || {},
       );
       const status = response.statusCode;
-      if (status === 404 || status === 410) return "absent";
-      if (status === 304 && known) return "unchanged";
-      const isRest = status === 206 && header(response, "content-range")?.startsWith(`bytes ${from}-`);
-      if (status !== 200 && !isRest) {
+      if (status === STATUS.notFound || status === STATUS.gone) return "absent";
+      if (status === STATUS.notModified && known) return "unchanged";
+      const isRest = status === STATUS.partial && header(response, "content-range")?.startsWith(`bytes ${from}-`);
+      if (status !== STATUS.ok && !isRest) {
         validator = "";
         await response.body.dump();
         throw new Error(`the server answers ${status} to a request for the rest`);

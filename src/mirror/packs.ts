@@ -37,7 +37,9 @@ export function setUpPack(
   options: PackOptions,
 ): Promise<PackRecord & { isNew: boolean }> {
   const { url = PUBLISHED + PACKS[pack], keepArchive, onProgress } = options;
-  const [source, expected, state] = [shownAddress(url), options.sha256?.toLowerCase(), join(folder, SYNC_FOLDER)];
+  const source = shownAddress(url);
+  const expected = options.sha256?.toLowerCase();
+  const state = join(folder, SYNC_FOLDER);
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url))
     throw new UsageError({
       code: "sync/remote",
@@ -51,11 +53,9 @@ export function setUpPack(
       fix: "Give its 64 hexadecimal digits.",
     });
   makeFolder(state);
-  const [recordPath, part, kept] = [
-    join(state, `${pack}.json`),
-    join(state, `${pack}.part`),
-    join(folder, PACKS[pack]),
-  ];
+  const recordPath = join(state, `${pack}.json`);
+  const part = join(state, `${pack}.part`);
+  const kept = join(folder, PACKS[pack]);
   const work = async (): Promise<PackRecord & { isNew: boolean }> => {
     const earlier = readJson<PackRecord>(recordPath);
     const files = earlier?.files ?? {};

@@ -53,7 +53,18 @@ function replacements(
 ): string[] {
   const seen = new Set([id]);
   for (const next of seen) if (!released.has(next)) for (const later of successors.get(next) ?? []) seen.add(later);
-  return [...seen].filter((own) => released.has(own));
+  return [...seen].filter((entry) => released.has(entry));
+}
+
+/** @param later the released entries that replace it */
+function whyAbsent(later: readonly string[], isWithdrawn: boolean): Pick<Fault, "problem" | "fix"> {
+  if (later.length > 0)
+    return {
+      problem: `the entry is obsolete, and superseded by ${later.join(" and ")}`,
+      fix: "Add --follow-superseded, or --obsolete for the entry itself.",
+    };
+  if (isWithdrawn) return { problem: "the entry has been withdrawn", fix: "Add --obsolete to fetch it all the same." };
+  return { problem: "the archive has no such released entry", fix: "Check the id." };
 }
 
 /** The entries that the mirror should have, and the ids that it should not. */
@@ -68,9 +79,12 @@ async function choose(
   const needsObsolete = options.obsolete && !ids?.every((id) => released.has(id));
   const offers = needsObsolete ? new Map([...(await archive.obsolete()), ...released]) : released;
   // A withdrawn entry that someone has removed is not missing.
-  for (const id of options.dryRun ? [] : (ids ?? folder.names.map(stemOf)))
-    if (!offers.has(id) && folder.kept(entryName(id)) && !existsSync(join(folder.path, entryName(id))))
-      folder.remove(entryName(id));
+  if (!options.dryRun) {
+    for (const id of ids ?? folder.names.map(stemOf)) {
+      const name = entryName(id);
+      if (!offers.has(id) && folder.kept(name) && !existsSync(join(folder.path, name))) folder.remove(name);
+    }
+  }
   const isHere = (id: string): boolean =>
     folder.kept(entryName(id)) !== undefined && existsSync(join(folder.path, entryName(id)));
   if (!ids)
@@ -84,25 +98,17 @@ async function choose(
   for (const id of unreleased) {
     const later = replacements(id, successors, released);
     if (later.length > 0) report.superseded[id] = later;
-    if (options.followSuperseded) for (const own of later) wanted.add(released.get(own) as Offer);
+    if (options.followSuperseded) for (const entry of later) wanted.add(released.get(entry) as Offer);
     if (offers.has(id) || isHere(id) || (options.followSuperseded && later.length > 0)) continue;
-    const [problem, fix] =
-      later.length > 0
-        ? [
-            `the entry is obsolete, and superseded by ${later.join(" and ")}`,
-            "Add --follow-superseded, or --obsolete for the entry itself.",
-          ]
-        : successors.has(id)
-          ? ["the entry has been withdrawn", "Add --obsolete to fetch it all the same."]
-          : ["the archive has no such released entry", "Check the id."];
-    report.faults.push({ code: "sync/absent", file: id, problem, fix });
+    report.faults.push({ code: "sync/absent", file: id, ...whyAbsent(later, successors.has(id)) });
   }
   return { wanted: [...wanted], gone: ids.filter((id) => !offers.has(id) && isHere(id)) };
 }
 
 /** A file from another program or transport stands if it is whole, no older than the entry, and of the remote's size. */
 async function isAdoptable(archive: Archive, folder: MirrorFolder, offer: Offer): Promise<boolean> {
-  const [name, transport] = [entryName(offer.id), offer.stamp.split(" ")[0]];
+  const name = entryName(offer.id);
+  const transport = offer.stamp.split(" ")[0];
   const stats = statSync(join(folder.path, name), { throwIfNoEntry: false });
   if (!stats?.isFile() || folder.kept(name)?.stamp.startsWith(transport) || stats.mtimeMs < offer.time) return false;
   return (await archive.sizeOf(offer)) === stats.size && (await gzipProblem(join(folder.path, name))) === null;
@@ -137,13 +143,15 @@ async function bringUpToDate(
       (offer.time > 0 || ((await archive.sizeOf(offer)) ?? kept.size) === kept.size);
     const isAdopted = !isCurrent && (await isAdoptable(archive, folder, offer));
     if (isAdopted && !dryRun) folder.note(name, offer.stamp, folder.isOurs(name));
-    onProgress?.("entries checked", ++checked, wanted.length);
+    checked++;
+    onProgress?.("entries checked", checked, wanted.length);
     if (!kept && !isAdopted && existsSync(join(folder.path, name))) report.replaced.push(offer.id);
     return isCurrent || isAdopted ? [] : [offer];
   };
   const stale = (await lastValueFrom(from(wanted).pipe(mergeMap(ifStale, options.connections), toArray()))).flat();
   report.unchanged = wanted.length - stale.length;
-  let [arrived, failuresInARow] = [0, 0];
+  let arrived = 0;
+  let failuresInARow = 0;
   if (dryRun) for (const { id } of stale) report.fetched.push(id);
   else
     await archive
@@ -158,7 +166,8 @@ async function bringUpToDate(
           folder.place(arrival.path, entryName(id), stamp, time);
           report.fetched.push(id);
         }
-        onProgress?.("entries fetched", ++arrived, stale.length);
+        arrived++;
+        onProgress?.("entries fetched", arrived, stale.length);
       });
   if (!dryRun && arrived < stale.length) {
     const problem = `${failuresInARow} entries failed in a row, so ${stale.length - arrived} more were left`;
@@ -167,7 +176,8 @@ async function bringUpToDate(
   for (const id of gone) {
     const isDeleted = options.delete === true && folder.isOurs(entryName(id));
     if (isDeleted && !dryRun) folder.remove(entryName(id));
-    (isDeleted ? report.deleted : report.withdrawn).push(id);
+    if (isDeleted) report.deleted.push(id);
+    else report.withdrawn.push(id);
   }
   for (const list of [report.fetched, report.deleted, report.replaced, report.withdrawn]) list.sort(compareText);
   return report;
@@ -208,6 +218,13 @@ export interface MirrorVerdict {
   readonly faults: readonly Fault[];
 }
 
+async function fileProblem(folder: MirrorFolder, name: string): Promise<string | null> {
+  const file = join(folder.path, name);
+  if (!existsSync(file)) return "the file is missing";
+  if (!folder.kept(name)) return gzipProblem(file);
+  return folder.isIntact(name, true) ? null : "the file has changed since it was fetched";
+}
+
 /** It needs no network, and changes nothing. */
 export function verifyMirror(path: string, onProgress?: OnProgress): Promise<MirrorVerdict> {
   return MirrorFolder.reading(path, async (folder) => {
@@ -229,13 +246,7 @@ export function verifyMirror(path: string, onProgress?: OnProgress): Promise<Mir
     const faults: Fault[] = [];
     for (const [at, name] of names.entries()) {
       const file = join(path, name);
-      const changed = (): string | null =>
-        folder.isIntact(name, true) ? null : "the file has changed since it was fetched";
-      const problem = !existsSync(file)
-        ? "the file is missing"
-        : folder.kept(name)
-          ? changed()
-          : await gzipProblem(file);
+      const problem = await fileProblem(folder, name);
       if (problem)
         faults.push({
           code: "verify/entry",

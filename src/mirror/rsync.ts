@@ -8,9 +8,11 @@ import type { HttpOptions } from "./http.js";
 import type { Remote } from "./sites.js";
 
 /** Exit codes of a broken or refused connection. */
-const PASSING = [5, 10, 12, 30, 35];
+const TRANSIENT = [5, 10, 12, 30, 35];
 /** Some files were not transferred, or have gone. */
 const PARTIAL = [23, 24];
+/** rsync's exit code for a signal, which stands in when it dies of one and has no code. */
+const SIGNALLED = 20;
 
 export interface Listed {
   readonly name: string;
@@ -31,7 +33,7 @@ export class Rsync {
   ): Promise<[status: number, out: string, errors: string]> {
     const { port } = this.remote;
     const timeout = Math.ceil(this.options.timeout);
-    const own = [
+    const common = [
       "--no-motd",
       "--copy-links",
       `--timeout=${timeout}`,
@@ -39,12 +41,12 @@ export class Rsync {
       ...(port ? [`--port=${port}`] : []),
     ];
     // A listing's times are in the local zone, and its sizes in the local style.
-    const child = spawn("rsync", [...own, ...args], { env: { ...process.env, TZ: "UTC", LC_ALL: "C" } });
+    const child = spawn("rsync", [...common, ...args], { env: { ...process.env, TZ: "UTC", LC_ALL: "C" } });
     const stop = (): boolean => child.kill();
     process.on("exit", stop);
     child.stdin.on("error", () => undefined).end(lines.map((line) => `${line}\n`).join(""));
     const ended = new Promise<number>((done, failed) =>
-      child.on("error", failed).on("close", (code) => done(code ?? 20)),
+      child.on("error", failed).on("close", (code) => done(code ?? SIGNALLED)),
     );
     try {
       return await Promise.all([ended, text(child.stdout), text(child.stderr)]);
@@ -60,7 +62,7 @@ export class Rsync {
     for (let tried = 0; ; tried++) {
       const [status, out, errors] = await this.#once(args, lines);
       if (status === 0 || accepted.includes(status)) return out;
-      if (!PASSING.includes(status) || /unknown module|auth failed/i.test(errors) || tried >= this.options.retries) {
+      if (!TRANSIENT.includes(status) || /unknown module|auth failed/i.test(errors) || tried >= this.options.retries) {
         throw new AtomloomError({
           code: "sync/rsync",
           file: this.remote.address,

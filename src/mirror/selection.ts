@@ -32,18 +32,16 @@ function linesOf(file: string): { text: string; file: string; line: number }[] {
 export function readSelection(kind: Kind, given: readonly string[] = [], file?: string): string[] | null {
   if (given.length === 0 && file === undefined) return null;
   const all = [...given.map((text) => ({ text: text.trim() })), ...(file === undefined ? [] : linesOf(file))];
-  const faults = all.flatMap(({ text, ...place }): Fault[] =>
-    kind.read(text) === null
-      ? [
-          {
-            code: "sync/bad-id",
-            ...place,
-            problem: `${JSON.stringify(text.slice(0, 40))} is not a ${kind.noun}`,
-            fix: kind.fix,
-          },
-        ]
-      : [],
-  );
+  const faults = all
+    .filter(({ text }) => kind.read(text) === null)
+    .map(
+      ({ text, ...place }): Fault => ({
+        code: "sync/bad-id",
+        ...place,
+        problem: `${JSON.stringify(text.slice(0, 40))} is not a ${kind.noun}`,
+        fix: kind.fix,
+      }),
+    );
   if (all.length === 0)
     faults.push({
       code: "sync/empty",

@@ -47,11 +47,12 @@ const hostOf = (address: string): string | undefined => /^(?:rsync:\/\/)?(?:[^@/
 
 /** `usualRsync` takes the place of the site's, if no site is named. */
 export function chooseRemote({ remote, site, rsync, port, snapshot }: RemoteFlags, usualRsync?: string): Remote {
-  const own = SITES[site ?? "wwpdb"];
+  const server = SITES[site ?? "wwpdb"];
   const isRsync = rsync === true || port !== undefined;
   if (remote !== undefined && site !== undefined) throw refuse("--remote and --site both name a server", "Give one.");
-  const usual =
-    snapshot === undefined ? (isRsync ? (site ? own.rsync : (usualRsync ?? own.rsync)) : own.https) : SNAPSHOTS;
+  let usual: string = server.https;
+  if (snapshot !== undefined) usual = SNAPSHOTS;
+  else if (isRsync) usual = site ? server.rsync : (usualRsync ?? server.rsync);
   const address = (remote ?? usual).replace(/\/?$/, "/");
   const isHttp = /^https?:\/\//i.test(address) && URL.canParse(address);
   if (isHttp && isRsync)

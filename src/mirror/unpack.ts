@@ -33,7 +33,8 @@ function insideName(name: string, source: string): string {
 
 /** No link is made, so none can lead out: one to a file of the archive becomes a copy. */
 async function extractTo(archive: string, staging: string, source: string): Promise<string[]> {
-  const [names, links] = [new Set<string>(), new Map<string, string>()];
+  const names = new Set<string>();
+  const links = new Map<string, string>();
   const members = extract();
   const reading = pipeline(createReadStream(archive), createGunzip(), members);
   // Its failure also ends the loop below.
@@ -68,8 +69,10 @@ type Hashes = Readonly<Record<string, string>>;
 
 /** A file may be replaced only if it is one that an archive had. Any other is damaged, or holds a user's work. */
 export function refuseToReplace(folder: string, names: readonly string[], ...known: Hashes[]): void {
-  for (const name of names.filter((own) => existsSync(join(folder, own)))) {
-    const [file, problem] = [join(folder, name), "this file differs from the archive's, and is not replaced"];
+  for (const name of names) {
+    const file = join(folder, name);
+    if (!existsSync(file)) continue;
+    const problem = "this file differs from the archive's, and is not replaced";
     const hash = sha256OfFile(file);
     if (!known.some((hashes) => hashes[name] === hash))
       throw new AtomloomError({

@@ -7,7 +7,8 @@ import { COLOURS } from "./lines.js";
 import { type Content, type Markup, markup } from "./markup.js";
 import { page } from "./page.js";
 
-export const [SAMPLED_COLOUR, TABLE_COLOUR] = [COLOURS[0], "#aab3bf"];
+export const SAMPLED_COLOUR = COLOURS[0];
+export const TABLE_COLOUR = "#aab3bf";
 
 export interface ReportedFailure {
   readonly file: string;
@@ -45,7 +46,8 @@ export interface BuildReport<Failure extends ReportedFailure> {
 type AnyReport = Omit<BuildReport<ReportedFailure>, "commandFor">;
 
 /** These bound the page's size. */
-const [MOST_CAUSES, MOST_FAILURES] = [50, 100];
+const MOST_CAUSES = 50;
+const MOST_FAILURES = 100;
 const SLOWEST_STEPS = 12;
 
 function filterCard({ name, rows, filters, drawn }: AnyReport["parts"][number]): Markup {
@@ -73,7 +75,8 @@ function coverageCards({ coverage, msaDepth }: AnyReport): Content {
     ["Sequences with an MSA", "msa.found", "msa.sequences"],
     ["Chains with a template", "templates.found", "templates.chains"],
   ].flatMap(([name, found, wanted]) => {
-    const [part, whole] = [coverage[found] ?? 0, coverage[wanted] ?? 0];
+    const part = coverage[found] ?? 0;
+    const whole = coverage[wanted] ?? 0;
     return whole > 0 ? [[name, part, whole, percent(part, whole), bar(part, whole, SAMPLED_COLOUR)]] : [];
   });
   if (rows.length === 0) return note("No alignments or templates were looked for.");
@@ -89,8 +92,8 @@ function failureCards<Failure extends ReportedFailure>({ failures, commandFor }:
   const cards = causes
     .sort(([, a], [, b]) => b.length - a.length)
     .slice(0, MOST_CAUSES)
-    .map(([cause, own], at) => {
-      const byFile = [...groupBy(own, ({ file }) => file).values()].slice(0, MOST_FAILURES);
+    .map(([cause, ofCause], at) => {
+      const byFile = [...groupBy(ofCause, ({ file }) => file).values()].slice(0, MOST_FAILURES);
       // Every file's first failure comes before any file's second, so that one file does not fill the list.
       const shown = byFile
         .flatMap((same) => same.slice(0, MOST_FAILURES).map((failure, turn) => ({ failure, turn })))
@@ -100,21 +103,21 @@ function failureCards<Failure extends ReportedFailure>({ failures, commandFor }:
         ({ failure }) =>
           markup`<li><b>${failure.file}</b>${failure.position === null && " (in the index, so never drawn)"}: ${failure.cause}. <span class="note">${failure.remedy}</span>${command(commandFor(failure))}</li>\n`,
       );
-      return markup`<details class="card"${at < 3 && own.length <= 5 && markup` open`}><summary><b>${figure(own.length)} × ${cause}</b> <span class="note">${own[0].cause}</span></summary><ul>${items}</ul>${more(own.length - shown.length)}</details>\n`;
+      return markup`<details class="card"${at < 3 && ofCause.length <= 5 && markup` open`}><summary><b>${figure(ofCause.length)} × ${cause}</b> <span class="note">${ofCause[0].cause}</span></summary><ul>${items}</ul>${more(ofCause.length - shown.length)}</details>\n`;
     });
-  const hidden = causes.slice(MOST_CAUSES).reduce((sum, [, own]) => sum + own.length, 0);
+  const hidden = causes.slice(MOST_CAUSES).reduce((sum, [, ofCause]) => sum + ofCause.length, 0);
   return markup`<div class="stack">${cards}</div>${more(hidden)}`;
 }
 
 function timeCard({ seconds, measured }: AnyReport): Content {
   if (measured === 0) return note("No example was timed.");
   const steps = [...seconds].sort(([, a], [, b]) => b - a);
-  const total = steps.reduce((sum, [, own]) => sum + own, 0);
-  const each = (own: number): string => ((1000 * own) / measured).toFixed(2);
+  const total = steps.reduce((sum, [, spent]) => sum + spent, 0);
+  const each = (spent: number): string => ((1000 * spent) / measured).toFixed(2);
   const listed = (some: Readonly<typeof steps>): Markup =>
     table(
       [["Step"], ["ms an example", "number"], ["Share", "number"], ["", "bars"]],
-      some.map(([name, own]) => [name, each(own), percent(own, total), bar(own, steps[0][1], SAMPLED_COLOUR)]),
+      some.map(([name, spent]) => [name, each(spent), percent(spent, total), bar(spent, steps[0][1], SAMPLED_COLOUR)]),
     );
   return card(
     `${each(total)} ms an example, ${figure(total)} s in all`,
@@ -126,7 +129,7 @@ function timeCard({ seconds, measured }: AnyReport): Content {
 export function buildPage<Failure extends ReportedFailure>(report: BuildReport<Failure>): string {
   const { name, examples, measured, parts } = report;
   const grid = (title: string, distributions: readonly Distribution[]): Content => {
-    const cards = distributions.flatMap((own) => distributionCard(own) ?? []);
+    const cards = distributions.flatMap((distribution) => distributionCard(distribution) ?? []);
     return cards.length > 0 && markup`<h2>${title}</h2><div class="grid">${cards}</div>`;
   };
   const unmeasured = `The examples' own figures and the times are of ${figure(measured)} of the ${figure(examples)} examples. The others' shards have no tally; --overwrite makes them again.`;

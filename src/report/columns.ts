@@ -11,9 +11,14 @@ export interface Column {
   readonly bars: readonly { readonly value: number; readonly colour: string }[];
 }
 
-const [HEIGHT, LEFT, TOP, BOTTOM] = [190, 46, 10, 168];
-/** Of a label's letter, and of the widest column. */
-const [LETTER, WIDEST] = [7, 64];
+/** In the SVG's units: its height, and the edges of the plot within it. */
+const HEIGHT = 190;
+const LEFT = 46;
+const TOP = 10;
+const BOTTOM = 168;
+/** The width of a label's letter, and the greatest of a column. */
+const LETTER = 7;
+const WIDEST = 64;
 
 /**
  * There is at least one column. `unit` follows the values on the axis. Labels that would collide are thinned, by
@@ -35,11 +40,12 @@ export function columnChart(
       markup`<path d="M${LEFT} ${y(mark).toFixed(1)}H${width}" stroke="#e6e9ee"/><text x="${LEFT - 6}" y="${(y(mark) + 4).toFixed(1)}" text-anchor="end">${figure(mark)}${unit}</text>`,
   );
   const drawn = columns.map(({ label, hint, bars }, at) => {
-    const [left, each] = [LEFT + at * step, (step - gap) / bars.length];
+    const left = LEFT + at * step;
+    const each = (step - gap) / bars.length;
     const shapes = bars.map(
-      ({ value, colour }, own) =>
+      ({ value, colour }, bar) =>
         value > 0 &&
-        markup`<path d="M${(left + gap / 2 + own * each).toFixed(2)} ${BOTTOM}V${Math.min(y(value), BOTTOM - 1).toFixed(1)}h${each.toFixed(2)}V${BOTTOM}" fill="${colour}" shape-rendering="crispEdges"/>`,
+        markup`<path d="M${(left + gap / 2 + bar * each).toFixed(2)} ${BOTTOM}V${Math.min(y(value), BOTTOM - 1).toFixed(1)}h${each.toFixed(2)}V${BOTTOM}" fill="${colour}" shape-rendering="crispEdges"/>`,
     );
     const text =
       (isLabelledFromStart ? at : columns.length - 1 - at) % every === 0 &&

@@ -28,30 +28,32 @@ const shareOf = (series: Series, bin: string): number => countOf(series, bin) / 
 
 function ordered(title: string, scale: Scale, series: readonly Series[], found: readonly string[]): Markup {
   const known = found.filter((bin) => bin !== UNKNOWN).map(Number);
-  const [low, high] = [Math.min(...known), Math.max(...known)];
-  const bins = Array.from({ length: known.length && high - low + 1 }, (_, at) => String(low + at));
+  const low = Math.min(...known);
+  const high = Math.max(...known);
+  const bins = Array.from({ length: known.length > 0 ? high - low + 1 : 0 }, (_, at) => String(low + at));
   const columns = [...bins, ...found.filter((bin) => bin === UNKNOWN)].map((bin) => {
     const label = bin === UNKNOWN ? "none" : scale.label(Number(bin));
     return {
       label,
-      hint: `${label}: ${series.map((own) => `${figure(countOf(own, bin))} ${own.name}`).join(", ")}`,
-      bars: series.map((own) => ({ value: 100 * shareOf(own, bin), colour: own.colour })),
+      hint: `${label}: ${series.map((oneSeries) => `${figure(countOf(oneSeries, bin))} ${oneSeries.name}`).join(", ")}`,
+      bars: series.map((oneSeries) => ({ value: 100 * shareOf(oneSeries, bin), colour: oneSeries.colour })),
     };
   });
   return columnChart(title, columns, { unit: "%" });
 }
 
 function named(series: readonly Series[], found: readonly string[]): Markup {
-  const largest = (bin: string): number => Math.max(...series.map((own) => shareOf(own, bin)));
+  const largest = (bin: string): number => Math.max(...series.map((oneSeries) => shareOf(oneSeries, bin)));
   const bins = found.toSorted((a, b) => largest(b) - largest(a) || compareText(a, b));
   const listed = (some: readonly string[]): Markup =>
     table(
       [[""], ["", "bars"], ...series.map(({ name }): Heading => [name, "number"])],
       some.map((bin) => [
         markup`<span class="name">${bin}</span>`,
-        series.map((own) => bar(shareOf(own, bin), largest(bins[0]), own.colour)),
+        series.map((oneSeries) => bar(shareOf(oneSeries, bin), largest(bins[0]), oneSeries.colour)),
         ...series.map(
-          (own) => markup`<span title="${countOf(own, bin)}">${percent(countOf(own, bin), totalOf(own))}</span>`,
+          (oneSeries) =>
+            markup`<span title="${countOf(oneSeries, bin)}">${percent(countOf(oneSeries, bin), totalOf(oneSeries))}</span>`,
         ),
       ]),
     );
@@ -60,9 +62,14 @@ function named(series: readonly Series[], found: readonly string[]): Markup {
 
 /** null if nothing was counted. */
 export function distributionCard({ title, about, scale, series: all }: Distribution): Markup | null {
-  const series = all.filter((own) => totalOf(own) > 0);
+  const series = all.filter((oneSeries) => totalOf(oneSeries) > 0);
   const found = [...new Set(series.flatMap(({ counts }) => [...counts.keys()]))];
   if (found.length === 0) return null;
-  const key = legend(series.map((own) => ({ name: `${own.name} (${figure(totalOf(own))})`, colour: own.colour })));
+  const key = legend(
+    series.map((oneSeries) => ({
+      name: `${oneSeries.name} (${figure(totalOf(oneSeries))})`,
+      colour: oneSeries.colour,
+    })),
+  );
   return card(title, note(about), key, scale ? ordered(title, scale, series, found) : named(series, found));
 }

@@ -13,7 +13,13 @@ export interface Panel {
 
 /** Okabe and Ito's colours, which most people can tell apart. */
 export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
-const [WIDTH, LEFT, RIGHT, TOP, PANEL, GAP] = [860, 70, 840, 56, 130, 28];
+/** In the SVG's units. `PANEL` is a panel's height, and `GAP` the space below it. */
+const WIDTH = 860;
+const LEFT = 70;
+const RIGHT = 840;
+const TOP = 56;
+const PANEL = 130;
+const GAP = 28;
 
 /** Round values, about `count` steps apart, from at most `low` to at least `high`. */
 export function ticks(low: number, high: number, count: number, leastStep = 0): number[] {
@@ -26,7 +32,8 @@ export function ticks(low: number, high: number, count: number, leastStep = 0): 
 }
 
 function axis(values: readonly number[], count: number, from: number, to: number, leastStep = 0) {
-  const [low, high] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  const low = values.reduce((a, b) => Math.min(a, b));
+  const high = values.reduce((a, b) => Math.max(a, b));
   const marks = ticks(low, high, count, leastStep);
   const scale = (to - from) / (marks[marks.length - 1] - marks[0]);
   return { marks, place: (value: number): number => Math.round(10 * (from + (value - marks[0]) * scale)) / 10 };
@@ -38,16 +45,17 @@ export function linePanels(title: string, xLabel: string, panels: readonly Panel
     lines.flatMap(({ points }) => points.map((point) => point[which]));
   const x = axis(valuesOf(panels[0], 0), 12, LEFT, RIGHT, 1);
   const drawn = panels.map((panel, at) => {
-    const [top, bottom] = [TOP + at * (PANEL + GAP), TOP + at * (PANEL + GAP) + PANEL];
+    const top = TOP + at * (PANEL + GAP);
+    const bottom = TOP + at * (PANEL + GAP) + PANEL;
     const y = axis(valuesOf(panel, 1), 4, bottom, top);
     const grid = y.marks.map(
       (mark) =>
         markup`<path d="M${LEFT} ${y.place(mark)}H${RIGHT}" stroke="#ddd"/><text x="${LEFT - 8}" y="${y.place(mark) + 4}" text-anchor="end">${mark}</text>`,
     );
     const lines = panel.lines.map(({ name, points }, line) => {
-      const steps = points.map(([own, value], point) => {
-        const joined = point > 0 && [0, 1].includes(own - points[point - 1][0]);
-        return `${joined ? "L" : "M"}${x.place(own)} ${y.place(value)}${joined ? "" : "h0"}`;
+      const steps = points.map(([position, value], point) => {
+        const joined = point > 0 && [0, 1].includes(position - points[point - 1][0]);
+        return `${joined ? "L" : "M"}${x.place(position)} ${y.place(value)}${joined ? "" : "h0"}`;
       });
       return markup`<path d="${steps.join("")}" fill="none" stroke="${COLOURS[line % COLOURS.length]}" stroke-width="2" stroke-linecap="round" stroke-linejoin="round"><title>${name}</title></path>`;
     });

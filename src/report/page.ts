@@ -27,6 +27,6 @@ export function page(kind: PageKind, title: string, body: Content, scripts: read
 <title>${title}</title><style>${new Markup(STYLE)}</style></head>
 <body>${body}
 <footer>Written by atomloom ${atomloomVersion()}.</footer>
-${sources.map((own) => markup`<script>${new Markup(own)}</script>\n`)}</body></html>\n`;
+${sources.map((script) => markup`<script>${new Markup(script)}</script>\n`)}</body></html>\n`;
   return pageOpening(kind) + source;
 }

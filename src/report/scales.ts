@@ -7,8 +7,10 @@ export interface Scale {
   label(bin: number): string;
 }
 
-const short = (value: number): string =>
-  value >= 2 ** 20 ? `${value / 2 ** 20}M` : value >= 2 ** 12 ? `${value / 2 ** 10}k` : String(value);
+function short(value: number): string {
+  if (value >= 2 ** 20) return `${value / 2 ** 20}M`;
+  return value >= 2 ** 12 ? `${value / 2 ** 10}k` : String(value);
+}
 
 const power = (value: number): number => Math.min(40, Math.ceil(Math.log2(Math.max(1, value))));
 

@@ -39,29 +39,29 @@ export interface Scene {
 /** For each layer, the residues that are drawn as atoms: those of the crop, and then the nearest to it. */
 function chooseResidues(layers: readonly Layer[]): Uint8Array[] {
   const chosen = layers.map(({ atoms }) => new Uint8Array(atoms.residueCount));
-  const resolved = layers.reduce((sum, { isResolved }) => sum + isResolved.reduce((count, is) => count + is, 0), 0);
-  if (resolved <= MOST_ATOMS) return chosen.map((own) => own.fill(1));
+  const resolved = layers.reduce((sum, { isResolved }) => sum + isResolved.reduce((count, flag) => count + flag, 0), 0);
+  if (resolved <= MOST_ATOMS) return chosen.map((mask) => mask.fill(1));
   const [{ atoms: main, inCrop, isResolved }] = layers;
-  const cropped = maskToRows(inCrop.map((is, atom) => is & isResolved[atom]));
+  const cropped = maskToRows(inCrop.map((flag, atom) => flag & isResolved[atom]));
   // The middle of a whole shell is empty, so a crop that cannot be drawn whole is drawn around its first atom.
   const around =
     cropped.length > 0 && cropped.length <= MOST_ATOMS ? cropped : Int32Array.of(cropped[0] ?? isResolved.indexOf(1));
   const centre = centroid(gatherPoints(main.coord, around));
   const ranks = layers.map((layer) =>
     Float64Array.from(layer.atoms.residueStarts.subarray(0, -1), (start, residue) => {
-      const own = layer.isResolved.subarray(start, layer.atoms.residueStarts[residue + 1]).indexOf(1);
-      if (own < 0) return Number.POSITIVE_INFINITY;
-      const distance = squaredDistance(layer.atoms.coord, start + own, centre, 0);
-      // Below 0, and in the same order.
+      const firstResolved = layer.isResolved.subarray(start, layer.atoms.residueStarts[residue + 1]).indexOf(1);
+      if (firstResolved < 0) return Number.POSITIVE_INFINITY;
+      const distance = squaredDistance(layer.atoms.coord, start + firstResolved, centre, 0);
+      // The crop's residues get negative ranks, so they come first, and still by their distance.
       return countIn(layer.atoms, layer.inCrop, residue) > 0 ? -1 / (1 + distance) : distance;
     }),
   );
-  const candidates = ranks.flatMap((own, layer) => {
-    const limit = own.toSorted()[Math.min(own.length, MOST_ATOMS) - 1];
-    return Array.from(maskToRows(Uint8Array.from(own, (rank) => Number(rank <= limit))), (residue) => ({
+  const candidates = ranks.flatMap((layerRanks, layer) => {
+    const limit = layerRanks.toSorted()[Math.min(layerRanks.length, MOST_ATOMS) - 1];
+    return Array.from(maskToRows(Uint8Array.from(layerRanks, (rank) => Number(rank <= limit))), (residue) => ({
       layer,
       residue,
-      rank: own[residue],
+      rank: layerRanks[residue],
     }));
   });
   let count = 0;
@@ -91,12 +91,14 @@ function gapsOf(
   { layer: { atoms, isResolved }, residues }: Chain,
   placeOf: ReadonlyMap<number, number>,
 ): Scene["gaps"] {
-  const [gaps, starts] = [[] as Scene["gaps"], atoms.residueStarts];
+  const gaps: Scene["gaps"] = [];
+  const starts = atoms.residueStarts;
   const mark = (atom: number, isRun: number, label: string): void => {
     const place = placeOf.get(atom);
     if (place !== undefined) gaps.push([place, isRun, label]);
   };
-  let [run, before] = [[] as number[], -1];
+  let run: number[] = [];
+  let before = -1;
   const endRun = (after: number): void => {
     if (run.length === 0) return;
     const last =
@@ -107,10 +109,10 @@ function gapsOf(
     run = [];
   };
   for (const residue of residues) {
-    const own = Array.from({ length: starts[residue + 1] - starts[residue] }, (_, at) => starts[residue] + at);
-    const [present, missing] = [1, 0].map((is) => own.filter((atom) => isResolved[atom] === is));
+    const residueAtoms = Array.from({ length: starts[residue + 1] - starts[residue] }, (_, at) => starts[residue] + at);
+    const [present, missing] = [1, 0].map((flag) => residueAtoms.filter((atom) => isResolved[atom] === flag));
     if (present.length === 0) {
-      run.push(own[0]);
+      run.push(residueAtoms[0]);
       continue;
     }
     // Where a ribbon passes.
@@ -159,15 +161,18 @@ export function sceneOf(layers: readonly Layer[], chains: readonly Chain[], pars
   const rest = unmadeCopies(parsed, chains);
   for (const [at, chosen] of chooseResidues(layers).entries()) {
     const { atoms, inCrop, isResolved } = layers[at];
-    const [states, starts, placeOf] = [secondaryStates(atoms, chosen), atoms.residueStarts, new Map<number, number>()];
+    const states = secondaryStates(atoms, chosen);
+    const starts = atoms.residueStarts;
+    const placeOf = new Map<number, number>();
     for (const chain of chains.filter(({ layer }) => layer === layers[at])) {
       const { id, isQuery, residues, type } = chain;
-      const [others, drawn] = [0, 1].map((is) => residues.filter((residue) => chosen[residue] === is));
+      const [others, drawn] = [0, 1].map((flag) => residues.filter((residue) => chosen[residue] === flag));
       rest.push({ atoms, residues: others, motion: IDENTITY, inCrop });
       if (drawn.length === 0) continue;
       const isPolymer = isPolymerChain(type);
       scene.chains.push({ id, isQuery, isPolymer });
-      for (const residue of drawn.filter((own) => countIn(atoms, isResolved, own) > 0)) {
+      for (const residue of drawn) {
+        if (countIn(atoms, isResolved, residue) === 0) continue;
         const first = starts[residue];
         const isBare = Number(!isPolymer || (atoms.has("atomize") && atoms.at("atomize", first) === 1));
         scene.residues.push([
@@ -195,7 +200,8 @@ export function sceneOf(layers: readonly Layer[], chains: readonly Chain[], pars
       for (const gap of gapsOf(chain, placeOf)) scene.gaps.push(gap);
     }
     for (const [first, second, type] of atoms.bonds) {
-      const [a, b] = [placeOf.get(first), placeOf.get(second)];
+      const a = placeOf.get(first);
+      const b = placeOf.get(second);
       if (a !== undefined && b !== undefined) scene.bonds.push([a, b, Math.max(1, Math.min(3, BOND_ORDER[type]))]);
     }
   }

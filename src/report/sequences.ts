@@ -9,13 +9,13 @@ import { chainKind } from "./scales.js";
 import { type Chain, countIn, residueLabel } from "./subject.js";
 
 /** These bound the page's size. */
-const [MOST_POLYMERS, MOST_LETTERS, MOST_LIGANDS] = [60, 30_000, 200];
+const MOST_POLYMERS = 60;
+const MOST_LETTERS = 30_000;
+const MOST_LIGANDS = 200;
 
 function classesOf({ layer: { atoms, inCrop, isResolved }, isQuery }: Chain, residue: number): string {
-  const [size, resolved] = [
-    atoms.residueStarts[residue + 1] - atoms.residueStarts[residue],
-    countIn(atoms, isResolved, residue),
-  ];
+  const size = atoms.residueStarts[residue + 1] - atoms.residueStarts[residue];
+  const resolved = countIn(atoms, isResolved, residue);
   const marks = [
     countIn(atoms, inCrop, residue) > 0 && "crop",
     isQuery && "query",
@@ -35,7 +35,8 @@ function polymer(chain: Chain, { ccd, outsideCcd }: Components): Markup {
   const known = new Map<string, string>();
   const runs: { classes: string; letters: string; first: number; last: number }[] = [];
   for (const residue of residues.subarray(0, MOST_LETTERS)) {
-    const [atom, classes] = [atoms.residueStarts[residue], classesOf(chain, residue)];
+    const atom = atoms.residueStarts[residue];
+    const classes = classesOf(chain, residue);
     const name = atoms.at("res_name", atom);
     if (runs.at(-1)?.classes !== classes) runs.push({ classes, letters: "", first: atom, last: atom });
     const run = runs[runs.length - 1];

@@ -41,7 +41,8 @@ export function countIn({ residueStarts }: AtomArray, mask: Mask, residue: numbe
 }
 
 function layerOf(atoms: AtomArray, kept: Iterable<number>): Layer {
-  const [inCrop, occupancy] = [new Uint8Array(atoms.length), atoms.has("occupancy") ? atoms.get("occupancy") : null];
+  const inCrop = new Uint8Array(atoms.length);
+  const occupancy = atoms.has("occupancy") ? atoms.get("occupancy") : null;
   for (const atom of kept) inCrop[atom] = 1;
   const isResolved = inCrop.map((_, atom) => Number(hasPosition(atoms.coord, atom) && occupancy?.[atom] !== 0));
   return { atoms, inCrop, isResolved };
@@ -57,13 +58,14 @@ export function chainsOf(layers: readonly Layer[], { queryUnits, chainInfo }: Ex
   const queried = (queryUnits ?? []).flatMap((unit) => unit.split(","));
   return layers.flatMap((layer) => {
     const { atoms, inCrop } = layer;
-    const [firsts, numbers] = [chainResidueStarts(atoms), atoms.perResidue("res_id")];
+    const firsts = chainResidueStarts(atoms);
+    const numbers = atoms.perResidue("res_id");
     // A pipeline that sorts atomized residues to the end leaves a chain in several runs.
     const runs = groupBy(sequence(atoms.chainCount), (run) => chainIdAt(atoms, atoms.chainStarts[run]));
-    return Array.from(runs, ([id, own]): Chain => {
-      const residues = rowsOfSegments(firsts, own);
-      if (own.length > 1) residues.sort((a, b) => numbers[a] - numbers[b] || a - b);
-      const atom = atoms.chainStarts[own[0]];
+    return Array.from(runs, ([id, chainRuns]): Chain => {
+      const residues = rowsOfSegments(firsts, chainRuns);
+      if (chainRuns.length > 1) residues.sort((a, b) => numbers[a] - numbers[b] || a - b);
+      const atom = atoms.chainStarts[chainRuns[0]];
       // Before the copies are made, a chain stands for all of its own.
       const isQuery = queried.some((member) => (atoms.has("chain_iid") ? member === id : member.startsWith(`${id}_`)));
       return {
@@ -72,7 +74,9 @@ export function chainsOf(layers: readonly Layer[], { queryUnits, chainInfo }: Ex
         residues,
         type: chainInfo?.[atoms.at("chain_id", atom)]?.chain_type ?? atoms.at("chain_type", atom),
         isQuery,
-        isInCrop: own.some((run) => inCrop.subarray(atoms.chainStarts[run], atoms.chainStarts[run + 1]).includes(1)),
+        isInCrop: chainRuns.some((run) =>
+          inCrop.subarray(atoms.chainStarts[run], atoms.chainStarts[run + 1]).includes(1),
+        ),
       };
     });
   });

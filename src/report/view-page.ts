@@ -55,7 +55,8 @@ export function viewPage({ origin, parsed, example, record, fault, warnings }: V
   const { metadata, entryMetadata: entry, atoms, queryUnits } = example;
   const layers = layersOf(example, record !== undefined);
   const chains = chainsOf(layers, example);
-  const [scene, [{ inCrop, isResolved }]] = [sceneOf(layers, chains, parsed), layers];
+  const scene = sceneOf(layers, chains, parsed);
+  const [{ inCrop, isResolved }] = layers;
   const isDrawn = scene.atoms.length > 0;
   const title = entry?.id || parsed.exampleId;
   const facts = [

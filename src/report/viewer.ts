@@ -58,15 +58,22 @@ function atomsOf({ atoms, residues, chains, bonds }: Scene): Atom[] {
     const isEnd = (step: number): boolean =>
       residues[residue + step]?.[0] !== chain || residues[residue + step][3] !== state;
     return {
-      ...{ x, y, z, resn, ss, atom: name, elem: symbol.slice(0, 1) + symbol.slice(1).toLowerCase() },
+      x,
+      y,
+      z,
+      resn,
+      ss,
+      atom: name,
+      elem: symbol.slice(0, 1) + symbol.slice(1).toLowerCase(),
       // 3Dmol.js joins residues whose numbers follow each other, or else that lie close.
-      ...{ chain: String(chain), resi: id, rescode: residue, hetflag: !chains[chain].isPolymer },
-      ...{
-        ssbegin: ss !== "c" && isEnd(-1),
-        ssend: ss !== "c" && isEnd(1),
-        bonds: [] as number[],
-        bondOrder: [] as number[],
-      },
+      chain: String(chain),
+      resi: id,
+      rescode: residue,
+      hetflag: !chains[chain].isPolymer,
+      ssbegin: ss !== "c" && isEnd(-1),
+      ssend: ss !== "c" && isEnd(1),
+      bonds: [] as number[],
+      bondOrder: [] as number[],
       properties: {
         label: `${chains[chain].id} ${resn} ${id} ${name}`,
         inCrop: inCrop === 1,
@@ -92,7 +99,9 @@ function show(scene: Scene): void {
     disableFog: true,
     cartoonQuality: isLarge ? 3 : 8,
   });
-  const [structure, coarse, gaps] = [viewer.addModel(), viewer.addModel(), viewer.addModel()];
+  const structure = viewer.addModel();
+  const coarse = viewer.addModel();
+  const gaps = viewer.addModel();
   const atoms = atomsOf(scene);
   structure.addAtoms(atoms);
   coarse.addAtoms(
@@ -117,16 +126,18 @@ function show(scene: Scene): void {
     const isQuery = chain !== undefined && chains[chain].isQuery;
     if (chain !== undefined && element<HTMLSelectElement>("colour").value === "chain" && (inCrop || !hasCrop))
       return palette[chain % palette.length];
-    return inCrop ? (isQuery ? marks.query : marks.crop) : isQuery ? marks.queryOutside : marks.outside;
+    if (inCrop) return isQuery ? marks.query : marks.crop;
+    return isQuery ? marks.queryOutside : marks.outside;
   };
   const structureStyle = (atom: Atom): object => {
-    const [{ inCrop, chain = 0, isBare }, color] = [atom.properties, colourOf(atom)];
-    const ownColour = (inCrop && ELEMENT_COLOURS.get(atom.elem)) || color;
+    const { inCrop, chain = 0, isBare } = atom.properties;
+    const color = colourOf(atom);
+    const elementColour = (inCrop && ELEMENT_COLOURS.get(atom.elem)) || color;
     const isStick = isBare || (isChecked("sticks") && (inCrop || !hasCrop));
     if (!ribboned.has(chain) && chains[chain].isPolymer) return { sphere: { color, radius: 1.8 } };
     return {
       ...(chains[chain].isPolymer && { cartoon: { color, arrows: true } }),
-      ...(isStick && { stick: { color: ownColour, radius: isBare ? 0.3 : 0.16 } }),
+      ...(isStick && { stick: { color: elementColour, radius: isBare ? 0.3 : 0.16 } }),
       ...(isStick && atom.bonds?.length === 0 && { sphere: { color, radius: atom.elem === "O" ? 0.4 : 1.2 } }),
     };
   };
@@ -156,7 +167,8 @@ function show(scene: Scene): void {
   /** Turns the chosen atoms to the front. In a large scene it cuts away what still lies before them. */
   const focus = (isChosen: (atom: Atom) => boolean): void => {
     const chosen = all.filter(isChosen);
-    const [centre, middle] = [centreOf(chosen), centreOf(all)];
+    const centre = centreOf(chosen);
+    const middle = centreOf(all);
     const [x, y, z] = centre.map((value, axis) => value - middle[axis]);
     viewer.zoomTo({ predicate: isChosen });
     // The quaternion that turns (x, y, z) to +z, towards the eye.
@@ -165,7 +177,7 @@ function show(scene: Scene): void {
     if (length > 1 && isLarge)
       viewer.setView([...viewer.getView().slice(0, 4), ...turn.map((value) => value / length)]);
     const radius = chosen.reduce(
-      (most, own) => Math.max(most, Math.hypot(own.x - centre[0], own.y - centre[1], own.z - centre[2])),
+      (most, atom) => Math.max(most, Math.hypot(atom.x - centre[0], atom.y - centre[1], atom.z - centre[2])),
       0,
     );
     viewer.setSlab(isLarge && chosen.length < all.length ? -radius - 2 : -FAR, FAR);
@@ -174,7 +186,8 @@ function show(scene: Scene): void {
   };
   const toCrop = (): void => focus(({ properties }) => properties.inCrop || !hasCrop);
 
-  const [pointed, hint] = [element("pointed"), element("pointed").textContent];
+  const pointed = element("pointed");
+  const hint = element("pointed").textContent;
   viewer.setHoverDuration(60);
   for (const model of [structure, gaps])
     viewer.setHoverable(

@@ -19,25 +19,25 @@ export function sumCounts(parts: readonly (Coverage | undefined)[]): Coverage {
   return total;
 }
 
+const WARNINGS = [
+  {
+    wanted: "msa.sequences",
+    found: "msa.found",
+    text: "no chain has an MSA. Check protein_msa_dirs and rna_msa_dirs with atomloom msa find.",
+  },
+  {
+    wanted: "msa.pairable",
+    found: "msa.paired_rows",
+    text: "no MSA rows are paired. The headers name no taxon (TaxID= or OX=), or the chains share none.",
+  },
+  {
+    wanted: "templates.chains",
+    found: "templates.found",
+    text: "no chain has a template. Check the template paths, the identity limits and the dates.",
+  },
+];
+
 /** For each thing that was looked for and never found, what to check. */
 export function coverageWarnings(coverage: Coverage): string[] {
-  const never = (wanted: string, found: string, text: string): string[] =>
-    coverage[wanted] > 0 && !coverage[found] ? [text] : [];
-  return [
-    ...never(
-      "msa.sequences",
-      "msa.found",
-      "no chain has an MSA. Check protein_msa_dirs and rna_msa_dirs with atomloom msa find.",
-    ),
-    ...never(
-      "msa.pairable",
-      "msa.paired_rows",
-      "no MSA rows are paired. The headers name no taxon (TaxID= or OX=), or the chains share none.",
-    ),
-    ...never(
-      "templates.chains",
-      "templates.found",
-      "no chain has a template. Check the template paths, the identity limits and the dates.",
-    ),
-  ];
+  return WARNINGS.filter(({ wanted, found }) => coverage[wanted] > 0 && !coverage[found]).map(({ text }) => text);
 }

@@ -1,6 +1,9 @@
 import { isTree } from "../formats/yaml.js";
 import { CACHE_OPTIONS } from "../parse/options.js";
 
+/** Characters of the old and the new value together. */
+const LONGEST_SHOWN = 60;
+
 /** How settings have changed. Keys that the earlier ones lack come from a newer release, whose defaults change nothing. */
 export function differences(earlier: unknown, now: unknown, path: string): string[] {
   if (Array.isArray(earlier) && Array.isArray(now) && earlier.length === now.length && earlier.some(isTree))
@@ -11,5 +14,6 @@ export function differences(earlier: unknown, now: unknown, path: string): strin
       .filter((key) => !CACHE_OPTIONS.includes(key))
       .flatMap((key) => differences(earlier[key], now[key], path ? `${path}.${key}` : key));
   const [was, is] = [earlier, now].map((value) => JSON.stringify(value) ?? "unset");
-  return was === is ? [] : [was.length + is.length > 60 ? `${path} differs` : `${path} was ${was} and is now ${is}`];
+  if (was === is) return [];
+  return [was.length + is.length > LONGEST_SHOWN ? `${path} differs` : `${path} was ${was} and is now ${is}`];
 }

@@ -15,7 +15,7 @@ export interface FileFailure {
   readonly remedy: string;
 }
 
-/** A line of a build's. A file that failed when its folder was indexed has no position, attempt or example id. */
+/** A line of a build's `failures.jsonl`. A file that failed when its folder was indexed has no position, attempt or example id. */
 export interface Failure extends FileFailure {
   readonly position: number | null;
   /** 0 is the position's first draw. */
@@ -33,7 +33,7 @@ export function describeFailure({ file, line, step, code, cause, remedy }: FileF
   return describeFault({ file, line: line ?? undefined, step: step ?? undefined, code, problem: cause, fix: remedy });
 }
 
-/** Those of a build's log, if it has one. */
+/** The failures in a build's log; none if it has no log. */
 export function readFailures(folder: string): Failure[] {
   const path = join(folder, FAILURES_FILE);
   const lines = existsSync(path) ? readFileSync(path, "utf8").split("\n") : [];

@@ -33,7 +33,8 @@ export function isInference({ pipeline }: ExampleConfig): boolean {
 
 /** The whole way from a file's bytes to an example's tensors. */
 export async function createFeaturizer(config: ExampleConfig): Promise<Featurizer> {
-  const [pipeline, needsCoordinates] = [await createPipeline(config.pipeline), !isInference(config)];
+  const pipeline = await createPipeline(config.pipeline);
+  const needsCoordinates = !isInference(config);
   return (origin, rng, { altlocSeed, ...item }, onStep) => {
     const { build_assembly, altloc_seed } = config.parse;
     const assembly =

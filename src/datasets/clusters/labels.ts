@@ -78,7 +78,10 @@ export class Clusters {
           : clusterGreedily(sequences, likeness);
       const hashes = new Map<number, string>();
       return new Map(
-        sequences.map((own, at) => [own, getOrCreate(hashes, chosen[at], () => sequenceHash(sequences[chosen[at]]))]),
+        sequences.map((member, at) => [
+          member,
+          getOrCreate(hashes, chosen[at], () => sequenceHash(sequences[chosen[at]])),
+        ]),
       );
     });
     return labels.get(sequence) ?? null;

@@ -23,12 +23,12 @@ export function clusterWithMmseqs(
 
       ...(threads && { "--threads": threads }),
     };
-    const said = run(["easy-cluster", "in.fasta", "out", "tmp"], options);
+    const complaint = run(["easy-cluster", "in.fasta", "out", "tmp"], options);
     // MMseqs2 stops if every sequence is shorter than its k-mers.
-    if (said?.includes("No k-mer could be extracted"))
+    if (complaint?.includes("No k-mer could be extracted"))
       return clusterGreedily(sequences, { family, identity, coverage });
-    if (said !== null) {
-      const problem = `MMseqs2 failed on ${sequences.length} sequences (${said})`;
+    if (complaint !== null) {
+      const problem = `MMseqs2 failed on ${sequences.length} sequences (${complaint})`;
       throw new AtomloomError({
         code: "cluster/mmseqs",
         problem,

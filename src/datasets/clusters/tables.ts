@@ -17,6 +17,11 @@ export const SEQUENCE_COLUMN = "q_pn_unit_processed_entity_canonical_sequence";
 const firstOf = ({ kinds }: TableSource, ...names: string[]): string | undefined =>
   names.find((name) => kinds.has(name));
 
+function guessType(sequence: string | null): number {
+  if (sequence === null) return ChainType.NON_POLYMER;
+  return /^[ACGTUN]+$/.test(sequence) ? ChainType.DNA : ChainType.POLYPEPTIDE_L;
+}
+
 /** Reads a table's rows as units. Without a type column, a sequence of A, C, G, T, U and N alone is a nucleic acid. */
 export function unitReader(
   source: TableSource,
@@ -30,8 +35,12 @@ export function unitReader(
       problem: `the column ${sequenceColumn} holds no sequences`,
       fix: "Name a column of text.",
     });
-  const [types, names] = ["type", "non_polymer_res_names"].map((name) =>
-    firstOf(source, `q_pn_unit_${name}`, `pn_unit_${name}`, name === "type" ? "" : name),
+  const types = firstOf(source, "q_pn_unit_type", "pn_unit_type");
+  const names = firstOf(
+    source,
+    "q_pn_unit_non_polymer_res_names",
+    "pn_unit_non_polymer_res_names",
+    "non_polymer_res_names",
   );
   return {
     columns: [sequenceColumn, types ?? [], names ?? []].flat(),
@@ -39,12 +48,7 @@ export function unitReader(
       const text = (name: string | undefined): string | null =>
         name ? (cellAt(batch.column(name), row) as string | null) : null;
       const sequence = text(sequenceColumn)?.trim().toUpperCase() || null;
-      const guessed =
-        sequence === null
-          ? ChainType.NON_POLYMER
-          : /^[ACGTUN]+$/.test(sequence)
-            ? ChainType.DNA
-            : ChainType.POLYPEPTIDE_L;
+      const guessed = guessType(sequence);
       return {
         type: types ? Number(cellAt(batch.column(types), row) ?? guessed) : guessed,
         sequence,
@@ -126,11 +130,10 @@ class Tally {
   #unclustered = 0;
   readonly #labels = new Set<Cell>();
 
-  count<Label extends Cell>(label: Label): Label {
+  count(label: Cell): void {
     this.#rows++;
     if (label === null) this.#unclustered++;
     else this.#labels.add(label);
-    return label;
   }
 
   get summary(): ClusterSummary {
@@ -154,7 +157,11 @@ export async function addClusterColumn(
     source,
     output,
     [columns.output],
-    (batch, row) => ({ [columns.output]: tally.count(clusters.clusterOf(reader.read(batch, row))) }),
+    (batch, row) => {
+      const cluster = clusters.clusterOf(reader.read(batch, row));
+      tally.count(cluster);
+      return { [columns.output]: cluster };
+    },
     clustering,
   );
   return tally.summary;
@@ -178,7 +185,8 @@ export async function recluster(folder: string, clustering: Clustering, threads?
     unitsPath,
     ["cluster"],
     (batch, row) => {
-      const cluster = tally.count(clusters.clusterOf(reader.read(batch, row)));
+      const cluster = clusters.clusterOf(reader.read(batch, row));
+      tally.count(cluster);
       labels.set(keyOf(batch, row, "q_pn_unit_iid"), cluster);
       return { cluster };
     },

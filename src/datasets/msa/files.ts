@@ -27,11 +27,9 @@ export function filterRows(
     const cells = letters.subarray(row * width, (row + 1) * width);
     let covered = 0;
     for (let column = 0; column < width; column++) if (cells[column] !== GAP) covered++;
-    if (
-      row > 0 &&
-      (100 * covered < minCoverage * width || (maxIdentity < 100 && matcher.hasAlike(cells, maxIdentity / 100)))
-    )
-      continue;
+    const isQuery = row === 0;
+    if (!isQuery && 100 * covered < minCoverage * width) continue;
+    if (!isQuery && maxIdentity < 100 && matcher.hasAlike(cells, maxIdentity / 100)) continue;
     matcher.add(cells);
     kept.push(row);
   }

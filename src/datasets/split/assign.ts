@@ -14,17 +14,18 @@ const emptyParts = (): Parts => ({ train: [], validation: [], test: [], excluded
 export function splitByDate(entries: readonly SplitEntry[], validationFrom?: string, testFrom?: string): Parts {
   const isFrom = ({ date }: SplitEntry, first?: string): boolean =>
     date !== null && first !== undefined && date >= first;
-  const dated = groupBy(
-    entries,
-    (entry): Part => (isFrom(entry, testFrom) ? "test" : isFrom(entry, validationFrom) ? "validation" : "train"),
-  );
+  const dated = groupBy(entries, (entry): Part => {
+    if (isFrom(entry, testFrom)) return "test";
+    return isFrom(entry, validationFrom) ? "validation" : "train";
+  });
   const parts = emptyParts();
   const taken = new Set<string>();
-  for (const part of PARTS) {
-    for (const entry of dated.get(part) ?? [])
-      parts[[...entry.clusters].some((cluster) => taken.has(cluster)) ? "excluded" : part].push(entry);
-    for (const entry of part === "excluded" ? [] : parts[part])
-      for (const cluster of entry.clusters) taken.add(cluster);
+  for (const part of ["train", "validation", "test"] as const) {
+    for (const entry of dated.get(part) ?? []) {
+      const isSeenEarlier = [...entry.clusters].some((cluster) => taken.has(cluster));
+      parts[isSeenEarlier ? "excluded" : part].push(entry);
+    }
+    for (const entry of parts[part]) for (const cluster of entry.clusters) taken.add(cluster);
   }
   return parts;
 }
@@ -44,20 +45,20 @@ export function splitByShare(
     }
   }
   const groups = [...groupBy(entries.keys(), (at) => sets.find(at)).values()].map((members) => {
-    const own = members.map((at) => entries[at]);
+    const group = members.map((at) => entries[at]);
     return {
-      own,
+      group,
       order: Rng.fromSeed(seed)
-        .fork(own.map(({ id }) => id).sort(compareText)[0])
+        .fork(group.map(({ id }) => id).sort(compareText)[0])
         .uniform(),
     };
   });
   const parts = emptyParts();
-  for (const { own } of groups.sort((a, b) => a.order - b.order)) {
+  for (const { group } of groups.sort((a, b) => a.order - b.order)) {
     const part = (["test", "validation"] as const).find(
-      (name) => parts[name].length + own.length <= Math.ceil(shares[name] * entries.length - 1e-9),
+      (name) => parts[name].length + group.length <= Math.ceil(shares[name] * entries.length - 1e-9),
     );
-    for (const entry of own) parts[part ?? "train"].push(entry);
+    for (const entry of group) parts[part ?? "train"].push(entry);
   }
   return parts;
 }

@@ -44,7 +44,7 @@ export function audit(
   };
   const sequences = (["protein", "nucleic_acid"] as const).flatMap((family) => {
     const [queries, targets] = [heldOut, train].map((entries) =>
-      holdersOf(entries, (entry) => [...entry.sequences].flatMap(([text, own]) => (own === family ? [text] : []))),
+      holdersOf(entries, (entry) => [...entry.sequences.keys()].filter((text) => entry.sequences.get(text) === family)),
     );
     const known = [...targets.keys()];
     return [...groupBy(queries.keys(), (text) => identityFor(family, text, identity))].flatMap(([least, asked]) =>

@@ -71,9 +71,11 @@ export async function readEntries(
       }),
     );
     const unit = reader.read({ column: (name) => table.column(name) }, row);
-    const [cluster, family] = [table.at("cluster", row), familyOf(unit)];
-    if (!isPolymerChain(unit.type)) for (const name of unit.resNames ? [unit.resNames] : []) entry.ligands.add(name);
-    else if (cluster !== null) entry.clusters.add(String(cluster));
+    const cluster = table.at("cluster", row);
+    const family = familyOf(unit);
+    const isPolymer = isPolymerChain(unit.type);
+    if (isPolymer && cluster !== null) entry.clusters.add(String(cluster));
+    if (!isPolymer && unit.resNames) entry.ligands.add(unit.resNames);
     if (family && unit.sequence) entry.sequences.set(unit.sequence, family);
   }
   return [...entries.values()];

@@ -39,19 +39,18 @@ export interface Split {
 const refuse = (problem: string, fix: string): UsageError => new UsageError({ code: "split/options", problem, fix });
 
 function fromLists(entries: readonly SplitEntry[], settings: Settings): Parts {
-  const [byId, byLowerId, byPdbId] = [
-    ({ id }: SplitEntry) => id,
-    ({ id }: SplitEntry) => id.toLowerCase(),
-    ({ pdbId }: SplitEntry) => pdbId,
-  ].map((keyOf) => groupBy(entries, keyOf));
+  const byId = groupBy(entries, ({ id }) => id);
+  const byLowerId = groupBy(entries, ({ id }) => id.toLowerCase());
+  const byPdbId = groupBy(entries, ({ pdbId }) => pdbId);
   const find = (list: readonly string[] = []): SplitEntry[] => {
     const found = list.map((id) => byId.get(id) ?? byLowerId.get(id.toLowerCase()) ?? byPdbId.get(id.toLowerCase()));
     const missing = list.filter((_, at) => !found[at]);
     if (missing.length > 0)
       throw refuse(`the table has no entry ${listSome(missing)}`, "Index those files too, or take them off the list.");
-    return [...new Set(found.flatMap((own) => own ?? []))];
+    return [...new Set(found.flatMap((matches) => matches ?? []))];
   };
-  const [validation, test] = [find(settings.validation), find(settings.test)];
+  const validation = find(settings.validation);
+  const test = find(settings.test);
   const held = new Set([...validation, ...test]);
   const train = settings.train ? find(settings.train) : entries.filter((entry) => !held.has(entry));
   const listed = new Set([...held, ...train]);
@@ -63,11 +62,9 @@ export async function splitEntries(tables: string, options: SplitOptions = {}): 
   const all = checkOptions(splitSchema, options, "split option");
   const { train, validation, test, ...settings } = all;
   const { validation_from, test_from, validation_share, test_share } = settings;
-  const [isDated, hasShares, isListed] = [
-    [validation_from, test_from],
-    [validation_share, test_share],
-    [train, validation, test],
-  ].map((values) => values.some((value) => value !== undefined));
+  const isDated = validation_from !== undefined || test_from !== undefined;
+  const hasShares = validation_share !== undefined || test_share !== undefined;
+  const isListed = train !== undefined || validation !== undefined || test !== undefined;
   if (Number(isDated) + Number(hasShares) + Number(isListed) > 1)
     throw refuse("dates, shares and lists of ids are three ways to split", "Give one of them.");
   if (validation_from && test_from && validation_from >= test_from)
@@ -76,11 +73,10 @@ export async function splitEntries(tables: string, options: SplitOptions = {}): 
     ? { validation: validation_share ?? 0, test: test_share ?? 0 }
     : { validation: 0.1, test: 0.1 };
   const entries = await readEntries(tables, isDated ? settings.date_column : null, settings.filters);
-  const parts = isListed
-    ? fromLists(entries, all)
-    : isDated
-      ? splitByDate(entries, validation_from, test_from)
-      : splitByShare(entries, shares, settings.seed);
+  let parts: Parts;
+  if (isListed) parts = fromLists(entries, all);
+  else if (isDated) parts = splitByDate(entries, validation_from, test_from);
+  else parts = splitByShare(entries, shares, settings.seed);
   if (parts.train.length === 0 || parts.validation.length + parts.test.length === 0) {
     const problem =
       parts.train.length === 0

@@ -33,7 +33,7 @@ import { takenNames } from "./report-files.js";
 import { ShardWriter } from "./shard-writer.js";
 import { TallySum } from "./tally.js";
 
-/** What a build tells of as it goes. */
+/** A build's progress, for `onEvent`. */
 export type BuildEvent =
   | IndexEvent
   /** `done` counts the examples that an earlier run left whole. */
@@ -67,7 +67,7 @@ class Collector {
   #writer: ShardWriter | null = null;
   #results: Omit<PositionResult, "bytes" | "tally">[] = [];
   #tallies = new TallySum();
-  /** Why it stopped the build, if it has, and all that had failed by then. */
+  /** Set when it stops the build: the reason, and every failure up to then. */
   stopped: { readonly why: string; readonly failures: readonly Failure[] } | null = null;
   readonly #budget: FailureBudget;
 
@@ -90,14 +90,16 @@ class Collector {
   }
 
   take({ bytes, tally = {}, ...result }: PositionResult): void {
-    const [{ config }, { position }] = [this.identity, result];
+    const { config } = this.identity;
+    const { position } = result;
     this.#results.push(result);
     const why = this.#budget.spend({ bytes, ...result });
     if (why || !bytes) throw this.stop(String(why));
     this.#writer ??= new ShardWriter(this.folder.path, shardName(position / config.shard_size), position);
     this.#writer.add(bytes);
     this.#tallies.add(tally);
-    if ((position + 1) % config.shard_size !== 0 && position + 1 < config.examples) return;
+    const endsShard = (position + 1) % config.shard_size === 0 || position + 1 >= config.examples;
+    if (!endsShard) return;
     this.folder.record(
       {
         shard: { ...this.#writer.commit(), coverage: sumCounts(this.#results.map(({ coverage }) => coverage)) },
@@ -148,7 +150,7 @@ export function makeExamples(
   positions: Inputs<number>,
   { isTallied, ...options }: Partial<PoolOptions> & { isTallied?: boolean },
 ): AsyncGenerator<PositionResult> {
-  const configs = exampleConfigs(config).map((own) => ({ ...own, parse: readingCache(own.parse, cache) }));
+  const configs = exampleConfigs(config).map((example) => ({ ...example, parse: readingCache(example.parse, cache) }));
   const context = { configs, epoch: config.epoch, isTallied };
   const lead = options.lead ?? LEADS[config.layout];
   return driveInOrder(job, context, positions, (position, run) => fillPosition(dataset, config, position, run), {
@@ -191,7 +193,8 @@ async function makeShards(
   let total = 0;
   for (let shard = part.index; shard < shardCount(config); shard += part.count) total += sizeOf(shard);
   let done = total - positions.length;
-  const [dataset, collector] = [new Dataset(opened.draws), new Collector(folder, identity)];
+  const dataset = new Dataset(opened.draws);
+  const collector = new Collector(folder, identity);
   const failed = (failure: Failure): BuildEvent => ({ kind: "failure", failure });
   const events = concat(
     of<BuildEvent>({ kind: "start", total, done, parts: dataset.parts, notes: [...notes, ...takenNames(folder.path)] }),
@@ -200,7 +203,8 @@ async function makeShards(
     from(makeExamples(dataset, opened, positions, { workers, isTallied: true })).pipe(
       tap((result) => {
         collector.take(result);
-        lock.touch(++done / total);
+        done++;
+        lock.touch(done / total);
       }),
       concatMap(({ position, failures }): BuildEvent[] => [...failures.map(failed), { kind: "example", position }]),
       finalize(() => collector.close()),
@@ -211,8 +215,11 @@ async function makeShards(
     if (unsound) throw collector.stop(unsound);
     await lastValueFrom(events.pipe(tap((event) => onEvent?.(event))));
   } catch (error) {
-    const [{ stopped }, finished] = [collector, Array.from(folder.receipts.values(), ({ shard }) => shard)];
-    if (stopped) await writeReport(opened, folder.path, finished, stopped.failures, `${stopped.why}.`);
+    const { stopped } = collector;
+    if (stopped) {
+      const finished = Array.from(folder.receipts.values(), ({ shard }) => shard);
+      await writeReport(opened, folder.path, finished, stopped.failures, `${stopped.why}.`);
+    }
     throw error;
   }
 }

@@ -16,7 +16,7 @@ export interface ExampleTask {
   readonly position: number;
   readonly attempt: number;
   readonly item: Item;
-  /** A place in the job's configs. */
+  /** An index into the job's configs. */
   readonly processingIndex: number;
 }
 
@@ -74,7 +74,7 @@ interface Context {
   readonly isTallied?: boolean;
 }
 
-/** But for its times, the result depends on the file, the config and the task alone. */
+/** Apart from its timings, a result depends only on the file, the config and the task. */
 export const job: Job<Context, ExampleTask, ExampleResult> = {
   module: "example-job",
   start: async ({ configs, epoch, isTallied }) => {

@@ -5,13 +5,13 @@ import type { PositionResult } from "./position.js";
 /** The share of failures is judged against at least this many positions, or all if there are fewer, so an unlucky start does not stop a run. */
 const JUDGED_AFTER = 200;
 
-const pastTheShare = (what: string, config: BuildConfig): string =>
+const overBudget = (what: string, config: BuildConfig): string =>
   `${what} failed, which is past max_failure_share=${config.max_failure_share}`;
 
 /** Why a run must not start, if too many of a folder's files could not be indexed. */
 export function unsoundFolder({ indexed, config }: OpenedConfig): string | undefined {
   const unsound = indexed.find(({ failures, files }) => failures.length > config.max_failure_share * files);
-  return unsound && pastTheShare(`${unsound.failures.length} of ${unsound.files} files`, config);
+  return unsound && overBudget(`${unsound.failures.length} of ${unsound.files} files`, config);
 }
 
 /** Counts the positions that needed a redraw. */
@@ -30,7 +30,7 @@ export class FailureBudget {
     if (!bytes) return `all ${failures.length} draws for position ${position} failed`;
     const judged = Math.max(this.seen, Math.min(JUDGED_AFTER, Math.max(this.config.examples, this.rows)));
     return this.redrawn > this.config.max_failure_share * judged
-      ? pastTheShare(`${this.redrawn} of ${this.seen} positions`, this.config)
+      ? overBudget(`${this.redrawn} of ${this.seen} positions`, this.config)
       : undefined;
   }
 }

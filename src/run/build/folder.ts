@@ -19,7 +19,7 @@ import {
   shardCount,
   shardName,
 } from "./manifest.js";
-import { REPORT_FILE, removeOwn, TALLIES_FILE } from "./report-files.js";
+import { REPORT_FILE, removeReportFiles, TALLIES_FILE } from "./report-files.js";
 import type { Tally } from "./tally.js";
 import { hasInputChanged, shardProblem } from "./verify.js";
 
@@ -35,7 +35,8 @@ export interface Receipt {
   readonly warnings: Manifest["warnings"];
 }
 
-function sorted<Value>(records: readonly Readonly<Record<string, Value>>[]): Record<string, Value> {
+/** One record with the entries of all, sorted by key. Receipts may share one large record, which is read once. */
+function mergeSorted<Value>(records: readonly Readonly<Record<string, Value>>[]): Record<string, Value> {
   return Object.fromEntries(
     [...new Set(records)].flatMap((record) => Object.entries(record)).sort(([a], [b]) => compareText(a, b)),
   );
@@ -79,12 +80,14 @@ export class BuildFolder {
   /** The numbers of the part's shards that are absent or damaged. The inputs of its others must be unchanged. */
   missing(part: RunPart, onShard: () => void): number[] {
     const kept: Receipt[] = [];
-    const missing = this.#shardsOf(part).filter((shard) => {
-      const receipt = this.receipts.get(shardName(shard));
+    const missing: number[] = [];
+    for (const shard of this.#shardsOf(part)) {
       onShard();
-      return !receipt || shardProblem(this.path, receipt.shard) !== null || !kept.push(receipt);
-    });
-    for (const [name, hash] of Object.entries(sorted(kept.map(({ inputs }) => inputs)))) {
+      const receipt = this.receipts.get(shardName(shard));
+      if (receipt && shardProblem(this.path, receipt.shard) === null) kept.push(receipt);
+      else missing.push(shard);
+    }
+    for (const [name, hash] of Object.entries(mergeSorted(kept.map(({ inputs }) => inputs)))) {
       if (hasInputChanged(this.identity.config.source, name, hash))
         throw this.#refuse(`${name} has changed since the shards here were made`);
       onShard();
@@ -133,9 +136,8 @@ export class BuildFolder {
     const isOurs = this.#has(MANIFEST)
       ? readFileSync(join(this.path, MANIFEST), "utf8").includes('"atomloom_version"')
       : this.#has(PROGRESS, IDENTITY);
-    const [foreign] = isOurs
-      ? []
-      : readdirSync(this.path).filter((name) => name === MANIFEST || name === FAILURES || isShard(name));
+    if (isOurs) return;
+    const foreign = readdirSync(this.path).find((name) => name === MANIFEST || name === FAILURES || isShard(name));
     if (foreign === undefined) return;
     const problem = `${foreign} is here, and no atomloom manifest says how it was made`;
     throw new UsageError({
@@ -146,9 +148,9 @@ export class BuildFolder {
     });
   }
 
-  /** Removes only what a build writes, and last what marks it as one. */
+  /** Removes only the files that a build writes. Those that mark the folder as a build's go last, in case of a kill. */
   #clear(): void {
-    removeOwn(this.path, REPORT_FILE, TALLIES_FILE);
+    removeReportFiles(this.path, REPORT_FILE, TALLIES_FILE);
     for (const name of [...readdirSync(this.path).filter(isShard), FAILURES, MANIFEST])
       rmSync(join(this.path, name), { force: true });
     rmSync(join(this.path, PROGRESS), { recursive: true, force: true });
@@ -169,11 +171,11 @@ export class BuildFolder {
       if (!this.#has(FAILURES) && manifest.redrawn_positions > 0) return [];
       const failures = readFailures(this.path);
       return manifest.shards.map((shard) => {
-        const own = failures.filter(
+        const inShard = failures.filter(
           ({ position }) =>
             position !== null && position >= shard.first_position && position < shard.first_position + shard.examples,
         );
-        return { shard, failures: own, inputs: manifest.inputs, warnings: manifest.warnings };
+        return { shard, failures: inShard, inputs: manifest.inputs, warnings: manifest.warnings };
       });
     }
     if (!this.#has(PROGRESS, IDENTITY)) return [];
@@ -212,10 +214,10 @@ export class BuildFolder {
       rmSync(join(this.path, PROGRESS, `${name}.json`), { force: true });
     }
     rmSync(join(this.path, MANIFEST), { force: true });
-    removeOwn(this.path, REPORT_FILE);
+    removeReportFiles(this.path, REPORT_FILE);
   }
 
-  /** The tally stays on disk alone, until the report reads it. */
+  /** The tally is kept only on disk, where the report reads it. */
   record(receipt: Receipt, tally: Tally): void {
     writeJson(join(this.path, PROGRESS, `${receipt.shard.name}.json`), { ...receipt, tally });
     this.receipts.set(receipt.shard.name, receipt);
@@ -244,8 +246,8 @@ export class BuildFolder {
       shards: receipts.map(({ shard }) => shard),
       redrawn_positions: failures.filter(({ attempt }) => attempt === 0).length,
       coverage: sumCounts(receipts.map(({ shard }) => shard.coverage)),
-      inputs: sorted(receipts.map(({ inputs }) => inputs)),
-      warnings: sorted(receipts.map(({ warnings }) => warnings)),
+      inputs: mergeSorted(receipts.map(({ inputs }) => inputs)),
+      warnings: mergeSorted(receipts.map(({ warnings }) => warnings)),
     };
     await report(manifest.shards, failures);
     writeJson(join(this.path, MANIFEST), manifest);

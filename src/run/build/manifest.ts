@@ -52,17 +52,14 @@ export function shardName(index: number): string {
 /** Why the two would give different shards; empty if they would not. The source may have moved. */
 export function identityDifferences(earlier: BuildIdentity, now: BuildIdentity): string[] {
   const { source, max_failure_share, ...config } = earlier.config;
-  return [
-    ...differences(config, now.config, ""),
+  const found = differences(config, now.config, "");
+  if (found.length === 0) {
     // The dataset is the user's own text, with no defaults filled in, so a key that is new to it counts.
-    ...(differences(config, now.config, "").length > 0
-      ? []
-      : differences(now.config.dataset, config.dataset ?? now.config.dataset, "dataset").map(
-          (text) => `${text.split(" ")[0]} is new`,
-        )),
-    ...(earlier.ccd.hash === now.ccd.hash ? [] : ["the CCD differs"]),
-    ...(earlier.listing.sha256 === now.listing.sha256
-      ? []
-      : [`the dataset had other rows (${earlier.listing.count}, now ${now.listing.count})`]),
-  ];
+    const added = differences(now.config.dataset, config.dataset ?? now.config.dataset, "dataset");
+    found.push(...added.map((text) => `${text.split(" ")[0]} is new`));
+  }
+  if (earlier.ccd.hash !== now.ccd.hash) found.push("the CCD differs");
+  if (earlier.listing.sha256 !== now.listing.sha256)
+    found.push(`the dataset had other rows (${earlier.listing.count}, now ${now.listing.count})`);
+  return found;
 }

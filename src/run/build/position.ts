@@ -49,7 +49,10 @@ export function* drawsFor(
   }
 }
 
-/** The draw that filled a position, from its `failed` ones. A row that can only fail is passed over, and not logged again. */
+/**
+ * The draw that filled a position, worked out from those that `failed`. A row that fails outside every step would fail
+ * again, so later draws of it were passed over and have no line in the log.
+ */
 export function fillingDraw(
   dataset: Dataset,
   config: BuildConfig,
@@ -59,8 +62,8 @@ export function fillingDraw(
   const last = failed.at(-1)?.attempt ?? -1;
   for (const draw of drawsFor(dataset, config, position)) {
     const { part, row } = draw.drawn;
-    const isHopeless = (own: Failure): boolean =>
-      own.step === null && own.example_id === String(part.table.at(part.idColumn, row));
+    const isHopeless = (failure: Failure): boolean =>
+      failure.step === null && failure.example_id === String(part.table.at(part.idColumn, row));
     if (draw.attempt > last && !failed.some(isHopeless)) return draw;
   }
   return undefined;

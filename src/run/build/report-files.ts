@@ -9,7 +9,8 @@ import { ownerOf } from "../file-owner.js";
 import { PROGRESS_FOLDER, type ShardRecord } from "./manifest.js";
 import { type Tally, TallySum } from "./tally.js";
 
-export const [REPORT_FILE, TALLIES_FILE] = ["report.html", "tallies.jsonl"] as const;
+export const REPORT_FILE = "report.html";
+export const TALLIES_FILE = "tallies.jsonl";
 const OPENINGS = {
   [REPORT_FILE]: pageOpening("report"),
   [TALLIES_FILE]: `${JSON.stringify({ format: "atomloom tallies", format_version: 1 })}\n`,
@@ -29,13 +30,14 @@ export function reportIn(folder: string): string | null {
   return owner(folder, REPORT_FILE) === "ours" ? join(folder, REPORT_FILE) : null;
 }
 
-export function removeOwn(folder: string, ...names: Name[]): void {
+/** Only those that a build wrote. */
+export function removeReportFiles(folder: string, ...names: Name[]): void {
   for (const name of names) if (owner(folder, name) === "ours") rmSync(join(folder, name), { force: true });
 }
 
 /** A user's file of either name stays, and the build goes on without its own. */
 export function takenNames(folder: string): Fault[] {
-  return [REPORT_FILE, TALLIES_FILE]
+  return ([REPORT_FILE, TALLIES_FILE] as const)
     .filter((name) => owner(folder, name) === "foreign")
     .map((name) => ({
       code: "build/name-taken",
@@ -72,7 +74,8 @@ export async function sumTallies(
   shards: readonly ShardRecord[],
   isKept: boolean,
 ): Promise<{ sum: TallySum; measured: number }> {
-  const [sum, wanted] = [new TallySum(), new Map(shards.map((shard) => [shard.name, shard]))];
+  const sum = new TallySum();
+  const wanted = new Map(shards.map((shard) => [shard.name, shard]));
   const file = isKept && owner(folder, TALLIES_FILE) !== "foreign" ? new AtomicFile(join(folder, TALLIES_FILE)) : null;
   let measured = 0;
   try {

@@ -70,7 +70,8 @@ export async function writeReport(
   failures: readonly Failure[],
   stopped?: string,
 ): Promise<void> {
-  const [{ config, draws }, folder] = [opened, resolve(out)];
+  const { config, draws } = opened;
+  const folder = resolve(out);
   const drawn = await countDraws(new Dataset(draws), config, shards, failures);
   const { topics, alerts } = await binTables(opened, drawn);
   // A part that stops does not hold the folder's lock, so it leaves the tallies as they are.

@@ -21,7 +21,8 @@ export async function countDraws(
   shards: readonly ShardRecord[],
   failures: readonly Failure[],
 ): Promise<Map<Part, Uint32Array>> {
-  const [counts, failed] = [new Map<Part, Uint32Array>(), groupBy(failures, ({ position }) => position)];
+  const counts = new Map<Part, Uint32Array>();
+  const failed = groupBy(failures, ({ position }) => position);
   for (const { first_position, examples } of shards) {
     for (let position = first_position; position < first_position + examples; position++) {
       const drawn = fillingDraw(dataset, config, position, failed.get(position) ?? [])?.drawn;
@@ -54,10 +55,13 @@ interface Reading {
   readonly bin: (first: number, last: number) => Bin;
 }
 
-const pairKind = (first: number, last: number): string => {
-  const [a, b] = [chainKind(first), chainKind(last)];
-  return b === "protein" || (a !== "protein" && b < a) ? `${b} – ${a}` : `${a} – ${b}`;
-};
+/** A protein comes first, and other kinds in the order of their names. */
+function pairKind(first: number, last: number): string {
+  const a = chainKind(first);
+  const b = chainKind(last);
+  const isSwapped = b === "protein" || (a !== "protein" && b < a);
+  return isSwapped ? `${b} – ${a}` : `${a} – ${b}`;
+}
 
 /** A table is read for the first of each topic whose columns it has. */
 const READINGS: readonly Reading[] = [
@@ -91,7 +95,8 @@ export async function binRows(
   const binsOf = (topic: Topic): Bins => getOrCreate(topics, topic, () => new Bins());
   const requireSame = (isSame: boolean): void => {
     if (isSame) return;
-    const [problem, fix] = ["the table has changed since the build began", "Build again from the new one."];
+    const problem = "the table has changed since the build began";
+    const fix = "Build again from the new one.";
     throw new AtomloomError({ code: "report/table-changed", file: table.file, problem, fix });
   };
   // Opened afresh: a Parquet reader whose file has been replaced since aborts the process.
@@ -104,12 +109,15 @@ export async function binRows(
     .map(([first]) => first)
     .filter(({ topic }) => topic !== "deposited" || !kinds.has("release_date"));
   if (readings.length > 0) {
-    const [{ source, filters }, names] = [await reopen(), [idColumn, ...readings.flatMap(({ columns }) => columns)]];
+    const { source, filters } = await reopen();
+    const names = [idColumn, ...readings.flatMap(({ columns }) => columns)];
     let offset = 0;
     for await (const { batch, rows } of filterRows(source, filters, names, emptyReports(filters))) {
-      for (const { topic, columns, bin } of rows.length > 0 ? readings : []) {
+      if (rows.length === 0) continue;
+      for (const { topic, columns, bin } of readings) {
         const [first, last = first] = columns.map((name) => batch.column(name));
-        const [bins, isDate] = [binsOf(topic), bin === YEAR.bin];
+        const bins = binsOf(topic);
+        const isDate = bin === YEAR.bin;
         for (let at = 0; at < rows.length; at++)
           bins.add(
             bin(numberAt(first, rows[at], isDate), numberAt(last, rows[at], isDate)),
@@ -118,7 +126,6 @@ export async function binRows(
           );
       }
       offset += rows.length;
-      if (rows.length === 0) continue;
       requireSame(
         offset <= table.length &&
           cellAt(batch.column(idColumn), rows[rows.length - 1]) === table.at(idColumn, offset - 1),
@@ -127,12 +134,13 @@ export async function binRows(
     requireSame(offset === table.length);
   }
 
-  const name = clusterColumns.find((own) => table.has(own)) ?? clusterColumns.find((own) => kinds.has(own));
+  const name = clusterColumns.find((column) => table.has(column)) ?? clusterColumns.find((column) => kinds.has(column));
   if (name === undefined) return;
   const again = table.has(name) ? null : await reopen();
   const { codes, count } = (again ? await collectTable(again.source, again.filters, [name]) : table).groups(name);
   requireSame(codes.length === table.length);
-  const [sizes, bins] = [new Uint32Array(count), binsOf("clusters")];
+  const sizes = new Uint32Array(count);
+  const bins = binsOf("clusters");
   for (const code of codes) if (code >= 0) sizes[code]++;
   for (let row = 0; row < codes.length; row++)
     bins.add(codes[row] < 0 ? Number.NaN : DOUBLING.bin(sizes[codes[row]]), weight, drawn?.[row] ?? 0);

@@ -26,7 +26,9 @@ export class ShardWriter {
   }
 
   add(example: Uint8Array): void {
-    for (const chunk of tarMember(`${this.firstPosition + this.#examples++}.safetensors`, example)) this.#write(chunk);
+    const position = this.firstPosition + this.#examples;
+    for (const chunk of tarMember(`${position}.safetensors`, example)) this.#write(chunk);
+    this.#examples++;
   }
 
   commit(): ShardRecord {

@@ -15,8 +15,9 @@ export function tallyOf(example: Example<Start>, { metadata }: TensorRecord, sec
   const one = (bin: string | number): Tally[string] => ({ [bin]: 1 });
   const chains: Record<string, number> = {};
   // A pipeline may end by removing its atoms.
-  for (const kind of atoms?.has("chain_type") ? Array.from(atoms.perChain("chain_type"), chainKind) : [])
-    chains[kind] = (chains[kind] ?? 0) + 1;
+  if (atoms?.has("chain_type")) {
+    for (const kind of Array.from(atoms.perChain("chain_type"), chainKind)) chains[kind] = (chains[kind] ?? 0) + 1;
+  }
   return {
     tokens: one(TOKENS.bin(atoms ? tokenCount(atoms) : Number.NaN)),
     chains,
@@ -34,7 +35,8 @@ export class TallySum {
 
   add(tally: Tally): void {
     for (const topic in tally) {
-      const [sums, amounts] = [this.of(topic), tally[topic]];
+      const sums = this.of(topic);
+      const amounts = tally[topic];
       for (const bin in amounts) sums.set(bin, (sums.get(bin) ?? 0) + amounts[bin]);
     }
   }

@@ -16,7 +16,7 @@ import {
   shardName,
 } from "./manifest.js";
 
-/** What is wrong with a shard's file, if anything. Its size alone is looked at unless `isRead`. */
+/** What is wrong with a shard's file, or null. With `isRead` false only its size is checked, and not its hash. */
 export function shardProblem(folder: string, { name, size, sha256 }: ShardRecord, isRead = true): string | null {
   const found = statSync(join(folder, name), { throwIfNoEntry: false })?.size;
   if (found === undefined) return "the shard is missing";
@@ -47,16 +47,27 @@ function countRedraws(folder: string): number | null {
   }
 }
 
+function changedInputs({ inputs, config: { source } }: Manifest): Fault[] {
+  return Object.entries(inputs)
+    .filter(([name, hash]) => hasInputChanged(source, name, hash))
+    .map(([name]) => ({
+      code: "verify/input",
+      file: resolve(source ?? ".", name),
+      problem: "this input has changed or gone",
+      fix: "Restore it, or build again with --overwrite.",
+    }));
+}
+
 /** `onShard` is told of each shard when it has been read. */
 export function verifyBuild(folder: string, withInputs: boolean, onShard?: (of: number) => void): Verdict {
   const faults: Fault[] = [];
-  const found = (code: string, name: string, problem: string, fix = AGAIN): number =>
+  const addFault = (code: string, name: string, problem: string, fix = AGAIN): number =>
     faults.push({ code: `verify/${code}`, file: join(folder, name), problem, fix });
   const manifest = readJson<Manifest>(join(folder, MANIFEST_FILE));
   if (!manifest?.config || !Array.isArray(manifest.shards)) {
     if (existsSync(join(folder, MANIFEST_FILE)))
-      found("manifest", MANIFEST_FILE, "this is no whole manifest of a build", "Build again with --overwrite.");
-    else if (existsSync(join(folder, PROGRESS_FOLDER))) found("unfinished", "", "the build is not finished");
+      addFault("manifest", MANIFEST_FILE, "this is no whole manifest of a build", "Build again with --overwrite.");
+    else if (existsSync(join(folder, PROGRESS_FOLDER))) addFault("unfinished", "", "the build is not finished");
     else {
       const fix = "Give the --out of atomloom build; for a mirror, use atomloom pdb verify.";
       throw new UsageError({ code: "verify/no-build", file: folder, problem: "there is no build here", fix });
@@ -73,7 +84,7 @@ export function verifyBuild(folder: string, withInputs: boolean, onShard?: (of: 
     first_position === at * config.shard_size &&
     examples === Math.min(config.shard_size, config.examples - first_position);
   if (shards.length !== shardCount(config) || !shards.every(isInPlace))
-    found(
+    addFault(
       "manifest",
       MANIFEST_FILE,
       `its shards are not those of ${config.examples} examples`,
@@ -81,28 +92,19 @@ export function verifyBuild(folder: string, withInputs: boolean, onShard?: (of: 
     );
   for (const shard of shards.filter(isInPlace)) {
     const problem = shardProblem(folder, shard);
-    if (problem) found("shard", shard.name, problem);
+    if (problem) addFault("shard", shard.name, problem);
     onShard?.(shards.length);
   }
   const listed = new Set(shards.map(({ name }) => name));
-  for (const name of readdirSync(folder).filter((own) => isShardName(own) && !listed.has(own)))
-    found("stray", name, "the manifest lists no such shard", "Move it away, so that no reader takes it for one.");
+  for (const name of readdirSync(folder).filter((entry) => isShardName(entry) && !listed.has(entry)))
+    addFault("stray", name, "the manifest lists no such shard", "Move it away, so that no reader takes it for one.");
   if (!existsSync(join(folder, FAILURES_FILE)) || countRedraws(folder) !== manifest.redrawn_positions)
-    found(
+    addFault(
       "log",
       FAILURES_FILE,
       `the log should list ${manifest.redrawn_positions} redrawn positions`,
       "Remove it, and run the build's command again.",
     );
-  for (const [name, hash] of withInputs ? Object.entries(manifest.inputs) : []) {
-    if (!hasInputChanged(config.source, name, hash)) continue;
-    const fix = "Restore it, or build again with --overwrite.";
-    faults.push({
-      code: "verify/input",
-      file: resolve(config.source ?? ".", name),
-      problem: "this input has changed or gone",
-      fix,
-    });
-  }
+  if (withInputs) for (const fault of changedInputs(manifest)) faults.push(fault);
   return { examples: config.examples, shards: shards.length, faults };
 }

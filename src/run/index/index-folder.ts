@@ -96,12 +96,12 @@ class Index {
     const { workers, onEvent, overwrite, ...stated } = options;
     const { parse, max_polymer_units, interface_areas, ...cluster } = checkOptions(indexSchema, stated, "index option");
     const settings = trainingParse(parse);
-    const { cache_dir, save_to_cache, load_from_cache, ...deciding } = settings;
+    const { cache_dir, save_to_cache, load_from_cache, ...parseIdentity } = settings;
     const ccd = openCcd(settings.ccd_mirror_path).hash;
     this.#identity = JSON.stringify({
       version: JOURNAL_VERSION,
       ccd,
-      parse: deciding,
+      parse: parseIdentity,
       max_polymer_units,
       interface_areas: interface_areas || undefined,
     });
@@ -149,11 +149,12 @@ class Index {
     return new Journal(join(this.state, part ? `journal-${partName(part)}` : "journal"), this.#identity, isReadOnly);
   }
 
-  /** The files that none of the journals has as they are now. The first journal that has a file at all is asked. */
+  /** The files that are new, or have changed since their record. A file's record is that of the first journal to have one. */
   stale(names: readonly string[], journals: readonly Journal[]): Stale[] {
     return names.flatMap((name) => {
       const path = resolve(this.source, name);
-      const [stamp, known] = [stampOf(path), journals.find((journal) => journal.head(name))?.head(name)];
+      const stamp = stampOf(path);
+      const known = journals.find((journal) => journal.head(name))?.head(name);
       return known?.sha256 && known.stamp === stamp ? [] : [{ name, stamp, path, known: known?.sha256 }];
     });
   }
@@ -162,13 +163,15 @@ class Index {
   async refresh(stale: readonly Stale[], journals: readonly Journal[], step: (done: number) => void): Promise<number> {
     const { workers, onEvent } = this.options;
     onEvent?.({ kind: "index-start", folder: this.source, total: stale.length, skipped: this.listing.skipped });
-    let [at, parsed] = [0, 0];
+    let done = 0;
+    let parsed = 0;
     for await (const { sha256, outcome } of runInOrder(job, this.#settings, stale, { workers, lead: 64 })) {
-      const { name, stamp } = stale[at++];
+      const { name, stamp } = stale[done];
+      done++;
       const body = outcome ?? (journals.find((journal) => journal.head(name)) as Journal).body(name);
       journals[0].add({ name, stamp, sha256 }, body);
       if (outcome !== undefined) parsed++;
-      step(at / stale.length);
+      step(done / stale.length);
       onEvent?.({ kind: "index-file", file: name });
     }
     return parsed;
@@ -177,7 +180,7 @@ class Index {
   /** Moves the parts' journals into the main one. Returns how many files they had with new contents. */
   #absorb(main: Journal): number {
     let parsed = 0;
-    for (const path of this.#journalPaths().filter((own) => own !== join(this.state, "journal"))) {
+    for (const path of this.#journalPaths().filter((path) => path !== join(this.state, "journal"))) {
       const partJournal = new Journal(path, this.#identity, true);
       try {
         for (const head of partJournal.names.flatMap((name) => partJournal.head(name) ?? [])) {
@@ -194,8 +197,10 @@ class Index {
 
   /** Reads whatever no part has read, and writes the tables. Nobody else may be at work in the folder. */
   async complete(step: (done: number) => void): Promise<IndexSummary> {
-    const [{ names }, { method, identity, coverage, workers }] = [this.listing, this.options];
-    const [folder, main] = [resolve(this.source), this.journal()];
+    const { names } = this.listing;
+    const { method, identity, coverage, workers } = this.options;
+    const folder = resolve(this.source);
+    const main = this.journal();
     try {
       const parsed = this.#absorb(main) + (await this.refresh(this.stale(names, [main]), [main], step));
       const hashes = names.map((name) => [name, main.head(name)?.sha256]);
@@ -236,8 +241,8 @@ export async function indexPart(
       journals.push(index.journal(part));
       journals.push(index.journal(undefined, true));
       // By name, so that a file stays in its part when others come and go.
-      const own = names.filter((name) => crc32(name) % part.count === part.index);
-      const stale = index.stale(own, journals);
+      const partNames = names.filter((name) => crc32(name) % part.count === part.index);
+      const stale = index.stale(partNames, journals);
       await index.refresh(stale, journals, (done) => lock.touch(done));
       isCurrent = stale.length === 0 && index.stale(names, journals).length === 0;
     },

@@ -32,11 +32,10 @@ export interface IndexSummary {
 
 function skippedOf(name: string, { skipped }: EntryRecord, limit: number): FileFailure[] {
   return skipped.map(({ assembly_id, reason, polymers }) => {
-    const [problem, fix] =
-      reason === "no-atoms"
-        ? ["no resolved atoms", "Check its occupancies and chains."]
-        : [`${polymers} polymers, more than max_polymer_units=${limit}`, "Raise the limit to index it."];
-    return failureOf(name, { code: `index/${reason}`, problem: `assembly ${assembly_id} has ${problem}`, fix });
+    const isEmpty = reason === "no-atoms";
+    const contents = isEmpty ? "no resolved atoms" : `${polymers} polymers, more than max_polymer_units=${limit}`;
+    const fix = isEmpty ? "Check its occupancies and chains." : "Raise the limit to index it.";
+    return failureOf(name, { code: `index/${reason}`, problem: `assembly ${assembly_id} has ${contents}`, fix });
   });
 }
 
@@ -76,12 +75,12 @@ export async function writeTables(
 
 /**
  * Writes the tables unless those in `out` came from the same inputs. Tables that `cluster` has changed since stay too,
- * unless `isAsked` says that this run was given a clustering of its own.
+ * unless `hasClusterOptions` says that this run was given a clustering of its own.
  */
 export async function unlessCurrent(
   out: string,
   inputs: string,
-  isAsked: boolean,
+  hasClusterOptions: boolean,
   write: () => Promise<Written>,
 ): Promise<Written & Pick<IndexSummary, "replaced_changes">> {
   const path = join(out, INDEX_STATE, "written");
@@ -91,7 +90,11 @@ export async function unlessCurrent(
   const isUntouched = stamped === stamps();
   const opened = isUntouched ? [] : await Promise.all(tables.map((table) => openParquet(table).catch(() => undefined)));
   const isChanged = !isUntouched && hash !== undefined && !opened.includes(undefined);
-  if (hash === sha256(inputs) && (isUntouched || (isChanged && !isAsked)) && existsSync(join(out, FAILURES_FILE))) {
+  if (
+    hash === sha256(inputs) &&
+    (isUntouched || (isChanged && !hasClusterOptions)) &&
+    existsSync(join(out, FAILURES_FILE))
+  ) {
     const clustering = opened[0]?.metadata.get(CLUSTERING_KEY);
     return {
       ...JSON.parse(summary),

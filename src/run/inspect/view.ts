@@ -29,8 +29,8 @@ function viewed(
   warnings: readonly string[] = [],
 ): Viewed {
   if (examples.length === 0) throw new AtomloomError(outcome.fault as Fault);
-  // A step may remove fields, so each is as the last step that had it left it.
-  const fields = examples.flatMap((own) => Object.entries(own).filter(([, value]) => value !== undefined));
+  // A step may remove fields, so each field takes the last value that it had.
+  const fields = examples.flatMap((step) => Object.entries(step).filter(([, value]) => value !== undefined));
   const example = Object.fromEntries(fields) as Example<Start>;
   const all = [
     ...warnings,
@@ -46,7 +46,8 @@ export async function viewFile(
   config: ExampleConfig,
   choice: Pick<Item, "assemblyId" | "queryUnits"> = {},
 ): Promise<Viewed> {
-  const [featurize, examples] = [await createFeaturizer(config), [] as Example[]];
+  const featurize = await createFeaturizer(config);
+  const examples: Example[] = [];
   let outcome: Pick<Viewed, "record" | "fault">;
   try {
     const { origin, rng, item } = fileInput(path, config.seed);
@@ -76,7 +77,7 @@ export async function viewPosition(
   return { ...viewed(origin, examples, outcome, warnings), differs: isSameAsShard === false };
 }
 
-/** Of its folder, which may be given by its manifest. */
+/** The name of a build's folder. `build` is that folder, or its manifest. */
 export function buildName(build: string): string {
   return basename(resolve(build, basename(build) === MANIFEST_FILE ? ".." : "."));
 }

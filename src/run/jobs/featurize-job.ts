@@ -5,7 +5,7 @@ import { tokenCount } from "../../structure/tokens.js";
 import { coverageOf, coverageWarnings } from "../coverage.js";
 import { createFeaturizer, fileInput } from "../featurizer.js";
 import type { Job } from "../pool.js";
-import { alone, type FileResult, type FileTask } from "./file-task.js";
+import { catchingFaults, type FileResult, type FileTask } from "./file-task.js";
 
 export interface ExampleSummary {
   readonly tokens: number;
@@ -17,7 +17,7 @@ export const job: Job<ExampleConfig, FileTask, FileResult<ExampleSummary>> = {
   module: "featurize-job",
   start: async (config) => {
     const featurize = await createFeaturizer(config);
-    return alone(({ input, output }) => {
+    return catchingFaults(({ input, output }) => {
       const { origin, rng, item } = fileInput(input, config.seed);
       const {
         record,

@@ -10,7 +10,7 @@ export type FileResult<Summary> = FileTask &
   ({ readonly summary: Summary; readonly warnings: readonly string[] } | { readonly fault: Fault });
 
 /** Whatever goes wrong becomes this input's result, so the others go on. */
-export function alone<Summary>(
+export function catchingFaults<Summary>(
   work: (task: FileTask) => { summary: Summary; warnings: readonly string[] },
 ): (task: FileTask) => FileResult<Summary> {
   return (task) => {

@@ -1,6 +1,6 @@
 import { type MsaFilter, queryOf, rewriteMsa } from "../../datasets/msa/files.js";
 import type { Job } from "../pool.js";
-import { alone, type FileResult, type FileTask } from "./file-task.js";
+import { catchingFaults, type FileResult, type FileTask } from "./file-task.js";
 
 export type MsaSummary = { readonly query: string } | { readonly rows: number; readonly kept: number };
 
@@ -8,7 +8,7 @@ export type MsaSummary = { readonly query: string } | { readonly rows: number; r
 export const job: Job<{ filter: MsaFilter | null; isMove: boolean }, FileTask, FileResult<MsaSummary>> = {
   module: "msa-job",
   start: async ({ filter, isMove }) =>
-    alone(({ input, output }) => ({
+    catchingFaults(({ input, output }) => ({
       summary: output === null ? { query: queryOf(input) } : rewriteMsa(input, output, filter, isMove),
       warnings: [],
     })),

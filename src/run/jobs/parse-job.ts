@@ -6,7 +6,7 @@ import { entryToJson } from "../../parse/serialize.js";
 import type { WriteFormat, WriteSettings } from "../../write/options.js";
 import { type EntrySummary, summarize } from "../inspect/summary.js";
 import type { Job } from "../pool.js";
-import { alone, type FileResult, type FileTask } from "./file-task.js";
+import { catchingFaults, type FileResult, type FileTask } from "./file-task.js";
 
 interface Context {
   readonly settings: ParseSettings;
@@ -25,7 +25,7 @@ export const job: Job<Context, FileTask, FileResult<EntrySummary>> = {
   module: "parse-job",
   start: async (context) => {
     const write = await writerFor(context);
-    return alone(({ input, output }) => {
+    return catchingFaults(({ input, output }) => {
       const entry = parseWith(input, context.settings);
       const summary = summarize(entry);
       if (output !== null) writeAtomically(output, write(entry));

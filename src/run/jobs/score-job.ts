@@ -6,7 +6,7 @@ import { checkChains } from "../../structure/select/chains.js";
 import { query } from "../../structure/select/query.js";
 import { readAtoms } from "../inputs/structure.js";
 import type { Job } from "../pool.js";
-import { alone, type FileResult, type FileTask } from "./file-task.js";
+import { catchingFaults, type FileResult, type FileTask } from "./file-task.js";
 import { findInputs, type OnSkipped } from "./plan.js";
 
 export interface ScoreContext {
@@ -37,7 +37,7 @@ export const job: Job<ScoreContext, FileTask, FileResult<Omit<ModelScore, "warni
   start: async ({ reference, options, model, select }) => {
     const chosen = (atoms: AtomArray): AtomArray => (select === undefined ? atoms : query(atoms, select));
     const native = chosen(loadStructure(reference));
-    return alone(({ input }) => {
+    return catchingFaults(({ input }) => {
       const { warnings, ...summary } = scoreModel(chosen(loadStructure(input, { model })), native, options);
       return { summary, warnings };
     });

@@ -39,44 +39,55 @@ export function activeParts(folder: string): (RunPart & { holder: Holder })[] {
 }
 
 export interface PartSteps<State, Result> {
-  /** While no other part opens or closes. `isAlone` says that none is at work either. */
+  /** Runs under the folder's lock. `isAlone` says that no other part is at work. */
   open(isAlone: boolean): State | Promise<State>;
-  /** Beside the other parts. It calls `touch` as it goes. */
+  /** Runs beside the other parts, and calls the lock's `touch` as it goes. */
   work(state: State, lock: Lock): Promise<void>;
-  /** As `open`. It completes the run if nothing is missing. */
+  /** Runs under the folder's lock too, and completes the run if nothing is missing. */
   close(state: State, isAlone: boolean): Result | Promise<Result>;
   /** Told once if this part, or a run in another number of parts, is at work already. Without it that is an error. */
   readonly onWait?: (holder: string) => void;
 }
+
+const RETRY_MS = 300;
 
 export async function runPart<State, Result>(
   folder: string,
   part: RunPart,
   { open, work, close, onWait }: PartSteps<State, Result>,
 ): Promise<Result> {
-  let lock: Lock | null = null;
-  let isTold = false;
-  const begin = async (): Promise<{ state: State; own: Lock } | null> => {
+  const lockPath = join(folder, `.lock-${partName(part)}`);
+  let hasWaited = false;
+  // Kept apart from `begun`, so that it is released if `open` throws.
+  let taken: Lock | undefined;
+  /** null if a rival is at work. */
+  const tryToBegin = async (): Promise<{ state: State; lock: Lock } | null> => {
     const others = activeParts(folder);
     const rival = others.find(({ index, count }) => count !== part.count || index === part.index);
-    lock = rival ? null : Lock.take(join(folder, `.lock-${partName(part)}`));
-    if (lock) return { own: lock, state: await open(others.length === 0) };
+    const lock = rival ? null : Lock.take(lockPath);
+    if (lock) {
+      taken = lock;
+      return { lock, state: await open(others.length === 0) };
+    }
     if (!onWait) throw lockedBy(folder, rival?.holder ?? null);
-    if (!isTold) onWait(rival?.holder.name ?? "another process");
-    isTold = true;
+    if (!hasWaited) onWait(rival?.holder.name ?? "another process");
+    hasWaited = true;
     return null;
   };
   try {
-    let begun = await underLock(folder, begin);
-    for (; !begun; begun = await underLock(folder, begin)) await setTimeout(300);
-    const { state, own } = begun;
-    await work(state, own);
+    let begun = await underLock(folder, tryToBegin);
+    while (!begun) {
+      await setTimeout(RETRY_MS);
+      begun = await underLock(folder, tryToBegin);
+    }
+    const { state, lock } = begun;
+    await work(state, lock);
     return await underLock(folder, () => {
-      own.release();
+      lock.release();
       return close(state, activeParts(folder).length === 0);
     });
   } finally {
-    (lock as Lock | null)?.release();
+    taken?.release();
   }
 }
 
@@ -110,7 +121,7 @@ export class Ledger<Result> {
     return result;
   }
 
-  /** Its result is that of a run that completes from now on. */
+  /** Forgets an earlier run's result, so that `result` is null until the parts complete this one. */
   watch(mostParts: number, settings: unknown): DividedRun<Result> {
     const path = join(this.folder, "result.json");
     rmSync(path, { force: true });

@@ -11,7 +11,7 @@ import { activeParts, type DividedRun } from "./parts.js";
 import { quoted } from "./shell.js";
 
 export interface SlurmOptions {
-  /** The words after `atomloom`, with no `--part`: the command's name, its flags, and then its other arguments. */
+  /** The arguments after `atomloom`, with no `--part`: the command's name, its flags, and then its other arguments. */
   readonly command: { readonly name: string; readonly flags: readonly string[]; readonly args: readonly string[] };
   readonly parts: number;
   /** Each is one argument of sbatch. */
@@ -32,7 +32,7 @@ export interface Job {
 }
 
 /** The controller serves a whole cluster, so a long run asks it seldom. */
-const POLL_MS = { least: 1000, most: 30_000 };
+const POLL_MS = { least: 1000, most: 30_000, growth: 1.05 };
 const MOST_SILENT_POLLS = 20;
 
 /** These would change what is submitted, or what sbatch answers. */
@@ -42,8 +42,8 @@ export function jobScript({ name, flags, args }: SlurmOptions["command"], count:
   const start = [process.execPath, packagePath("dist/cli/main.js"), name, ...flags].map(quoted);
   // Without cgroups a task sees all of its node's cores.
   const workers = flags.some((flag) => flag.startsWith("--workers=")) ? [] : ['--workers="$SLURM_CPUS_ON_NODE"'];
-  const words = [...start, ...workers, `--part="$SLURM_ARRAY_TASK_ID/${count}"`, "--", ...args.map(quoted)];
-  return `#!/bin/sh\nexec ${words.join(" ")}\n`;
+  const commandLine = [...start, ...workers, `--part="$SLURM_ARRAY_TASK_ID/${count}"`, "--", ...args.map(quoted)];
+  return `#!/bin/sh\nexec ${commandLine.join(" ")}\n`;
 }
 
 function call(program: string, args: readonly string[], input = ""): { isDone: boolean; text: string } {
@@ -57,18 +57,20 @@ function call(program: string, args: readonly string[], input = ""): { isDone: b
 
 /** As `0-3,7`. The parts ascend. */
 function ranges(parts: readonly number[]): string {
-  const isRun = (at: number, step: number): boolean => parts[at + step] === parts[at] + step;
-  return parts
-    .map((part, at) => (!isRun(at, -1) ? `,${part}` : isRun(at, 1) ? "" : `-${part}`))
-    .join("")
-    .slice(1);
+  const runs: { first: number; last: number }[] = [];
+  for (const part of parts) {
+    const run = runs.at(-1);
+    if (run?.last === part - 1) run.last = part;
+    else runs.push({ first: part, last: part });
+  }
+  return runs.map(({ first, last }) => (first === last ? `${first}` : `${first}-${last}`)).join();
 }
 
 function submit(parts: readonly number[], count: number, logs: string, { command, sbatch }: SlurmOptions): Job {
-  const own = [`--job-name=atomloom-${command.name}`, `--output=${logs.replaceAll("%", "%%")}/%A_%a.log`];
+  const defaults = [`--job-name=atomloom-${command.name}`, `--output=${logs.replaceAll("%", "%%")}/%A_%a.log`];
   const { isDone, text } = call(
     "sbatch",
-    ["--parsable", ...own, ...sbatch, `--array=${ranges(parts)}`],
+    ["--parsable", ...defaults, ...sbatch, `--array=${ranges(parts)}`],
     jobScript(command, count),
   );
   const id = isDone ? /^(\d+)(;.*)?$/m.exec(text)?.[1] : undefined;
@@ -88,16 +90,18 @@ function statesOf({ id }: Job): string[] | string {
 }
 
 async function follow(job: Job, run: DividedRun<unknown>, { onEvent }: SlurmOptions): Promise<void> {
-  for (let wait = POLL_MS.least, silent = 0; ; wait = Math.min(1.05 * wait, POLL_MS.most)) {
+  let silentPolls = 0;
+  for (let wait = POLL_MS.least; ; wait = Math.min(POLL_MS.growth * wait, POLL_MS.most)) {
     const states = statesOf(job);
     if (typeof states !== "string") {
-      silent = 0;
+      silentPolls = 0;
       const begun = activeParts(run.folder).reduce((sum, { holder }) => sum + holder.progress, 0);
       const done = run.result() ? job.count : job.count - run.missing(job.count).length + begun;
       const waiting = states.filter((state) => state === "PENDING").length;
       onEvent({ kind: "progress", share: Math.min(1, done / job.count), running: states.length - waiting, waiting });
       if (states.length === 0) return;
-    } else if (++silent > MOST_SILENT_POLLS) {
+    } else if (silentPolls < MOST_SILENT_POLLS) silentPolls++;
+    else {
       const fix = `Job ${job.id} goes on. Run the same command again to follow it.`;
       throw new AtomloomError({ code: "slurm/silent", problem: `squeue does not answer: ${states}`, fix });
     }
@@ -118,12 +122,13 @@ function gaveUp(job: Job, missing: readonly number[], logs: string, tries: numbe
 /** A job that an earlier call left in the queue is followed, not submitted again. */
 export async function runOnSlurm<Result>(run: DividedRun<Result>, options: SlurmOptions): Promise<Result> {
   const { sbatch, tries, onEvent } = options;
-  const reserved = sbatch.find((word) => RESERVED.test(word) || !word.startsWith("-"));
+  const reserved = sbatch.find((option) => RESERVED.test(option) || !option.startsWith("-"));
   if (reserved !== undefined) {
     const fix = "Write each option as --sbatch=--time=2:00:00. The array is set by --parts.";
     throw new UsageError({ code: "slurm/option", problem: `${reserved} cannot be passed on to sbatch`, fix });
   }
-  const [logs, count] = [resolve(run.folder, ".slurm"), Math.min(options.parts, run.mostParts)];
+  const logs = resolve(run.folder, ".slurm");
+  const count = Math.min(options.parts, run.mostParts);
   const earlier = readJson<Job & { settings: unknown }>(join(logs, "job.json"));
   let job: Job | undefined = earlier;
   if (job && statesOf(job).length > 0) {

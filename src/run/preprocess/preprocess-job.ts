@@ -7,7 +7,7 @@ import type { Job } from "../pool.js";
 
 export interface PreprocessTask {
   readonly path: string;
-  /** A place in the job's settings. */
+  /** An index into the job's settings. */
   readonly settings: number;
 }
 
@@ -23,7 +23,8 @@ export const job: Job<readonly ParseSettings[], PreprocessTask, PreprocessResult
     for (const settings of all) storeOf(settings).update();
     return (task) => {
       try {
-        const [file, settings] = [readSource(task.path), all[task.settings]];
+        const file = readSource(task.path);
+        const settings = all[task.settings];
         const key = cacheKey(file, settings);
         const found = storeOf(settings).get(key);
         if (found instanceof Uint8Array) return { outcome: "cached" };

@@ -26,7 +26,7 @@ const preprocessSchema = z.strictObject({
 });
 
 export interface PreprocessOptions {
-  readonly words: readonly string[];
+  readonly overrides: readonly string[];
   /** The cache folder, in place of `cache_dir` and `ATOMLOOM_CACHE`. */
   readonly out?: string;
   readonly dataset?: string;
@@ -55,26 +55,27 @@ export interface PreprocessPlan {
 
 async function tasksOf(
   source: string,
-  { words, dataset, workers, onEvent }: PreprocessOptions,
+  { overrides, dataset, workers, onEvent }: PreprocessOptions,
 ): Promise<Pick<PreprocessPlan, "settings" | "tasks">> {
   if (statSync(source, { throwIfNoEntry: false })?.isDirectory()) {
-    const { parse } = checkOptions(preprocessSchema, treeFromOverrides(words), "preprocess option");
+    const { parse } = checkOptions(preprocessSchema, treeFromOverrides(overrides), "preprocess option");
     return {
       settings: [readingCache(trainingParse(parse), cacheFolder(environment()))],
       tasks: listStructures(source).names.map((name) => ({ path: resolve(source, name), settings: 0 })),
     };
   }
-  const { config, draws, cache } = await openConfig(source, { overrides: [...words], dataset, workers }, onEvent);
+  const { config, draws, cache } = await openConfig(source, { overrides: [...overrides], dataset, workers }, onEvent);
   const settings = exampleConfigs(config).map(({ parse }) => readingCache(parse, cache));
-  const kinds = settings.map((own) => JSON.stringify([own.cache_dir, parseIdentity(own)]));
+  const kinds = settings.map((parse) => JSON.stringify([parse.cache_dir, parseIdentity(parse)]));
   const tasks = new Map<string, PreprocessTask>();
   for (const part of draws.parts) {
-    const place = kinds.indexOf(kinds[part.processingIndex]);
+    const settingsIndex = kinds.indexOf(kinds[part.processingIndex]);
     for (let row = 0; row < part.table.length; row++) {
       try {
         const { path, frame, peptide } = part.item(row);
         // These are made faster than a record would be read.
-        if (!frame && !peptide) getOrCreate(tasks, `${place} ${path}`, () => ({ path, settings: place }));
+        if (!frame && !peptide)
+          getOrCreate(tasks, `${settingsIndex} ${path}`, () => ({ path, settings: settingsIndex }));
       } catch (error) {
         // A row that names no file has nothing to keep. A build reports it.
         if (!(error instanceof AtomloomError)) throw error;
@@ -88,7 +89,7 @@ async function tasksOf(
 
 export async function planPreprocess(source: string, options: PreprocessOptions): Promise<PreprocessPlan> {
   const { tasks, settings: given } = await tasksOf(source, options);
-  const settings = given.map((own) => ({ ...own, cache_dir: options.out ?? own.cache_dir }));
+  const settings = given.map((parse) => ({ ...parse, cache_dir: options.out ?? parse.cache_dir }));
   const name = sha256(JSON.stringify([settings.map(parseIdentity), resolve(source), options.dataset])).slice(0, 16);
   const folder = join(dirname(storeOf(settings[tasks[0].settings]).folder), "runs", name);
   makeFolder(folder);
@@ -114,7 +115,7 @@ export function preprocess(
 ): Promise<PreprocessSummary | null> {
   const ledger = new Ledger<PreprocessSummary>(folder);
   const startOf = (index: number): number => Math.floor((tasks.length * index) / part.count);
-  const own = tasks.slice(startOf(part.index), startOf(part.index + 1));
+  const partTasks = tasks.slice(startOf(part.index), startOf(part.index + 1));
   const tallyPath = (index: number): string => join(folder, `tally-${partName({ ...part, index })}.json`);
   return runPart(folder, part, {
     onWait: (holder) => onEvent?.({ kind: "wait", holder }),
@@ -123,17 +124,18 @@ export function preprocess(
       return noTally();
     },
     work: async (tally, lock) => {
-      onEvent?.({ kind: "index-start", folder: source, total: own.length, skipped: [] });
-      let at = 0;
-      for await (const result of runInOrder(job, settings, own, { workers, lead: 16 })) {
-        const task = own[at++];
+      onEvent?.({ kind: "index-start", folder: source, total: partTasks.length, skipped: [] });
+      let done = 0;
+      for await (const result of runInOrder(job, settings, partTasks, { workers, lead: 16 })) {
+        const task = partTasks[done];
+        done++;
         tally.counts[result.outcome]++;
         if ("fault" in result) tally.failures.push(failureOf(task.path, result.fault));
         if ("bytes" in result) {
           storeOf(settings[task.settings]).add(result.key, result.bytes);
           tally.bytes += result.bytes.length;
         }
-        lock.touch(at / own.length);
+        lock.touch(done / partTasks.length);
         onEvent?.({ kind: "index-file", file: task.path });
       }
     },
