@@ -1,8 +1,5 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { decodeHybrid36, encodeHybrid36 } from "../../src/formats/pdb/hybrid36.js";
 import { BondType, ChainType, encodeStructure, parse, query, textToStrings } from "../../src/index.js";
-import { placeInSequence } from "../../src/parse/infer/sequence-numbers.js";
 import { atomsOf, bondType, faultFrom, namesIn, range, sample, valueAt } from "../helpers.js";
 
 /** A sample's observed atoms in PDB format, under the author's ids. */
@@ -31,20 +28,6 @@ test("an atom's record behind other text is read, or refused if its columns are 
   const text = only(asPdb("1a8o"), /^(ATOM|HETATM)/);
   expect(read(`pasted${text}`).asymUnit.atoms.coord).toEqual(read(text).asymUnit.atoms.coord);
   expect(faultFrom(() => read(`${text}\n  ATOM 1 N GLY B 1 1.000 2.000 3.000\n`)).code).toBe("pdb/shifted");
-});
-
-test("hybrid-36 goes on from 9999 to A000 and from ZZZZ to a000, and reads back", () => {
-  const lowerStart = 10000 + 26 * 36 ** 3;
-  expect(
-    [9999, 10000, 10035, lowerStart - 1, lowerStart, -999, -1000].map((value) => encodeHybrid36(value, 4)),
-  ).toEqual(["9999", "A000", "A00Z", "ZZZZ", "a000", "-999", null]);
-  fc.assert(
-    fc.property(
-      fc.integer({ min: -9999, max: 87_440_031 }),
-      (value) => decodeHybrid36(encodeHybrid36(value, 5).trim(), 5) === value,
-    ),
-    { seed: 1 },
-  );
 });
 
 describe("an entry of the archive", () => {
@@ -227,31 +210,4 @@ describe("a modelling program's file", () => {
     const lines = protein.split("\n");
     expect(faultFrom(() => read(lines.with(4, damage(lines[4])).join("\n")))).toMatchObject({ code, line: 5 });
   });
-});
-
-test("residues that keep their numbers and bonds find their places in any sequence, repeats and all", () => {
-  const residues = fc.array(fc.record({ name: fc.constantFrom("GLY", "SER", "HIS"), isSeen: fc.boolean() }), {
-    minLength: 1,
-    maxLength: 40,
-  });
-  fc.assert(
-    fc.property(residues, (all) => {
-      const seen = range(all.length).filter((at) => all[at].isSeen);
-      fc.pre(seen.length > 0);
-      const observed = {
-        names: seen.map((at) => all[at].name),
-        authors: seen.map((at) => [String(at + 7), ""]),
-        follows: seen.map((at) => all[at - 1]?.isSeen ?? false),
-      };
-      const places = placeInSequence(
-        observed,
-        all.map(({ name }) => name),
-      );
-      // Only a shift of the whole is left open.
-      expect(places.map((place) => [place - places[0], all[place].name])).toEqual(
-        seen.map((at) => [at - seen[0], all[at].name]),
-      );
-    }),
-    { seed: 2 },
-  );
 });

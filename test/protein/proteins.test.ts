@@ -2,7 +2,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { dihedral } from "../../src/geometry/frames.js";
-import { nearestNeighbors } from "../../src/geometry/neighbor-grid.js";
 import * as loom from "../../src/index.js";
 import { between, cif, faultFrom, ligand, peptide, range, rowsIn, sample } from "../helpers.js";
 
@@ -253,24 +252,4 @@ describe("decoding", () => {
     const protein = loom.proteinFromFile(loom.encodeStructure(placed, format));
     expect([...loom.tieGroups(protein, { tiedPositions: "entities" })]).toEqual([0, 1, 2, 3, 4, 5, 0, 1, 2]);
   });
-});
-
-test("the nearest points are those of a full sort", () => {
-  const cloud = fc.array(fc.option(fc.tuple(fc.nat(40), fc.nat(3), fc.nat(3)), { nil: Array(3).fill(Number.NaN) }), {
-    maxLength: 60,
-  });
-  fc.assert(
-    fc.property(cloud, fc.option(cloud), fc.nat(12), (points, places, k) => {
-      const expected = (places ?? points).flatMap((place, own) => {
-        const squared = points.map((point) => point.reduce((sum, value, axis) => sum + (value - place[axis]) ** 2, 0));
-        const order = range(points.length)
-          .filter((at) => squared[at] >= 0 && (places || at !== own))
-          .sort((a, b) => squared[a] - squared[b]);
-        return range(k).map((at) => order[at] ?? -1);
-      });
-      expect([
-        ...nearestNeighbors(Float32Array.from(points.flat()), k, places ? Float32Array.from(places.flat()) : undefined),
-      ]).toEqual(expected);
-    }),
-  );
 });

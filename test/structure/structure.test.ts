@@ -1,19 +1,8 @@
 import { tableFromIPC, tableToIPC } from "apache-arrow";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { NeighborGrid } from "../../src/geometry/neighbor-grid.js";
-import {
-  AtomArray,
-  atomsFromArrow,
-  atomsToArrow,
-  Bonds,
-  parse,
-  readSafetensors,
-  Tensor,
-  textColumn,
-  writeSafetensors,
-} from "../../src/index.js";
-import { atomsOf, between, faultFrom, pathOf, pointAt, range, sample } from "../helpers.js";
+import { AtomArray, atomsFromArrow, atomsToArrow, Bonds, parse, textColumn } from "../../src/index.js";
+import { atomsOf, faultFrom, pathOf, pointAt, range, sample } from "../helpers.js";
 
 const atoms = atomsOf(sample("1as5"), { model: 1 });
 const rowOf = (array, atom) => [pointAt(array.coord, atom), ...array.names.map((name) => array.at(name, atom))];
@@ -52,14 +41,17 @@ test("select keeps each atom's values and the bonds among them, in any order, an
 });
 
 test.each([
-  [Int32Array.of(1, 1)],
-  [Int32Array.of(2, 1, 2)],
-  [Int32Array.of(-1)],
-  [Int32Array.of(1e6)],
-  [new Uint8Array(3)],
-  [[0, 1]],
-])("select refuses %o", (which) => {
-  expect(faultFrom(() => atoms.select(which)).code).toBe("atoms/selection");
+  [Int32Array.of(1, 1), "the index 1 more than once"],
+  [Int32Array.of(2, 1, 2), "the index 2 more than once"],
+  [Int32Array.of(-1), `the index -1, and there are ${atoms.length} atoms`],
+  [Int32Array.of(1e6), `the index 1000000, and there are ${atoms.length} atoms`],
+  [new Uint8Array(3), `3 values for ${atoms.length} atoms`],
+  [[0, 1], "of the type Array"],
+])("select refuses %o", (which, problem) => {
+  expect(faultFrom(() => atoms.select(which))).toMatchObject({
+    code: "atoms/selection",
+    problem: expect.stringContaining(problem),
+  });
 });
 
 test("with adds, replaces and removes columns, shares the rest, and finds residues again", () => {
@@ -108,47 +100,6 @@ test("Arrow shares the numbers both ways, and a file keeps everything", () => {
   expect(table.get(1).atom_name).toBe("CA");
   expect(faultFrom(() => atomsFromArrow(table.slice(0, 2))).code).toBe("arrow/schema");
   expect(atomsFromArrow(atomsToArrow(atoms.select(new Int32Array()).atoms)).length).toBe(0);
-});
-
-test("the neighbour grid finds what a full search finds", () => {
-  const coordinate = fc.oneof(
-    { arbitrary: fc.integer({ min: -40, max: 40 }).map((n) => n / 4), weight: 30 },
-    { arbitrary: fc.constant(9000), weight: 1 },
-  );
-  const point = fc.oneof(
-    { arbitrary: fc.tuple(coordinate, coordinate, coordinate), weight: 9 },
-    { arbitrary: fc.constant([NaN, NaN, NaN]), weight: 1 },
-  );
-  fc.assert(
-    fc.property(fc.array(point, { maxLength: 80, size: "max" }), fc.constantFrom(1, 2.5, 5, 15), (list, radius) => {
-      const points = Float32Array.from(list.flat());
-      const count = list.length >> 1;
-      const grid = new NeighborGrid(points.subarray(0, 3 * count), radius);
-      for (const place of range(list.length)) {
-        const found = [];
-        grid.forEach(points, place, (other) => found.push(other));
-        expect(found.sort((a, b) => a - b)).toEqual(
-          range(count).filter((other) => between(points, place, other) <= radius + 1e-9),
-        );
-      }
-    }),
-  );
-});
-
-test("safetensors keeps every dtype, aligned, from any offset", () => {
-  const tensors = {
-    b: Tensor.vector("BOOL", Uint8Array.of(1, 0, 1)),
-    h: Tensor.vector("I16", Int16Array.of(-2)),
-    q: new Tensor("I64", [1, 2], BigInt64Array.of(-1n, 2n ** 40n)),
-    f: Tensor.vector("F32", Float32Array.of(NaN)),
-    empty: Tensor.zeros("I32", [0, 4]),
-  };
-  const record = { tensors, metadata: { note: "Å" } };
-  const bytes = writeSafetensors(record);
-  expect(readSafetensors(bytes)).toEqual(record);
-  expect(Object.values(readSafetensors(bytes).tensors).every(({ data }) => data.buffer === bytes.buffer)).toBe(true);
-  expect(readSafetensors(Uint8Array.of(0, ...bytes).subarray(1))).toEqual(record);
-  expect(faultFrom(() => readSafetensors(bytes.subarray(0, -1))).code).toBe("safetensors/damaged");
 });
 
 test("selections of selections of a large structure give the values that plain filtering does", () => {

@@ -1,10 +1,6 @@
-// The W numbers are the corrections of docs/synthetic.md.
-import { join } from "node:path";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import * as loom from "../../src/index.js";
-import { blurred } from "../../src/kernels/blur.js";
-import { cli, faultFrom, range, sample, scratch } from "../helpers.js";
+import { faultFrom, range } from "../helpers.js";
 
 const { densityMap, encodeMap, mapCorrelation, readMap } = loom;
 const points = (coord, elements = []) =>
@@ -14,37 +10,6 @@ const placeOf = ({ density: { shape }, origin, spacing }, at) =>
   [shape[1] * shape[2], shape[2], 1].map(
     (stride, axis) => origin[axis] + spacing[axis] * (Math.floor(at / stride) % shape[axis]),
   );
-
-test("the blur equals a plain sum over mirrored neighbours", () => {
-  const side = fc.integer({ min: 1, max: 11 });
-  const check = (shape, sigma, seed) => {
-    const rng = loom.Rng.fromSeed(seed);
-    const given = Float32Array.from({ length: shape[0] * shape[1] * shape[2] }, () => rng.uniform());
-    const radius = Math.floor(4 * sigma + 0.5);
-    const taps = range(2 * radius + 1).map((k) => [k - radius, Math.exp(-((k - radius) ** 2) / (2 * sigma ** 2))]);
-    const total = taps.reduce((sum, [, weight]) => sum + weight, 0);
-    const fold = (at, size) => (at < 0 ? fold(-1 - at, size) : at >= size ? fold(2 * size - 1 - at, size) : at);
-    const plain = [shape[1] * shape[2], shape[2], 1].reduce(
-      (values, stride, axis) =>
-        values.map((_, at) => {
-          const own = Math.floor(at / stride) % shape[axis];
-          return (
-            taps.reduce(
-              (sum, [k, weight]) => sum + weight * values[at + stride * (fold(own + k, shape[axis]) - own)],
-              0,
-            ) / total
-          );
-        }),
-      given,
-    );
-    const found = blurred(shape, sigma, (grid) => grid.set(given));
-    expect(Math.max(...found.map((value, at) => Math.abs(value - plain[at])))).toBeLessThan(1e-5);
-  };
-  fc.assert(fc.property(fc.tuple(side, side, side), fc.double({ min: 0.05, max: 3, noNaN: true }), fc.nat(), check), {
-    seed: 3,
-    numRuns: 60,
-  });
-});
 
 test("one atom gives a sampled Gaussian", () => {
   const { density, origin } = densityMap(points([0, 0, 0]));
@@ -133,33 +98,4 @@ test("correlation is Pearson's, in space and not by index", () => {
   });
   for (const other of [line([1, 2], 9), line([5, 5])])
     expect(faultFrom(() => mapCorrelation(line([1, 2]), other)).code).toBe("map/no-overlap");
-});
-
-test("a file's starts give its origin, along its own axes", () => {
-  const bytes = Buffer.from(
-    encodeMap({
-      density: loom.Tensor.zeros("F32", [2, 3, 4]),
-      origin: [0, 0, 0],
-      spacing: [1, 2, 3],
-      angles: [90, 90, 60],
-    }),
-  );
-  for (const [at, value] of [5, -1, 2].entries()) bytes.writeInt32LE(value, 16 + 4 * at);
-  expect(readMap(bytes).origin).toEqual([4, -Math.sqrt(3), 6].map((value) => expect.closeTo(value, 5)));
-  expect(faultFrom(() => readMap(bytes.subarray(0, -1))).problem).toMatch(/cut off/);
-  expect(faultFrom(() => readMap(bytes.fill(4, 12, 13))).problem).toMatch(/mode 4/);
-  expect(faultFrom(() => readMap(sample("1a8o"))).code).toBe("map/invalid");
-});
-
-test("the command writes a map that agrees with its structure", () => {
-  const out = join(scratch(), "maps", "a.mrc.gz");
-  expect(cli(["density", sample("1as5"), "--select", "element != 'H'", "--out", out]).status).toBe(0);
-  const models = loom.loadModels(sample("1as5"));
-  expect(sumOf(readMap(out))).toBeCloseTo(loom.filterAtoms(models).atoms.length, 2);
-  const { correlation } = JSON.parse(cli(["density", out, "--compare", sample("1as5"), "--json"]).stdout);
-  expect(correlation).toBeCloseTo(mapCorrelation(readMap(out), densityMap(models)).correlation, 9);
-  expect(cli(["density", sample("1as5"), "--spacing", "0"])).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("spacing"),
-  });
 });

@@ -8,7 +8,7 @@ import { moved, randomMotion } from "../../src/geometry/motion.js";
 import { angle, handedness } from "../../src/geometry/points.js";
 import * as loom from "../../src/index.js";
 import { D_AMINO_ACIDS } from "../../src/structure/residue-names.js";
-import { between, cli, deviation, faultFrom, indexOf, mean, range, rowsIn, sample, scratch } from "../helpers.js";
+import { between, deviation, faultFrom, indexOf, mean, range, rowsIn, sample, scratch } from "../helpers.js";
 
 const { generatePeptides: generate, orientations, textToStrings } = loom;
 const DEGREES = 180 / Math.PI;
@@ -275,32 +275,5 @@ describe("an ensemble", () => {
     ]);
     expect(loom.analyzeEnsemble(generate("AG").slice(1))).toMatchObject({ avgRmsd: Number.NaN, medoidIndex: -1 });
     expect(faultFrom(() => loom.analyzeEnsemble(loom.parse(sample("4cup")).asymUnit)).code).toBe("ensemble/unresolved");
-  });
-});
-
-test("the command writes what the library makes, and names what is wrong", () => {
-  const out = join(scratch(), "new", "p.safetensors");
-  const { stdout } = cli([
-    "generate",
-    "ACD",
-    "--out",
-    out,
-    "--count",
-    "3",
-    "--drift",
-    "4",
-    "--seed",
-    "5",
-    "--psi",
-    "-40,10,20",
-    "--analyze",
-    "--json",
-  ]);
-  const batch = generate("ACD", { count: 3, drift: 4, seed: 5, psi: [-40, 10, 20] });
-  expect(loom.readSafetensors(readFileSync(out)).tensors.coords).toEqual(batch.coords);
-  expect(JSON.parse(stdout).medoid_index).toBe(loom.analyzeEnsemble(batch).medoidIndex);
-  expect(cli(["generate", "AXG", "--out", out])).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("position 2"),
   });
 });

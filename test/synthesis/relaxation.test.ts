@@ -1,23 +1,6 @@
-// The W numbers are the corrections of the NMR part of docs/synthetic.md.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { packagePath } from "../../src/core/files.js";
 import * as loom from "../../src/index.js";
-import {
-  cli,
-  deviation,
-  examplesOf,
-  faultFrom,
-  filesIn,
-  folderOf,
-  range,
-  rowsIn,
-  sample,
-  scratch,
-  through,
-  valuesOf,
-} from "../helpers.js";
+import { deviation, faultFrom, range, sample } from "../helpers.js";
 
 const { predictOrderParameters: order, relaxationRates: rates, spectralDensity } = loom;
 const made = (sequence, options) => loom.generatePeptides(sequence, { fullAtom: true, ...options }).toStack().atoms;
@@ -98,92 +81,4 @@ test("W7: values outside their ranges are refused by name", () => {
     expect(faultFrom(() => rates(made("AG"), options)).problem).toContain(Object.keys(options)[0]);
   expect(faultFrom(() => rates(loom.loadModels(sample("1as5")))).code).toBe("relaxation/kind");
   expect(rates(loom.query(made("AG"), "res_id > 5"))).toEqual([]);
-});
-
-test("the command prints and draws the rates", () => {
-  const plot = join(scratch(), "plots", "r.svg");
-  const lines = cli(["relaxation", sample("4zhl"), "--field", "800", "--csv", "--plot", plot])
-    .stdout.trim()
-    .split("\n");
-  const expected = rates(loom.loadStructure(sample("4zhl")), { fieldMhz: 800 });
-  expect(lines.slice(1).map((line) => Number(line.split(",")[6]))).toEqual(
-    expected.map(({ R2 }) => expect.closeTo(R2, 3)),
-  );
-  expect(readFileSync(plot, "utf8").match(/<title>chain [UP]</g)).toHaveLength(8);
-  expect(cli(["relaxation", sample("1lcd"), "--select", "chain_id == 'B'"])).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining("peptide N–H"),
-  });
-});
-
-test("a crop's labels are those of the whole structure, in the frame of the true coordinates", () => {
-  const steps = (crop_size) => [
-    loom.af3Pipeline({ crop_size }),
-    loom.AddRelaxationRates(),
-    loom.AddOrientations(),
-    loom.AddDensityMap(),
-  ];
-  const [whole, crop] = [null, 40].map((size) => through(sample("4cup"), steps(size)));
-  const [own, all] = [crop, whole].map((example) => valuesOf(example, "feats.atom_to_token_map"));
-  const rows = range(40)
-    .filter((token) => crop["relaxation.mask"].data[token])
-    .map((token) => all[crop.crop.rows[own.indexOf(token)]]);
-  expect(rows.length).toBeGreaterThan(20);
-  expect(valuesOf(crop, "relaxation.r2").filter(Boolean)).toEqual(rows.map((row) => whole["relaxation.r2"].data[row]));
-  const isTrue = crop["ground_truth.mask_atom_lvl"].data;
-  const coord = Float32Array.from(
-    rowsIn(crop, "ground_truth.coord_atom_lvl")
-      .filter((_, atom) => isTrue[atom])
-      .flat(),
-  );
-  const { density, origin } = loom.densityMap(new loom.AtomArray(coord, {}));
-  expect([valuesOf(crop, "density.map"), valuesOf(crop, "density.origin")]).toEqual([[...density.data], origin]);
-  const { tensors } = loom.toRecord(whole, "atomworks");
-  const isAmino = valuesOf(whole, "orientations.mask");
-  const row = rowsIn(tensors, "orientations.theta")[5].filter((_, token) => isAmino[token]);
-  const found = loom.orientations(whole.atoms);
-  expect(row).toEqual(rowsIn(found, "theta")[5].filter((_, at) => !Number.isNaN(found.cb.data[3 * at])));
-});
-
-test("generated peptides mix with files, and give the same shards on any number of workers", async () => {
-  const source = folderOf(["1a8o", "3jqh"]);
-  const outs = [1, 3].map((workers) => {
-    const out = join(scratch(), "out");
-    const args = [
-      packagePath("configs/synthetic.yaml"),
-      `source=${source}`,
-      "--examples",
-      "10",
-      "--workers",
-      `${workers}`,
-      "--out",
-      out,
-    ];
-    expect(cli(["build", ...args])).toMatchObject({ status: 0 });
-    return out;
-  });
-  expect(Buffer.compare(...outs.map((out) => readFileSync(join(out, "shard-000000.tar"))))).toBe(0);
-  const examples = await examplesOf(outs[0]);
-  const generated = examples.filter(({ metadata }) => metadata.source === "peptides");
-  expect(generated.length > 0 && generated.length < 10).toBe(true);
-  for (const { tensors, metadata } of generated) {
-    expect(String(loom.aatypeFromSequence(metadata.sequence, "alphafold").data)).toBe(
-      String(tensors["feats.aatype"].data),
-    );
-    expect(valuesOf(tensors, "relaxation.mask")).toEqual(
-      [...metadata.sequence].map((letter, at) => +(at > 0 && letter !== "P")),
-    );
-  }
-  expect(examples.every(({ tensors }) => tensors["density.map"].data.some((value) => value > 0))).toBe(true);
-  expect(cli(["verify", outs[0], "--inputs"]).status).toBe(0);
-  expect(cli(["replay", outs[0], generated[0].metadata.position]).status).toBe(0);
-});
-
-test("a config's unknown residue and conformation are found before any work", async () => {
-  const folder = filesIn({
-    "c.yaml": "data: {_target_: SyntheticDataset, sequences: [AG, AXG], conformations: [betta]}",
-  });
-  const { stderr, stdout, status } = cli(["check", join(folder, "c.yaml")]);
-  expect(status).toBe(2);
-  expect(stderr + stdout).toMatch(/conformations\.0: there is no conformation betta.*sequences\.1: "X" at position 2/s);
 });

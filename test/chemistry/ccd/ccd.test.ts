@@ -3,10 +3,10 @@ import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { CcdArchive } from "../../src/chemistry/ccd/archive.js";
-import { packagePath } from "../../src/core/files.js";
-import { AtomFlag, openCcd } from "../../src/index.js";
-import { atomsOf, between, bondType, cif, faultFrom, ligand, loop, namesIn, range, scratch } from "../helpers.js";
+import { CcdArchive } from "../../../src/chemistry/ccd/archive.js";
+import { packagePath } from "../../../src/core/files.js";
+import { AtomFlag, openCcd } from "../../../src/index.js";
+import { atomsOf, between, bondType, cif, faultFrom, ligand, loop, namesIn, range, scratch } from "../../helpers.js";
 
 const ATOM_COLUMNS =
   "comp_id atom_id alt_atom_id type_symbol charge pdbx_leaving_atom_flag pdbx_stereo_config model_Cartn_x model_Cartn_y model_Cartn_z pdbx_model_Cartn_x_ideal pdbx_model_Cartn_y_ideal pdbx_model_Cartn_z_ideal";

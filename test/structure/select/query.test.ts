@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parse, pathMask, query, queryMask } from "../../src/index.js";
-import { atomsOf, cif, faultFrom, ligand, peptide, range, sample } from "../helpers.js";
+import { parse, pathMask, query, queryMask } from "../../../src/index.js";
+import { atomsOf, cif, faultFrom, ligand, peptide, range, sample } from "../../helpers.js";
 
 const atoms = atomsOf(
   cif([

@@ -2,9 +2,9 @@ import { gzipSync } from "node:zlib";
 import { encode } from "@msgpack/msgpack";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { readCif } from "../../src/formats/cif/read.js";
-import { parse } from "../../src/index.js";
-import { faultFrom, range, sampleText } from "../helpers.js";
+import { readCif } from "../../../src/formats/cif/read.js";
+import { parse } from "../../../src/index.js";
+import { faultFrom, range, sampleText } from "../../helpers.js";
 
 const read = (text) => readCif({ name: "x.cif", bytes: Buffer.from(text) });
 const table = (text, name = "t") => read(text).blocks[0].categories.get(name);

@@ -10,8 +10,8 @@ import {
   parse,
   query,
   textToStrings,
-} from "../../src/index.js";
-import { bondType, faultFrom, featurize, indexOf, namesIn, pointAt, sample, scratch, valueAt } from "../helpers.js";
+} from "../../../src/index.js";
+import { bondType, faultFrom, featurize, indexOf, namesIn, pointAt, sample, scratch, valueAt } from "../../helpers.js";
 
 const built = (components, bonds) => fromComponents({ components, bonds }, { hydrogen_policy: "remove" });
 const fasta = (text) => parse(Buffer.from(text), { hydrogen_policy: "remove" });
