@@ -20,15 +20,21 @@ async function compileKernels() {
   }
 }
 
+/** @returns {string[]} as `entries/extend` */
+function publicEntries() {
+  return ["index", ...readdirSync("src/entries").map((file) => `entries/${file.replace(/\.ts$/, "")}`)];
+}
+
 /** Loading hundreds of small modules takes longer than a short command's work. All entries share one copy of each module. */
 async function bundle() {
-  // zod is bundled too, and is a dependency for its types.
+  // The parts of zod that we use are bundled too. It is a dependency for its types, and for `atomloom/extend`, which offers all of it.
   const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-  const entries = ["index", "cli/main", "config/own-packages", "run/worker/main", "kernels/onnx/thread"];
+  const entries = [...publicEntries(), "cli/main", "config/own-packages", "run/worker/main", "kernels/onnx/thread"];
   await build({
     input: Object.fromEntries(entries.map((name) => [name, `lib/${name}.js`])),
     platform: "node",
-    external: (id) => id !== "zod" && id in { ...dependencies, ...peerDependencies },
+    external: (id, importer) =>
+      id === "zod" ? importer?.endsWith("extend.js") : id in { ...dependencies, ...peerDependencies },
     output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js", minifyInternalExports: false },
   });
   chmodSync("dist/cli/main.js", 0o755);
@@ -36,9 +42,9 @@ async function bundle() {
 
 /** The declarations that the public ones lead to. A step's summary becomes its doc comment. */
 async function copyTypes() {
-  /** @type {Record<string, {definition: {summary: string}}>} */
-  const steps = await import(new URL("../lib/pipelines/catalogue.js", import.meta.url).href);
-  const names = new Set(["index.d.ts"]);
+  /** @type {{STEPS: Record<string, {definition: {summary: string}}>}} */
+  const { STEPS: steps } = await import(new URL("../lib/pipelines/catalogue.js", import.meta.url).href);
+  const names = new Set(publicEntries().map((name) => `${name}.d.ts`));
   for (const name of names) {
     const text = readFileSync(join("lib", name), "utf8");
     for (const [, path] of text.matchAll(/(?:from |import\()"(\..*?)\.js"/g))

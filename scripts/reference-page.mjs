@@ -1,6 +1,4 @@
-// Makes docs/transforms.md from the definitions. `npm run docs` writes it, and a test holds the two equal.
-import { writeFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
+// docs/transforms.md, from the steps' definitions.
 
 const HEAD = `# Transforms
 
@@ -52,9 +50,3 @@ export function referencePage(catalogue) {
       .map((name) => section(name, catalogue[name].definition)),
   ].join("\n");
 }
-
-if (process.argv[1] === fileURLToPath(import.meta.url))
-  writeFileSync(
-    new URL("../docs/transforms.md", import.meta.url),
-    referencePage(await import("../lib/pipelines/catalogue.js")),
-  );

@@ -12,18 +12,17 @@ import {
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
+import { generatedFiles } from "../scripts/generate.mjs";
 import { buildSchema } from "../src/config/build-config.js";
 import { trajectoryArguments } from "../src/config/trajectories.js";
 import { packagePath } from "../src/core/files.js";
-import { af2Pipeline, mpnnPipeline, rf2aaPipeline, toRecord } from "../src/index.js";
+import { af2Pipeline, af3Pipeline, mpnnPipeline, rf2aaPipeline, toRecord } from "../src/index.js";
 import { componentSchema } from "../src/parse/build/spec.js";
 import { parseSchema } from "../src/parse/options.js";
-import { mpnnArguments } from "../src/pipelines/mpnn/features.js";
 import { sharedSchema } from "../src/pipelines/options.js";
-import { pipelineWords } from "../src/pipelines/registry.js";
-import { af2Schema, mpnnSchema } from "../src/pipelines/residues.js";
+import { UNNAMED_EXPANSIONS } from "../src/pipelines/registry.js";
 import { writeSchema } from "../src/write/options.js";
-import { CLI, featurize, sample, through } from "./helpers.js";
+import { CLI, featurize, sample } from "./helpers.js";
 
 const pages = [
   "README.md",
@@ -88,30 +87,30 @@ test("links lead to files and headings", () => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-test("every option and tensor is in its page", () => {
+test.each(Object.entries(generatedFiles()))(
+  "%s is what the definitions give (npm run docs writes it)",
+  (path, text) => {
+    expect(textOf(path)).toBe(text);
+  },
+);
+
+test("every option and key of the metadata is in its page", () => {
   const example = featurize(sample("1a8o"), { crop_size: 2, run_confidence_head: true, convention: "supplement" });
-  const both = [example, through(sample("1a8o"), [rf2aaPipeline({ crop_size: 2 })])];
-  const tensors = both.flatMap((own) =>
-    ["compact", "atomworks"].flatMap((layout) => Object.keys(toRecord(own, layout).tensors)),
-  );
+  const argumentsOf = (...pipelines) => pipelines.flatMap(({ definition }) => Object.keys(definition.args.shape));
   const isAboutSources = (name) => name in sharedSchema.shape && /msa|template|use_paths/.test(name);
+  const settings = UNNAMED_EXPANSIONS.flatMap((expansion) => Object.keys(expansion.settings.shape));
   const wanted = {
     "docs/parsing.md": Object.keys(parseSchema.shape),
     "docs/writing.md": Object.keys(writeSchema.shape),
     "docs/building.md": Object.keys(componentSchema.shape),
     "docs/configs.md": Object.keys(buildSchema.shape),
-    "docs/features.md": [
-      ...Object.keys(pipelineWords.shape).filter((name) => !isAboutSources(name) && !(name in mpnnArguments)),
-      ...tensors,
-    ],
+    "docs/features.md": argumentsOf(af3Pipeline, rf2aaPipeline).filter((name) => !isAboutSources(name)),
     "docs/proteins.md": [
-      ...[af2Schema, mpnnSchema, trajectoryArguments].flatMap(({ shape }) => Object.keys(shape)),
-      ...[af2Pipeline(), mpnnPipeline({ ligand_atoms: 1 })].flatMap((own) =>
-        Object.keys(toRecord(through(sample("1a8o"), [own]), "atomworks").tensors).map((name) => name.slice(6)),
-      ),
+      ...argumentsOf(af2Pipeline, af3Pipeline, mpnnPipeline),
+      ...Object.keys(trajectoryArguments.shape),
     ],
-    "docs/alignments.md": Object.keys(pipelineWords.shape).filter(isAboutSources),
-    "docs/formats.md": Object.keys(toRecord(example).metadata),
+    "docs/alignments.md": Object.keys(sharedSchema.shape).filter(isAboutSources),
+    "docs/formats.md": [...Object.keys(toRecord(example).metadata), ...settings],
   };
   for (const [page, names] of Object.entries(wanted))
     expect(

@@ -4,6 +4,8 @@ import type { z } from "zod";
 import { treeFromOverrides, WORD } from "../config/overrides.js";
 import { UsageError } from "../core/errors.js";
 import type { Tree } from "../formats/yaml.js";
+import { BUILT_IN_MODELS, DEFAULT_PIPELINE } from "../pipelines/registry.js";
+import { LAYOUT_NAMES } from "../tensors/layout.js";
 
 export function wholeNumber(least: number): (text: string) => number {
   return (text) => {
@@ -44,7 +46,12 @@ export const seedOption = (): Option =>
   new Option("--seed <n>", "the seed of every random draw (default: 0)").argParser(wholeNumber(0));
 export const jsonOption = (): Option => new Option("--json", "print the result as one JSON document");
 export const layoutOption = (): Option =>
-  new Option("--layout <layout>", "how tensors are stored (default: compact)").choices(["compact", "atomworks"]);
+  new Option("--layout <layout>", "how tensors are stored (default: compact)").choices(LAYOUT_NAMES);
+
+export function pipelineOption(): Option {
+  const names = BUILT_IN_MODELS.map(({ name }) => name).join(", ");
+  return new Option("--pipeline <name>", `${names}, or your own as ./file.mjs#name (default: ${DEFAULT_PIPELINE})`);
+}
 
 export const datasetOption = (): Option =>
   new Option("--dataset <key>", "the key of a dataset, if the config has several");

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { openCcd } from "../chemistry/ccd/dictionary.js";
 import { loadExampleConfig } from "../config/build-config.js";
 import { describeFault } from "../core/errors.js";
-import { PIPELINES } from "../pipelines/registry.js";
+import { BUILT_IN_MODELS } from "../pipelines/registry.js";
 import { isInference } from "../run/featurizer.js";
 import { job } from "../run/jobs/featurize-job.js";
 import {
@@ -10,6 +10,7 @@ import {
   flagWords,
   jsonOption,
   layoutOption,
+  pipelineOption,
   seedOption,
   splitWords,
   workersOption,
@@ -54,14 +55,14 @@ export function register(program: Command): void {
     )
     .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value words")
     .requiredOption("--out <dir>", "the folder to write to")
-    .option("--pipeline <name>", "af3, rf2aa, af2 or mpnn (default: af3)")
+    .addOption(pipelineOption())
     .addOption(layoutOption())
     .addOption(workersOption())
     .addOption(seedOption())
     .addOption(jsonOption())
     .addHelpText("after", () =>
-      PIPELINES.map(({ name, schema }) =>
-        describeWords(`Words of the ${name} pipeline, with their defaults:`, schema),
+      BUILT_IN_MODELS.map(({ name, args }) =>
+        describeWords(`Words of the ${name} pipeline, with their defaults:`, args),
       ).join("\n"),
     )
     .action(run);

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { makeFolder, writeAtomically } from "../core/files.js";
 import type { GraphDefinition } from "../kernels/onnx/graph.js";
+import { kernelModels } from "../tensors/kernels/devices.js";
 import { GRAPHS } from "../tensors/kernels/graphs.js";
-import { kernelModels } from "../tensors/kernels/index.js";
 import { jsonOption } from "./arguments.js";
 import { print, printJson } from "./output.js";
 

@@ -12,7 +12,16 @@ import { MANIFEST_FILE } from "../run/build/manifest.js";
 import { ownerOf } from "../run/file-owner.js";
 import { buildName, viewFile, viewPosition } from "../run/inspect/view.js";
 import { tokenCount } from "../structure/tokens.js";
-import { flagWords, jsonOption, layoutOption, repeated, seedOption, splitWords, wholeNumber } from "./arguments.js";
+import {
+  flagWords,
+  jsonOption,
+  layoutOption,
+  pipelineOption,
+  repeated,
+  seedOption,
+  splitWords,
+  wholeNumber,
+} from "./arguments.js";
 import { counted, EXIT, megabytes, print, printJson, tell } from "./output.js";
 
 interface Flags {
@@ -121,7 +130,7 @@ export function register(program: Command): void {
     .usage("[options] <file or PDB id> [words...] | <build> <position>")
     .argument("<input...>", "a file or a PDB id with key=value words, or a build's folder and a position")
     .option("--out <path>", "a name that ends in .html, or a folder (default: the current folder)")
-    .option("--pipeline <name>", "af3, rf2aa, af2 or mpnn (default: af3)")
+    .addOption(pipelineOption())
     .option("--assembly <id>", "the entry's assembly (default: the first)")
     .option("--query <unit>", "a pn_unit_iid for the crop to lie on, such as A_1; twice for an interface", repeated)
     .option("--attempt <n>", "of a build: a draw that failed, as failures.jsonl numbers it", wholeNumber(0))

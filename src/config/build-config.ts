@@ -1,4 +1,5 @@
 // A config's top level: its settings, and the datasets that it gives to draw from.
+
 import { z } from "zod";
 import { ConfigError, type Fault } from "../core/errors.js";
 import { packagePath } from "../core/files.js";
@@ -6,25 +7,26 @@ import { nearMiss, suggest } from "../core/schema.js";
 import { type Draws, rowCount } from "../datasets/dataset.js";
 import { isTree, type Tree } from "../formats/yaml.js";
 import { parseSchema } from "../parse/options.js";
-import { pipelineNamed, pipelineWords } from "../pipelines/registry.js";
-import { chooseDevice, type Device, deviceSchema } from "../tensors/kernels/index.js";
-import { LAYOUTS, type Layout } from "../tensors/layout.js";
+import { pipelineArguments } from "../pipelines/registry.js";
+import { chooseDevice, type Device, deviceSchema } from "../tensors/kernels/devices.js";
+import { type Layout, layoutSchema } from "../tensors/layout.js";
 import { chooseDatasets, datasetsOf } from "./choose.js";
 import type { DatasetContext } from "./datasets.js";
 import { childOf, keysOf } from "./document.js";
 import type { Environment } from "./environment.js";
 import { withLocations } from "./input-paths.js";
 import { type ConfigSource, FOLDER_CONFIG, type LoadedConfig, loadConfig, type Overrides } from "./load.js";
+import { overridableArguments } from "./pipelines.js";
 import { type Processing, ProcessingList } from "./processing.js";
 import { readDraws } from "./sampling.js";
 import type { Section } from "./section.js";
-import { targetsIn } from "./steps.js";
+import { modelAt, targetsIn } from "./steps.js";
 
 const tree = z.record(z.string(), z.unknown()).nullable().default({});
 
 const exampleSchema = z.strictObject({
   seed: z.int().min(0).default(0).describe("a whole number from 0"),
-  layout: z.enum(LAYOUTS).default("compact").describe("compact or atomworks"),
+  layout: layoutSchema.default("compact").describe("compact, or atomworks, which dense is another name for"),
   device: deviceSchema
     .default("wasm")
     .describe("where the atomworks layout is made: wasm, or with onnxruntime-node auto, cuda, webgpu or cpu"),
@@ -95,7 +97,7 @@ function checkOtherKeys({ root, referenced }: LoadedConfig, datasets: readonly S
       datasets.some(({ path, value }) => (path.length > 0 ? path[0] === key : keysOf(value).includes(key)))
     )
       continue;
-    if (failMisplaced(section, parseSchema, "parse") || failMisplaced(section, pipelineWords, "pipeline")) continue;
+    if (failMisplaced(section, parseSchema, "parse") || failMisplaced(section, pipelineArguments, "pipeline")) continue;
     const fault = { code: "option/unknown", problem: `there is no setting ${key}`, fix: suggest(key, SETTINGS) };
     if (isStrict || nearMiss(key, SETTINGS, key.length > 5 ? 2 : 1)) section.fail(fault);
     else if (!isTree(section.value)) section.note({ ...fault, fix: "Nothing reads it." });
@@ -112,7 +114,8 @@ async function readSettings<Schema extends typeof exampleSchema>(
   for (const section of [...words.children(), ...root.child("pipeline").children()])
     failMisplaced(section, parseSchema, "parse");
   // The words' faults are their own, not those of each pipeline that they reach.
-  const [sound = {}] = words.with(withLocations(words)).read(pipelineWords, "pipeline argument");
+  const known = await overridableArguments(root, keysOf(words.value));
+  const [sound = {}] = words.with(withLocations(words)).read(known, "pipeline argument");
   const treatments = new ProcessingList(
     root,
     words.with(Object.fromEntries(Object.entries(sound).filter(([key]) => keysOf(words.value).includes(key)))),
@@ -141,14 +144,12 @@ function readDevice(root: Section, settings: z.output<typeof exampleSchema> | un
 }
 
 function checkWordsAreTaken({ words }: LoadedConfig, used: readonly Processing[]): void {
-  const wholes = targetsIn(used.map(({ pipeline }) => pipeline)).flatMap(
-    ({ _target_ }) => pipelineNamed(_target_) ?? [],
-  );
+  const models = targetsIn(used.map(({ pipeline }) => pipeline)).flatMap(({ _target_ }) => modelAt(_target_) ?? []);
   for (const word of used.length > 0 && words.origin.faults.length === 0 ? words.children() : []) {
-    if (wholes.some(({ schema }) => Object.hasOwn(schema.shape, word.path[0]))) continue;
+    if (models.some(({ args }) => Object.hasOwn(args.shape, word.path[0]))) continue;
     const fix =
-      wholes.length > 0
-        ? `The pipeline is ${wholes[0].name}; atomloom featurize --help lists its words.`
+      models.length > 0
+        ? `The pipeline is ${models[0].name}; atomloom featurize --help lists its words.`
         : "Set it on the step that takes it, by its whole key.";
     word.fail({ code: "option/unknown", problem: `the pipeline has no argument ${word.path[0]}`, fix });
   }

@@ -6,7 +6,7 @@ import { packagePath } from "../core/files.js";
 import { nearMiss } from "../core/schema.js";
 import { hasCoordinateEnding } from "../formats/names.js";
 import { isTree, type Tree } from "../formats/yaml.js";
-import { pipelineWords } from "../pipelines/registry.js";
+import { pipelineArguments } from "../pipelines/registry.js";
 import { type Choices, composeFile, isGroup } from "./defaults.js";
 import { ConfigDocument, childOf, keysOf, type Path } from "./document.js";
 import { environment } from "./environment.js";
@@ -131,7 +131,7 @@ export function loadConfig(
       isLoose &&
       (word.sign === ""
         ? !nearMiss(first, [...settings, ...keysOf(document.tree)])
-        : Object.hasOwn(pipelineWords.shape, first));
+        : Object.hasOwn(pipelineArguments.shape, first));
     if (isBare) bare[first] = word.value;
     const fault = isBare && word.sign === "" ? undefined : applyWord(document, word, settings);
     if (fault) faults.push(fault);

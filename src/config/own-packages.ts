@@ -5,7 +5,7 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
   try {
     return await next(specifier, context);
   } catch (error) {
-    if (specifier !== "atomloom" && specifier !== "zod") throw error;
+    if (!/^(atomloom(\/\w+)?|zod)$/.test(specifier)) throw error;
     return next(specifier, { ...context, parentURL: import.meta.url });
   }
 };

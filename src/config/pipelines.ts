@@ -1,4 +1,5 @@
 // Checks the pipelines and transforms that a config or the command line names.
+
 import { z } from "zod";
 import { faultOf } from "../core/errors.js";
 import { sha256OfFile } from "../core/files.js";
@@ -6,7 +7,8 @@ import { Compose } from "../dataflow/compose.js";
 import { stepList } from "../dataflow/routes.js";
 import type { AnyTransform } from "../dataflow/transform.js";
 import { isTree, type Tree } from "../formats/yaml.js";
-import { PIPELINES, pipelineNamed } from "../pipelines/registry.js";
+import type { Model } from "../pipelines/define.js";
+import { BUILT_IN_MODELS, DEFAULT_PIPELINE, pipelineArguments, pipelineNamed } from "../pipelines/registry.js";
 import { withLocations } from "./input-paths.js";
 import { type Section, targetName } from "./section.js";
 import {
@@ -16,6 +18,7 @@ import {
   isTarget,
   loadFactory,
   MODULE,
+  modelAt,
   type PipelineConfig,
   topSteps,
   withExpansion,
@@ -26,11 +29,7 @@ const COMPOSE = z.strictObject({
   track_rng_state: z.boolean().optional(),
   print_rng_state: z.boolean().optional(),
 });
-const NAMES = [
-  ...PIPELINES.flatMap(({ name }) => [name, `build_${name}_transform_pipeline`]),
-  "Compose",
-  ...FACTORIES.keys(),
-];
+const NAMES = [...BUILT_IN_MODELS.flatMap(({ name, aliases }) => [name, ...aliases]), "Compose", ...FACTORIES.keys()];
 
 /** An argument, with the steps and functions that it names checked. Each item of `transforms` must be a step. */
 async function readArgument(section: Section, words: Section): Promise<unknown> {
@@ -66,6 +65,36 @@ async function readArguments(
   return checked && faults.length === before ? { _target_: target, ...args } : undefined;
 }
 
+/** A whole pipeline's arguments, under those from the command line, with every default filled in. */
+function readModelArguments(section: Section, model: Model, words: Section): PipelineConfig | undefined {
+  const overrides = Object.entries(words.value as Tree).filter(([key]) => Object.hasOwn(model.args.shape, key));
+  const stated = withLocations(section.named(Object.keys(model.args.shape)));
+  const [args] = section
+    .with({ ...stated, ...Object.fromEntries(overrides) })
+    .read(model.args, `${model.name} argument`);
+  return args && section.attempt(() => ({ _target_: model.name, ...model.resolve(args) }));
+}
+
+/** The pipelines that a config names in users' modules. A module that does not load is reported where it is read. */
+async function modelsInModules(section: Section): Promise<Model[]> {
+  const [, file, exported = "default"] = MODULE.exec(targetName(section.value) ?? "") ?? [];
+  if (file !== undefined) {
+    const target = `${section.child("_target_").location(file)}#${exported}`;
+    await loadFactory(target).catch(() => undefined);
+    const model = modelAt(target);
+    if (model) return [model];
+  }
+  if (!isTree(section.value) && !Array.isArray(section.value)) return [];
+  return (await Promise.all(section.children().map(modelsInModules))).flat();
+}
+
+/** What the command line may set. The config's modules are loaded only for a key that no built-in pipeline takes. */
+export async function overridableArguments(root: Section, keys: readonly string[]): Promise<z.ZodObject> {
+  if (keys.every((key) => Object.hasOwn(pipelineArguments.shape, key))) return pipelineArguments;
+  const models = await modelsInModules(root);
+  return pipelineArguments.extend(Object.assign({}, ...models.map(({ args }) => args.shape)));
+}
+
 async function readOwnStep(
   section: Section,
   file: string,
@@ -75,6 +104,11 @@ async function readOwnStep(
   const path = section.child("_target_").existing(file);
   const factory = path && (await section.child("_target_").attemptAsync(() => loadFactory(`${path}#${exported}`)));
   if (!factory) return undefined;
+  const model = modelAt(`${path}#${exported}`);
+  if (model) {
+    const config = readModelArguments(section, model, words);
+    return config && { ...config, _target_: `${path}#${exported}`, _sha256_: sha256OfFile(path) };
+  }
   const isFunction =
     section.child("_partial_").value === true && !factory.definition && section.path.at(-1) !== "transform";
   const config = await readArguments(
@@ -91,18 +125,14 @@ async function describeStep(section: Section, words: Section): Promise<PipelineC
   if (file !== undefined) return readOwnStep(section, file, exported, words);
   const name = section.target(NAMES, "pipeline or transform");
   if (name === undefined) return undefined;
-  const whole = pipelineNamed(name);
-  if (!whole)
-    return readArguments(
-      section,
-      name,
-      name === "Compose" ? COMPOSE : (FACTORIES.get(name)?.definition?.args ?? z.strictObject({})),
-      words,
-    );
-  const own = Object.entries(words.value as Tree).filter(([key]) => Object.hasOwn(whole.schema.shape, key));
-  const stated = withLocations(section.named(Object.keys(whole.schema.shape)));
-  const [args] = section.with({ ...stated, ...Object.fromEntries(own) }).read(whole.schema, `${whole.name} argument`);
-  return args && section.attempt(() => ({ _target_: whole.name, ...whole.resolve(args) }));
+  const model = pipelineNamed(name)?.definition;
+  if (model) return readModelArguments(section, model, words);
+  return readArguments(
+    section,
+    name,
+    name === "Compose" ? COMPOSE : (FACTORIES.get(name)?.definition?.args ?? z.strictObject({})),
+    words,
+  );
 }
 
 async function readStep(section: Section, words: Section): Promise<PipelineConfig | undefined> {
@@ -116,7 +146,9 @@ async function readStep(section: Section, words: Section): Promise<PipelineConfi
  */
 export async function readPipeline(given: Section, words: Section): Promise<PipelineConfig | undefined> {
   const section =
-    isTree(given.value) || !given.isGiven ? given.with({ _target_: "af3", ...(given.value as Tree) }) : given;
+    isTree(given.value) || !given.isGiven
+      ? given.with({ _target_: DEFAULT_PIPELINE, ...(given.value as Tree) })
+      : given;
   const config = await describeStep(section, words);
   const list = config && (await section.attemptAsync(() => topSteps(config)));
   if (!config || !list) return undefined;

@@ -9,8 +9,10 @@ import { once } from "../core/lazy.js";
 import { Compose } from "../dataflow/compose.js";
 import type { AnyTransform } from "../dataflow/transform.js";
 import { isTree, type Tree } from "../formats/yaml.js";
-import * as catalogue from "../pipelines/catalogue.js";
-import { type Pipeline, pipelineNamed } from "../pipelines/registry.js";
+import { STEPS } from "../pipelines/catalogue.js";
+import { DEFINED_MODELS, type Model, type Pipeline } from "../pipelines/define.js";
+import { pipelineNamed } from "../pipelines/registry.js";
+import { ExpandAssembly } from "../transforms/crop/expand.js";
 
 /** A registered name or a module's path, and its arguments. Plain data, so a worker can make it again. */
 export type PipelineConfig = Tree & { readonly _target_: string };
@@ -19,7 +21,7 @@ export type Factory = ((...args: unknown[]) => AnyTransform) & {
   readonly definition?: { readonly args?: z.ZodObject };
 };
 
-export const FACTORIES = new Map(Object.entries(catalogue) as [string, Factory][]);
+export const FACTORIES = new Map(Object.entries(STEPS) as unknown as [string, Factory][]);
 /** `./steps.mjs#MyStep`. Without a name it is the default export. */
 export const MODULE = /^((?:\.{0,2}\/|[A-Za-z]:\\).*\.[cm]?[jt]s)(?:[#:](\w+))?$/;
 
@@ -28,7 +30,7 @@ export const isTarget = (value: unknown): value is PipelineConfig =>
 
 function moduleFault(target: string, problem: string): UsageError {
   const fix =
-    "Export what defineTransform returns, or with _partial_: true a plain function, from a file that Node can import.";
+    "Export what defineTransform or definePipeline returns, or with _partial_: true a plain function, from a file that Node can import.";
   return new UsageError({ code: "config/module", file: MODULE.exec(target)?.[1], problem, fix });
 }
 
@@ -36,13 +38,21 @@ const lendPackages = once(() => register(pathToFileURL(packagePath("dist/config/
 
 /** The hook takes a thread, so it is for a module that names a package which it cannot find. */
 function lacksPackage(file: string): boolean {
-  return [...readFileSync(file, "utf8").matchAll(/["'](atomloom|zod)["']/g)].some(([, name]) => {
+  return [...readFileSync(file, "utf8").matchAll(/["'](atomloom(?:\/\w+)?|zod)["']/g)].some(([, name]) => {
     try {
       return !createRequire(file).resolve(name);
     } catch {
       return true;
     }
   });
+}
+
+/** The pipelines among what `loadFactory` has loaded, by target. */
+const loadedModels = new Map<string, Model>();
+
+/** The pipeline of a name, or of a module that has been loaded. */
+export function modelAt(target: string): Model | undefined {
+  return pipelineNamed(target)?.definition ?? loadedModels.get(target);
 }
 
 export async function loadFactory(target: string): Promise<Factory> {
@@ -53,6 +63,8 @@ export async function loadFactory(target: string): Promise<Factory> {
     Promise.reject(moduleFault(target, `the module does not load (${cause.message})`)),
   );
   if (typeof module[name] !== "function") throw moduleFault(target, `the module exports no function ${name}`);
+  const { definition } = module[name];
+  if (definition && DEFINED_MODELS.get(definition.name) === definition) loadedModels.set(target, definition);
   return module[name];
 }
 
@@ -72,7 +84,7 @@ export async function instantiate(value: unknown): Promise<unknown> {
 
 export async function createStep({ _target_, _sha256_, _args_, ...stated }: PipelineConfig): Promise<AnyTransform> {
   const whole = pipelineNamed(_target_);
-  if (whole) return whole.create(stated as never);
+  if (whole) return whole(stated as never);
   const args = (await instantiate(stated)) as Tree;
   if (_target_ === "Compose") return Compose.branch(args.transforms as AnyTransform[]);
   const step = (await loadFactory(_target_))(...((_args_ as unknown[]) ?? []), args);
@@ -86,7 +98,7 @@ export function withExpansion(list: readonly AnyTransform[]): readonly AnyTransf
   return first < 0 ||
     list.some(({ name, gives }, at) => name === "ExpandAssembly" || (at < first && gives.includes("#expanded")))
     ? list
-    : list.toSpliced(first, 0, catalogue.ExpandAssembly());
+    : list.toSpliced(first, 0, ExpandAssembly());
 }
 
 export function topSteps(config: PipelineConfig): Promise<AnyTransform[]> {
@@ -97,7 +109,7 @@ export function topSteps(config: PipelineConfig): Promise<AnyTransform[]> {
 
 export async function createPipeline(config: PipelineConfig): Promise<Pipeline> {
   const { _target_, ...args } = config;
-  return pipelineNamed(_target_)?.create(args as never) ?? Compose.of(withExpansion(await topSteps(config)));
+  return pipelineNamed(_target_)?.(args as never) ?? Compose.of(withExpansion(await topSteps(config)));
 }
 
 /** The config, and every step that its arguments hold. */

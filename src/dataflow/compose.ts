@@ -1,6 +1,6 @@
 import { AtomloomError, faultOf, TransformError, UsageError } from "../core/errors.js";
 import { Rng } from "../core/random.js";
-import { type Example, START, type Start, type Values } from "./example.js";
+import { type Example, isMarker, START, type Start, type Values } from "./example.js";
 import type { AnyTransform, Transform } from "./transform.js";
 
 /** `unknown` if a step may come next, else a type whose name says why not, for the compiler's message. */
@@ -19,11 +19,9 @@ function checkOrder(input: readonly string[], steps: readonly AnyTransform[]): v
     if (missing !== undefined) {
       const remover = steps.slice(0, at).find((step) => step.removes?.(missing));
       const later = steps.slice(at).find((step) => step.gives.includes(missing));
-      const fix = remover
-        ? `Put it before ${remover.name}, which removes that.`
-        : later
-          ? `Put ${later.name} before it.`
-          : "Add a step that gives it.";
+      let fix = "Add a step that gives it.";
+      if (remover) fix = `Put it before ${remover.name}, which removes that.`;
+      else if (later) fix = `Put ${later.name} before it.`;
       throw new UsageError({
         code: "pipeline/order",
         problem: `${name} needs ${missing}, which no earlier step gives`,
@@ -61,9 +59,9 @@ export function applyStep(step: AnyTransform, example: object, rng: Rng): object
     const start = performance.now() - clock.counted;
     const result = step.apply(example as never, rng);
     // Less the steps that this one ran itself.
-    const own = performance.now() - clock.counted - start;
-    clock.counted += own;
-    clock.seconds[step.name] = (clock.seconds[step.name] ?? 0) + own / 1000;
+    const milliseconds = performance.now() - clock.counted - start;
+    clock.counted += milliseconds;
+    clock.seconds[step.name] = (clock.seconds[step.name] ?? 0) + milliseconds / 1000;
     return result;
   } catch (error) {
     if (error instanceof AtomloomError && error.fault.step !== undefined) throw error;
@@ -162,7 +160,7 @@ export class Compose<Input extends string, Gives extends string, Before extends 
   /** The example with everything that the steps added. */
   readonly apply = (input: Example<Input>, rng: Rng): Example<Input | Gives> & Values<Gives> => {
     const missing = this.needs.find(
-      (name) => !/^[@#]/.test(name) && (input as Record<string, unknown>)[name] === undefined,
+      (name) => !isMarker(name) && (input as Record<string, unknown>)[name] === undefined,
     );
     if (missing !== undefined || !(rng instanceof Rng)) {
       const problem = missing === undefined ? "a pipeline needs a generator" : `the example has no ${missing}`;

@@ -1,23 +1,16 @@
-import type { ReferenceMolecule } from "../chemistry/conformers/reference.js";
 import { listSome } from "../core/collections.js";
 import type { Rows } from "../core/column.js";
 import { TransformError } from "../core/errors.js";
 import { rowsOfSegments } from "../core/segments.js";
-import type { Tensor } from "../core/tensor.js";
+import { Tensor } from "../core/tensor.js";
 import type { Metadata } from "../formats/structure-file.js";
-import type { Coordinates } from "../geometry/motion.js";
 import { hasPosition } from "../geometry/points.js";
 import type { ChainInfo } from "../parse/chain-info.js";
 import type { Components, Entry } from "../parse/entry.js";
 import { type ChainCopy, placeCopies } from "../structure/assembly.js";
 import type { AtomArray } from "../structure/atom-array.js";
-import type { ResidueCache } from "../transforms/featurize/residue-cache.js";
-import type { DesignTask } from "../transforms/mask/design.js";
-import type { AtomizedMolecule } from "../transforms/molecules.js";
-import type { MsaEncoding } from "../transforms/msa/columns.js";
-import type { Msas } from "../transforms/msa/load.js";
-import type { Template } from "../transforms/templates/template.js";
 
+/** What the last crop kept. */
 export interface Crop {
   readonly method: "contiguous" | "spatial";
   /** The atoms before the crop, and which of them were kept. */
@@ -25,7 +18,10 @@ export interface Crop {
   readonly rows: Rows;
 }
 
-/** What the steps of a pipeline hand on. A field that holds a `Tensor` becomes a key of the example's file. */
+/**
+ * The types of what steps hand on, other than tensors. These are the fields of every example. A step adds its own beside its
+ * definition, with `declare module "atomloom/extend" { interface Fields { … } }`.
+ */
 export interface Fields {
   readonly exampleId: string;
   /** The assembly's distinct chains until `ExpandAssembly`, and their copies after it. */
@@ -47,25 +43,7 @@ export interface Fields {
   readonly folder: string;
   /** The SHA-256 of each other file that a step read, by its path. */
   readonly inputs: Readonly<Record<string, string>>;
-  /** The chains that `TokenizeProteinResidues` set aside. */
-  readonly context: AtomArray;
   readonly crop: Crop;
-  readonly msas: Msas;
-  readonly msaEncoding: MsaEncoding;
-  /** By `chain_id`, the best or first drawn first. */
-  readonly templates: ReadonlyMap<string, readonly Template[]>;
-  /** The atomized atoms, in groups. */
-  readonly molecules: readonly AtomizedMolecule[];
-  /** Each stereocentre of `molecules` and its neighbours, by `atom_id`. */
-  readonly chiralCentres: readonly (readonly number[])[];
-  readonly residueCache: ResidueCache;
-  /** For each `res_id_global`, which of its component's cached conformers serve. */
-  readonly conformerIndices: ReadonlyMap<number, readonly number[]>;
-  readonly task: DesignTask;
-  /** For each residue. */
-  readonly references: readonly ReferenceMolecule[];
-  /** [atoms, 3]: the coordinates to be noised, as unresolved atoms are given places. */
-  readonly placedCoord: Coordinates;
 }
 
 /**
@@ -158,6 +136,11 @@ export function withWarning(metadata: Fields["metadata"], warning: string): Fiel
   return { ...metadata, warnings: JSON.stringify([...JSON.parse(metadata.warnings ?? "[]"), warning]) };
 }
 
+/** How the example was cropped, or `none` if nothing was cut. */
+export function cropKind({ atoms, crop }: Example): string {
+  return crop && crop.uncropped.length > (atoms?.length ?? crop.rows.length) ? crop.method : "none";
+}
+
 /** A tensor that a step needs only with some arguments, which its types cannot show. */
 export function tensorOf(example: object, name: string): Tensor {
   return (example as Record<string, Tensor>)[name];
@@ -172,28 +155,20 @@ export function without(example: object, isRemoved: (field: string) => boolean):
   );
 }
 
-const OTHER_FIELDS: Readonly<Record<Exclude<keyof Fields, Start>, true>> = {
-  entryMetadata: true,
-  isBuilt: true,
-  folder: true,
-  inputs: true,
-  context: true,
-  crop: true,
-  msas: true,
-  msaEncoding: true,
-  templates: true,
-  molecules: true,
-  chiralCentres: true,
-  residueCache: true,
-  conformerIndices: true,
-  task: true,
-  references: true,
-  placedCoord: true,
-};
+/** The fields that hold tensors. Each becomes a key of the example's file. */
+export function tensorsOf(example: object): Record<string, Tensor> {
+  return Object.fromEntries(Object.entries(example).filter(([, value]) => value instanceof Tensor));
+}
 
-/** A marker or one of `Fields`: not a tensor, nor a user's value. */
-export function isOwnField(name: string): boolean {
-  return /^[@#]/.test(name) || (START as readonly string[]).includes(name) || Object.hasOwn(OTHER_FIELDS, name);
+export function isMarker(name: string): name is Marker {
+  return name.startsWith("@") || name.startsWith("#");
+}
+
+const ENTRY_FIELDS: readonly string[] = [...START, "entryMetadata", "isBuilt", "folder", "inputs"];
+
+/** Whether an example may have the field before any step has run. */
+export function isEntryField(name: string): boolean {
+  return ENTRY_FIELDS.includes(name);
 }
 
 /** What a user's function is given. */

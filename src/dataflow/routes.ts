@@ -3,10 +3,9 @@ import { z } from "zod";
 import { UsageError } from "../core/errors.js";
 import type { Rng } from "../core/random.js";
 import { checkOptions } from "../core/schema.js";
-import { callable } from "../transforms/arguments.js";
 import { applyStep, Compose } from "./compose.js";
 import type { Example } from "./example.js";
-import type { AnyTransform, Transform } from "./transform.js";
+import { type AnyTransform, callable, type Transform } from "./transform.js";
 
 type Route<Branch extends AnyTransform, Needs extends string = never> = Transform<
   Branch["needs"][number] | Needs,

@@ -57,7 +57,19 @@ export interface TransformFactory<
   readonly definition: TransformDefinition<Schema, Needs, Gives, Before>;
 }
 
-const NO_ARGUMENTS = z.strictObject({});
+/** Any step's factory, as a catalogue holds it. */
+export interface StepFactory {
+  (args: never): AnyTransform;
+  readonly definition: {
+    readonly name: string;
+    readonly summary?: string;
+    readonly args?: z.ZodObject;
+    readonly needs: readonly string[];
+    readonly gives: readonly string[];
+  };
+}
+
+export const NO_ARGUMENTS = z.strictObject({});
 
 /** One definition gives the static types, the check of the arguments, and the check of the order of steps. */
 export function defineTransform<
@@ -80,4 +92,12 @@ export function defineTransform<
     };
   };
   return Object.assign(create, { definition });
+}
+
+/** An argument that is a function. In YAML, `{_target_: ./mine.mjs#name, _partial_: true}`. */
+export function callable<Signature>(): z.ZodType<Signature, Signature> {
+  return z.custom<Signature>((value) => typeof value === "function", "expected a function") as z.ZodType<
+    Signature,
+    Signature
+  >;
 }

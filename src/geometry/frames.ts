@@ -86,3 +86,6 @@ export function placeAfter(
   for (let axis = 0, row = 0; axis < 3; axis++, row += 4)
     points[3 * d + axis] = LOCAL[row] * x + LOCAL[row + 1] * y + LOCAL[row + 2] * z + LOCAL[row + 3];
 }
+
+/** The size of the dihedral through the centre and three corners of a regular tetrahedron, in radians. */
+export const IDEAL_DIHEDRAL = Math.asin(1 / Math.sqrt(3));

@@ -100,7 +100,7 @@ export function argumentsFor<Shape extends object, Settings extends Partial<Reco
 export function cropArguments(settings: WithChances<Crops>): { probs: number[]; max_polymer_units: number | null } {
   const { is_inference, crop_size, crop_contiguous_probability, crop_spatial_probability } = settings;
   const probs = is_inference || crop_size === null ? [0, 0] : [crop_contiguous_probability, crop_spatial_probability];
-  return { probs, max_polymer_units: probs.some((own) => own > 0) ? MOST_POLYMER_UNITS : null };
+  return { probs, max_polymer_units: probs.some((chance) => chance > 0) ? MOST_POLYMER_UNITS : null };
 }
 
 /** What the AF3 and RF2AA pipelines give their steps. */

@@ -7,8 +7,8 @@ import type { TensorRecord } from "../core/tensor.js";
 import { type Example, exampleFromEntry, type Start } from "../dataflow/example.js";
 import type { Item } from "../datasets/dataset.js";
 import { stemOf } from "../formats/names.js";
+import { toRecord } from "../pipelines/records.js";
 import { queryMask } from "../structure/select/query.js";
-import { toRecord } from "../tensors/layout.js";
 import { type Origin, originOf } from "./origin.js";
 
 export interface Featurized {

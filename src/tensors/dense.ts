@@ -1,11 +1,13 @@
-// From class indices and pair lists to one-hots and square tables.
-import { Tensor, type TensorRecord } from "../core/tensor.js";
+// Small conversions of tensors: other dtypes, one-hots, and tables from lists.
+import { type Dtype, STORAGE, Tensor } from "../core/tensor.js";
+import type { Coordinates } from "../geometry/motion.js";
 
 /** An int64 tensor's low words lie at even indices. Writing them directly avoids a BigInt for each value. */
 function lowWords({ data }: Tensor<"I64">): Int32Array {
   return new Int32Array(data.buffer, data.byteOffset, 2 * data.length);
 }
 
+/** Of values that fit 32 bits. */
 export function toInt64({ shape, data }: Tensor): Tensor<"I64"> {
   const wide = Tensor.zeros("I64", shape);
   const words = lowWords(wide);
@@ -16,8 +18,22 @@ export function toInt64({ shape, data }: Tensor): Tensor<"I64"> {
   return wide;
 }
 
-export function toFloat32({ shape, data }: Tensor): Tensor<"F32"> {
-  return new Tensor("F32", shape, new Float32Array(data as Uint8Array));
+/** The tensor itself if it has that dtype. Otherwise values convert as in PyTorch: fractions are cut, and all but 0 is true. */
+export function cast<Wanted extends Dtype>(tensor: Tensor, dtype: Wanted): Tensor<Wanted> {
+  if (tensor.dtype === dtype) return tensor as Tensor<Wanted>;
+  const { shape, data } = tensor;
+  const numbers = data instanceof BigInt64Array ? Float64Array.from(data, Number) : data;
+  if (dtype === "I64") {
+    if (!(numbers instanceof Float32Array || numbers instanceof Float64Array)) return toInt64(tensor) as Tensor<Wanted>;
+    return new Tensor(
+      "I64",
+      shape,
+      BigInt64Array.from(numbers, (value) => BigInt(Math.trunc(value))),
+    ) as Tensor<Wanted>;
+  }
+  const converted = new STORAGE[dtype](numbers.length);
+  (converted as Float64Array).set(dtype === "BOOL" ? numbers.map((value) => Number(value !== 0)) : numbers);
+  return new Tensor(dtype, shape, converted);
 }
 
 export function oneHotInt64({ shape, data }: Tensor, classes: number): Tensor {
@@ -27,8 +43,8 @@ export function oneHotInt64({ shape, data }: Tensor, classes: number): Tensor {
   return hot;
 }
 
-/** A count of insertions, squeezed into [0, 1). */
-export const squeezed = (count: number): number => (2 / Math.PI) * Math.atan(count / 3);
+/** AlphaFold's `deletion_value`: a count of insertions, mapped into [0, 1). */
+export const deletionValue = (count: number): number => (2 / Math.PI) * Math.atan(count / 3);
 
 /** From a list of (cell, count) to a count for every cell. */
 export function denseInsertions({ data }: Tensor, cells: number): Int32Array {
@@ -37,19 +53,14 @@ export function denseInsertions({ data }: Tensor, cells: number): Int32Array {
   return counts;
 }
 
-/** Rows of four indices and an angle. */
-export function chiralFeats(centres: Tensor, angles: Tensor): Tensor {
-  const feats = Tensor.zeros("F32", [angles.data.length, 5]);
-  for (let at = 0; at < feats.data.length; at++) {
-    const row = Math.floor(at / 5);
-    feats.data[at] = Number(at % 5 === 4 ? angles.data[row] : centres.data[at - row]);
-  }
-  return feats;
-}
-
 /** A list of numbers as [rows, width]. */
 export function rowsTensor(values: readonly number[], width: number): Tensor<"I32"> {
   return new Tensor("I32", [values.length / width, width], new Int32Array(values));
+}
+
+/** Coordinates as [points, 3], with no copy. */
+export function pointsTensor(coord: Coordinates): Tensor<"F32"> {
+  return new Tensor("F32", [coord.length / 3, 3], coord);
 }
 
 /** [size, size], symmetric. */
@@ -58,18 +69,13 @@ export function pairTable({ data: pairs }: Tensor, size: number): Tensor {
   for (let at = 0; at < pairs.length; at += 2) {
     const a = Number(pairs[at]);
     const b = Number(pairs[at + 1]);
-    table.data[a * size + b] = table.data[b * size + a] = 1;
+    table.data[a * size + b] = 1;
+    table.data[b * size + a] = 1;
   }
   return table;
 }
 
-/** Those of `feats.NAME` that there are, in another dtype, under the bare names. */
-export function converted(
-  tensors: TensorRecord["tensors"],
-  convert: (own: Tensor) => Tensor,
-  ...names: string[]
-): Record<string, Tensor> {
-  return Object.fromEntries(
-    names.flatMap((name) => (tensors[`feats.${name}`] ? [[name, convert(tensors[`feats.${name}`])]] : [])),
-  );
+/** The same tensors under `PREFIX.NAME`. */
+export function prefixed(prefix: string, tensors: Readonly<Record<string, Tensor>>): Record<string, Tensor> {
+  return Object.fromEntries(Object.entries(tensors).map(([name, tensor]) => [`${prefix}.${name}`, tensor]));
 }

@@ -13,14 +13,6 @@ export function ignored(why: string): z.ZodOptional<z.ZodUnknown> {
   return z.unknown().optional().describe(`ignored: ${why}`);
 }
 
-/** In YAML, `{_target_: ./mine.mjs#name, _partial_: true}`. */
-export function callable<Signature>(): z.ZodType<Signature, Signature> {
-  return z.custom<Signature>((value) => typeof value === "function", "expected a function") as z.ZodType<
-    Signature,
-    Signature
-  >;
-}
-
 export const convention = z
   .enum(["atomworks", "supplement"])
   .default("atomworks")

@@ -22,6 +22,15 @@ export interface AtomizedMolecule {
   readonly component: Component;
 }
 
+declare module "../dataflow/example.js" {
+  interface Fields {
+    /** The atomized atoms, in groups. */
+    readonly molecules: readonly AtomizedMolecule[];
+    /** Each stereocentre of `molecules` and its neighbours, by `atom_id`. */
+    readonly chiralCentres: readonly (readonly number[])[];
+  }
+}
+
 /** The atomized atoms, grouped by what `keyOf` says of their places among themselves. */
 function moleculesOf(atomized: AtomArray, keyOf: (atom: number) => number): AtomizedMolecule[] {
   return Array.from(groupBy(Array(atomized.length).keys(), keyOf).values(), (members) => {

@@ -33,3 +33,11 @@ export function requireAtoms(atoms: AtomArray, cause: string, fix = "Leave the e
   if (atoms.length > 0) return atoms;
   throw new TransformError({ code: "clean/nothing-left", problem: `nothing is left after cleaning: ${cause}`, fix });
 }
+
+/** For each atom, whether its occupancy is above 0. */
+export function resolvedMask(atoms: AtomArray): Uint8Array {
+  const occupancy = atoms.get("occupancy");
+  const mask = new Uint8Array(atoms.length);
+  for (let atom = 0; atom < mask.length; atom++) mask[atom] = occupancy[atom] > 0 ? 1 : 0;
+  return mask;
+}

@@ -50,7 +50,7 @@ test("a call with the wrong arguments says how it should go", () => {
   const calls = [
     () => af3Pipeline().apply(start),
     () => af3Pipeline().apply(parse(sample("1a8o")), Rng.fromSeed(0)),
-    () => toRecord(start, "dense"),
+    () => toRecord(start, "sparse"),
   ];
   expect(calls.map((call) => faultFrom(call).code)).toEqual(["pipeline/input", "pipeline/input", "option/invalid"]);
 });

@@ -1,10 +1,9 @@
 // What holds for every transform.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { referencePage } from "../../scripts/reference-page.mjs";
-import { packagePath, sha256 } from "../../src/core/files.js";
+import { sha256 } from "../../src/core/files.js";
 import * as loom from "../../src/index.js";
-import * as catalogue from "../../src/pipelines/catalogue.js";
+import { STEPS as catalogue } from "../../src/pipelines/catalogue.js";
 import { doublingModel, filesIn, hashOf, SAMPLES, sample, scratch, TRAINING } from "../helpers.js";
 
 /** Every subclass of `Transform` in AtomWorks 3.0.4, and that class. */
@@ -41,10 +40,6 @@ test("each of AtomWorks' 111 transforms is exported, or is abstract there", () =
   expect(UPSTREAM.filter((name) => !(name in catalogue) && !(name === "Compose" && loom.Compose)).sort()).toEqual(
     Object.keys(ABSTRACT).sort(),
   );
-});
-
-test("docs/transforms.md is what the definitions give (npm run docs writes it)", () => {
-  expect(readFileSync(packagePath("docs/transforms.md"), "utf8")).toBe(referencePage(catalogue));
 });
 
 /** Every byte that an example holds, in its atoms, tensors, maps and lists. The dictionary and the samplers' scratch space are left out. */

@@ -1,17 +1,15 @@
+import json
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 import torch
 from torch import Tensor
 
+from ._declarations import pipeline_of
 from ._errors import AtomloomError
-from ._example import Example, flatten, nest
+from ._example import Example, Metadata, flatten, nest
 
-#: Each mask, and where to find its length: the first of these tensors that an example has, and the axis.
-_MASKS = {
-    "token_mask": {"feats.restype": 0, "feats.idx_pdb": 0, "encoded.seq": 0, "feats.aatype": 0, "feats.sequence": 0},
-    "atom_mask": {"feats.atom_to_token_map": 0, "ground_truth.mask_atom_lvl": 0},
-    "msa_mask": {"msa.rows": 0, "feats.deletion_matrix": 0, "feats.msa_stack": 1, "feats.msa": 1},
-}
+_MASKED_AXES = ("token", "atom", "msa")
 
 
 def _stack(name: str, values: Sequence[object]) -> object:
@@ -29,11 +27,16 @@ def _stack(name: str, values: Sequence[object]) -> object:
 
 
 def _masks(flat: Mapping[str, object]) -> dict[str, Tensor]:
+    """Ones along each masked axis that some tensor of the example has."""
+    metadata = cast(Metadata, flat.get("metadata", {}))
+    batching = json.loads(metadata["batching"]) if "batching" in metadata else pipeline_of(metadata)["batching"]
     masks: dict[str, Tensor] = {}
-    for mask, sources in _MASKS.items():
-        for name, axis in sources.items():
-            if mask not in masks and isinstance(tensor := flat.get(name), Tensor):
-                masks[mask] = tensor.new_ones(tensor.shape[axis], dtype=torch.bool)
+    for axis in _MASKED_AXES:
+        for name, dimensions, position in batching[axis]:
+            tensor = flat.get(name)
+            if isinstance(tensor, Tensor) and tensor.dim() == dimensions:
+                masks[f"{axis}_mask"] = tensor.new_ones(tensor.shape[position], dtype=torch.bool)
+                break
     return masks
 
 

@@ -25,7 +25,8 @@ def symmetric(table: Tensor, pairs: Tensor, values: Tensor | bool) -> Tensor:
     return table
 
 
-def squeezed(counts: Tensor) -> Tensor:
+def deletion_value(counts: Tensor) -> Tensor:
+    """Counts of insertions, mapped into [0, 1)."""
     return 2 / math.pi * (counts / 3).atan()
 
 

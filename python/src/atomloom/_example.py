@@ -8,14 +8,14 @@ import safetensors.torch
 import torch
 from torch import Tensor
 
-from ._errors import AtomloomError
-
-FORMAT_VERSION = 1
+from ._declarations import check_version
 
 Example: TypeAlias = dict[str, object]
 """Tensors under their keys, as `example["feats"]["restype"]`, with `example_id`, `extra_info` and `metadata`."""
 Tensors: TypeAlias = dict[str, Tensor]
 Metadata: TypeAlias = Mapping[str, str]
+#: An expansion's keys of the metadata, decoded.
+Settings: TypeAlias = Mapping[str, object]
 
 #: Dictionaries that hold no tensors, and whose keys may have dots.
 OPAQUE = ("metadata", "extra_info")
@@ -44,11 +44,6 @@ def nest(flat: Mapping[str, object]) -> Example:
     return example
 
 
-def check_version(metadata: Metadata) -> None:
-    if int(metadata["format_version"]) > FORMAT_VERSION:
-        raise AtomloomError(f"the example has the newer format {metadata['format_version']}. Upgrade atomloom.")
-
-
 def decode(data: bytes, draw_pass: int = 0) -> Example:
     """From a safetensors file. `draw_pass` is what `expand` will mix into the keys of its draws."""
     flat: dict[str, object] = dict(sorted(safetensors.torch.load(data).items()))
@@ -71,7 +66,7 @@ def to_device(value: Value, device: torch.device | str, non_blocking: bool = Fal
     if isinstance(value, Tensor):
         return cast(Value, value.to(device, non_blocking=non_blocking))
     if isinstance(value, dict):
-        return cast(Value, {key: to_device(own, device, non_blocking) for key, own in value.items()})
+        return cast(Value, {key: to_device(item, device, non_blocking) for key, item in value.items()})
     if isinstance(value, list):
-        return cast(Value, [to_device(own, device, non_blocking) for own in value])
+        return cast(Value, [to_device(item, device, non_blocking) for item in value])
     return value

@@ -5,15 +5,13 @@ import { neighborsOf } from "../../chemistry/skeleton.js";
 import { groupBy } from "../../core/collections.js";
 import { Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
-import { dihedral } from "../../geometry/frames.js";
+import { dihedral, IDEAL_DIHEDRAL } from "../../geometry/frames.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { linksBetween } from "../../structure/residues.js";
 import { rowsTensor } from "../../tensors/dense.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 import { convention, ignored } from "../../transforms/arguments.js";
 import { skeletonSlots } from "../../transforms/featurize/references.js";
-
-/** The size of the dihedral through the centre and three corners of a regular tetrahedron, in radians. */
-export const IDEAL_DIHEDRAL = Math.asin(1 / Math.sqrt(3));
 
 /** For each residue, its atoms that are bonded to another residue, each with its partner. */
 function linksByResidue(atoms: AtomArray): Map<number, number[][]> {
@@ -24,7 +22,7 @@ function linksByResidue(atoms: AtomArray): Map<number, number[][]> {
       [b, a],
     ];
   });
-  return groupBy(ends, ([own]) => atoms.residueIndex[own]);
+  return groupBy(ends, ([inside]) => atoms.residueIndex[inside]);
 }
 
 /** The slot of an absent leaving atom of `centre`, or −1. An atom's slot is filled if it holds `first` or above. */
@@ -64,7 +62,7 @@ export const AddAF3ChiralFeatures = defineTransform({
           angles.push(sign * IDEAL_DIHEDRAL);
           continue;
         }
-        const partner = links?.get(residue)?.find(([own]) => own === atomInSlot[row[0]])?.[1];
+        const partner = links?.get(residue)?.find(([inside]) => inside === atomInSlot[row[0]])?.[1];
         if (partner === undefined) continue;
         const vacated = vacatedSlot(references[residue], row[0], atomInSlot, first);
         if (row.some((slot) => slot !== vacated && atomInSlot[slot] < first)) continue;
@@ -88,4 +86,32 @@ export const GetRDKitChiralCenters = defineTransform({
   needs: ["references"],
   gives: [],
   apply: () => ({}),
+});
+
+export const chiralRows = defineExpansion({
+  name: "af3.chirality",
+  stored: {
+    "feats.chiral_centers": {
+      dtype: "I32",
+      axes: ["chiral_row", 4],
+      dense: { dtype: "I64" },
+      meaning: "A stereocentre and three of its neighbours",
+    },
+    "feats.chiral_center_dihedral_angles": {
+      dtype: "F32",
+      axes: ["chiral_row"],
+      meaning: "±0.61548, signed as their dihedral",
+    },
+  },
+  gives: { "feats.chiral_feats": { dtype: "F32", axes: ["chiral_row", 5], meaning: "The two joined" } },
+  expand: ({ tensors }) => {
+    const centres = tensors["feats.chiral_centers"].data;
+    const angles = tensors["feats.chiral_center_dihedral_angles"].data;
+    const rows = Tensor.zeros("F32", [angles.length, 5]);
+    for (let row = 0; row < angles.length; row++) {
+      for (let corner = 0; corner < 4; corner++) rows.data[5 * row + corner] = centres[4 * row + corner];
+      rows.data[5 * row + 4] = angles[row];
+    }
+    return { "feats.chiral_feats": rows };
+  },
 });

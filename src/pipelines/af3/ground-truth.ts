@@ -1,25 +1,15 @@
 import { z } from "zod";
-import { gather, sequence, textToStrings } from "../../core/column.js";
+import { gather, sequence } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
-import { firstRows } from "../../core/segments.js";
 import { Tensor } from "../../core/tensor.js";
-import type { Example, Fields } from "../../dataflow/example.js";
 import { defineTransform } from "../../dataflow/transform.js";
-import type { Coordinates } from "../../geometry/motion.js";
 import { gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { tokensOf } from "../../structure/tokens.js";
-
-export function pointsTensor(coord: Coordinates): Tensor<"F32"> {
-  return new Tensor("F32", [coord.length / 3, 3], coord);
-}
-
-export function resolvedMask(atoms: AtomArray): Uint8Array {
-  const occupancy = atoms.get("occupancy");
-  const mask = new Uint8Array(atoms.length);
-  for (let atom = 0; atom < mask.length; atom++) mask[atom] = occupancy[atom] > 0 ? 1 : 0;
-  return mask;
-}
+import { pointsTensor } from "../../tensors/dense.js";
+import { defineExpansion } from "../../tensors/expansion.js";
+import { cropMetadata } from "../../transforms/tensorize/crop-metadata.js";
+import { resolvedMask } from "../../transforms/units.js";
 
 /** These are 16-bit in AtomWorks' layout. Ids beyond that become their ranks, which keeps what they tell apart. */
 function shortIds(atoms: AtomArray, name: "molecule_entity" | "molecule_iid"): Tensor {
@@ -38,17 +28,6 @@ function shortIds(atoms: AtomArray, name: "molecule_entity" | "molecule_iid"): T
   for (const [chain, id] of ids.entries())
     values.fill(ranks?.get(id) ?? id, atoms.chainStarts[chain], atoms.chainStarts[chain + 1]);
   return Tensor.vector("I16", values);
-}
-
-/** With the kind of crop and each token's chain. */
-export function cropMetadata({ atoms, crop, metadata }: Example<"atoms" | "metadata">): Fields["metadata"] {
-  return {
-    ...metadata,
-    crop: crop && crop.uncropped.length > atoms.length ? crop.method : "none",
-    "ground_truth.chain_iid_token_lvl": JSON.stringify(
-      textToStrings(atoms.gather("chain_iid", firstRows(tokensOf(atoms).starts))),
-    ),
-  };
 }
 
 export const AggregateFeaturesLikeAF3 = defineTransform({
@@ -89,5 +68,35 @@ export const AggregateFeaturesLikeAF3 = defineTransform({
       "symmetry_resolution.mask_atom_lvl": Tensor.vector("BOOL", resolvedMask(whole)),
       "symmetry_resolution.crop_mask": Tensor.vector("I32", crop?.rows ?? sequence(atoms.length)),
     };
+  },
+});
+
+export const groundTruth = defineExpansion({
+  name: "af3.ground_truth",
+  stored: {
+    "ground_truth.coord_atom_lvl": { dtype: "F32", axes: ["atom", 3], meaning: "In the file's frame, with NaN kept" },
+    "ground_truth.mask_atom_lvl": { dtype: "BOOL", axes: ["atom"], meaning: "Resolved" },
+    "ground_truth.rep_atom_idxs": {
+      dtype: "I32",
+      axes: ["token"],
+      dense: { dtype: "I64" },
+      meaning: "The representative atom: CB (CA of GLY), C4 of a purine, C2 of a pyrimidine",
+    },
+    "ground_truth.coord_token_lvl": { dtype: "F32", axes: ["token", 3], meaning: "Of the representative" },
+    "ground_truth.mask_token_lvl": { dtype: "BOOL", axes: ["token"], meaning: "The representative is resolved" },
+    "symmetry_resolution.coord_atom_lvl": {
+      dtype: "F32",
+      axes: ["uncropped_atom", 3],
+      meaning: "The ground truth before the crop. Of a large assembly it has the copies that were made",
+    },
+    "symmetry_resolution.mask_atom_lvl": { dtype: "BOOL", axes: ["uncropped_atom"], meaning: "Resolved" },
+    "symmetry_resolution.molecule_entity": { dtype: "I16", axes: ["uncropped_atom"], meaning: "Equal among copies" },
+    "symmetry_resolution.molecule_iid": { dtype: "I16", axes: ["uncropped_atom"], meaning: "The atom's molecule" },
+    "symmetry_resolution.crop_mask": {
+      dtype: "I32",
+      axes: ["atom"],
+      dense: { dtype: "I64" },
+      meaning: "Each atom's index before the crop",
+    },
   },
 });

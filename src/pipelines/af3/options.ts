@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { checkOptions } from "../../core/schema.js";
 import { AF3_EXCLUDED_LIGANDS, CRYSTALLIZATION_AIDS } from "../../structure/residue-names.js";
 import { chance, convention, ignored } from "../../transforms/arguments.js";
 import { cropOptions } from "../../transforms/crop/select.js";
 import { conformerArguments } from "../../transforms/featurize/conformers.js";
+import { templateChainTypes } from "../../transforms/templates/place.js";
 import { invalidOptions, type Resolved, resolveShared, sharedSchema } from "../options.js";
-import { distogramEdges, restypeName, templateChainTypes } from "./templates.js";
+import { distogramEdges, restypeName } from "./templates.js";
 
 /** AlphaFold 3 supplement, sections 2.4 and 2.7. */
 const SUPPLEMENT = { templateDays: 60, spatial: 0.8 } as const;
@@ -40,9 +40,9 @@ export const af3Schema = sharedSchema.extend({
 /** The arguments of AtomWorks' `build_af3_transform_pipeline`, under its names. */
 export type Af3Options = z.input<typeof af3Schema>;
 
-/** Checks options and fills in the defaults. Its result is valid input again. */
-export function resolveAf3Options(options: unknown = {}): Resolved<z.output<typeof af3Schema>> {
-  const settings = checkOptions(af3Schema, options, "af3 argument");
+export type Af3Settings = Resolved<z.output<typeof af3Schema>>;
+
+export function resolveAf3(settings: z.output<typeof af3Schema>): Af3Settings {
   if ((settings.b_factor_min ?? -Infinity) > (settings.b_factor_max ?? Infinity))
     throw invalidOptions("b_factor_min is above b_factor_max, which masks every atom", "Swap them.");
   if (settings.convention === "atomworks")

@@ -1,17 +1,29 @@
 import { Compose } from "../../dataflow/compose.js";
 import { onlyIf, RandomRoute } from "../../dataflow/routes.js";
 import { STANDARD_RESIDUES, UNKNOWN_RESIDUE } from "../../structure/residue-names.js";
-import { conformerArguments } from "../../transforms/featurize/conformers.js";
-import * as step from "../catalogue.js";
+import * as step from "../../transforms/catalogue.js";
+import { automorphismGroups } from "../../transforms/featurize/automorphisms.js";
+import { conformerArguments, referenceTensors } from "../../transforms/featurize/conformers.js";
+import { atomTokens } from "../../transforms/featurize/indices.js";
+import { msaTable } from "../../transforms/msa/columns.js";
+import { diffusionCopies, diffusionNoise } from "../../transforms/tensorize/diffusion.js";
+import { definePipeline } from "../define.js";
 import { argumentsFor, sharedArguments } from "../options.js";
-import { type Af3Options, resolveAf3Options } from "./options.js";
+import { AddAF3TokenBondFeatures, tokenBonds } from "./bonds.js";
+import { AddAF3ChiralFeatures, chiralRows, GetRDKitChiralCenters } from "./chirality.js";
+import { AddIsRealAtom, AddPolymerFrameIndices, confidenceTensors, PackageConfidenceFeats } from "./confidence.js";
+import { AggregateFeaturesLikeAF3, groundTruth } from "./ground-truth.js";
+import { FeaturizeMSALikeAF3, msaProfile, msaStack } from "./msa.js";
+import { type Af3Settings, af3Schema, resolveAf3 } from "./options.js";
+import { AddRelativePositionEncoding, relativePositions } from "./relative-positions.js";
+import { FeaturizeTemplatesLikeAF3, OneHotTemplateRestype, templateTables } from "./templates.js";
+import { EncodeAF3TokenLevelFeatures, tokenTensors } from "./tokens.js";
 
 /** Å. In training the supplement leaves out longer bonds (table 5). */
 const LONGEST_TOKEN_BOND = 2.4;
 
-/** AlphaFold 3's features. The result's type lists every tensor, so it is inferred. */
-export function af3Pipeline(options: Af3Options = {}) {
-  const settings = resolveAf3Options(options);
+/** The result's type lists every tensor, so it is inferred. */
+function af3Steps(settings: Af3Settings) {
   const {
     convention,
     is_inference,
@@ -63,11 +75,11 @@ export function af3Pipeline(options: Af3Options = {}) {
       }),
     )
     .add(step.AddGlobalTokenIdAnnotation())
-    .add(step.EncodeAF3TokenLevelFeatures({ convention }))
+    .add(EncodeAF3TokenLevelFeatures({ convention }))
     .add(step.GetAF3ReferenceMoleculeFeatures(argumentsFor(conformerArguments, settings)))
     .add(step.FindAutomorphismsWithNetworkX())
     .add(step.ComputeAtomToTokenMap())
-    .add(step.AddAF3ChiralFeatures({ convention }))
+    .add(AddAF3ChiralFeatures({ convention }))
     .add(
       step.AddRFTemplates({
         ...templates,
@@ -84,7 +96,7 @@ export function af3Pipeline(options: Af3Options = {}) {
       ),
     )
     .add(
-      step.FeaturizeTemplatesLikeAF3({
+      FeaturizeTemplatesLikeAF3({
         convention,
         gap_token: settings.template_default_token,
         allowed_chain_type: settings.template_allowed_chain_types,
@@ -95,13 +107,11 @@ export function af3Pipeline(options: Af3Options = {}) {
     .add(step.PairAndMergePolymerMSAs({ dense: settings.dense_msa, convention, thin: isSupplementTraining }))
     .add(step.EncodeMSA())
     .add(step.FillFullMSAFromEncoded())
-    .add(step.FeaturizeMSALikeAF3({ n_recycles, n_msa: settings.n_msa, convention }))
-    .add(
-      step.AddAF3TokenBondFeatures({ convention, distance_cutoff: isSupplementTraining ? LONGEST_TOKEN_BOND : null }),
-    )
+    .add(FeaturizeMSALikeAF3({ n_recycles, n_msa: settings.n_msa, convention }))
+    .add(AddAF3TokenBondFeatures({ convention, distance_cutoff: isSupplementTraining ? LONGEST_TOKEN_BOND : null }))
     .add(step.PlaceUnresolvedTokenAtomsOnRepresentativeAtom())
     .add(step.PlaceUnresolvedTokenOnClosestResolvedTokenInSequence())
-    .add(step.AggregateFeaturesLikeAF3())
+    .add(AggregateFeaturesLikeAF3())
     .add(step.BatchStructuresForDiffusionNoising({ batch_size: settings.diffusion_batch_size }))
     .add(step.CenterRandomAugmentation())
     .add(step.SampleEDMNoise({ sigma_data: settings.sigma_data }))
@@ -109,11 +119,53 @@ export function af3Pipeline(options: Af3Options = {}) {
       onlyIf(
         settings.run_confidence_head,
         step.EncodeAtomArray({ extra_annotations: [] }),
-        step.AddIsRealAtom(),
-        step.AddPolymerFrameIndices({ convention }),
+        AddIsRealAtom(),
+        AddPolymerFrameIndices({ convention }),
         step.AddAtomFrames(),
-        step.PackageConfidenceFeats(),
+        PackageConfidenceFeats(),
       ),
     )
-    .add(onlyIf(settings.relative_position_encoding, step.AddRelativePositionEncoding()));
+    .add(onlyIf(settings.relative_position_encoding, AddRelativePositionEncoding()));
 }
+
+/** AlphaFold 3's features, as AtomWorks makes them. */
+export const af3Pipeline = definePipeline({
+  name: "af3",
+  summary: "AlphaFold 3's features, as AtomWorks makes them.",
+  aliases: ["build_af3_transform_pipeline"],
+  formatVersion: 1,
+  args: af3Schema,
+  resolve: resolveAf3,
+  create: af3Steps,
+  steps: [
+    EncodeAF3TokenLevelFeatures,
+    AddAF3ChiralFeatures,
+    GetRDKitChiralCenters,
+    FeaturizeTemplatesLikeAF3,
+    OneHotTemplateRestype,
+    FeaturizeMSALikeAF3,
+    AddAF3TokenBondFeatures,
+    AggregateFeaturesLikeAF3,
+    AddIsRealAtom,
+    AddPolymerFrameIndices,
+    PackageConfidenceFeats,
+    AddRelativePositionEncoding,
+  ],
+  expansions: [
+    tokenTensors,
+    atomTokens,
+    tokenBonds,
+    relativePositions,
+    referenceTensors,
+    msaTable,
+    msaStack,
+    msaProfile,
+    templateTables,
+    chiralRows,
+    confidenceTensors,
+    groundTruth,
+    automorphismGroups,
+    diffusionCopies,
+    diffusionNoise,
+  ],
+});

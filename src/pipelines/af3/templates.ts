@@ -3,24 +3,24 @@ import { z } from "zod";
 import { AF3_RESTYPES } from "../../chemistry/encodings.js";
 import { gather } from "../../core/column.js";
 import { firstRows } from "../../core/segments.js";
-import { checkExampleSize, Tensor, type TensorRecord } from "../../core/tensor.js";
+import { checkExampleSize, Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
-import { ChainType } from "../../structure/chain-type.js";
 import { tokensOf } from "../../structure/tokens.js";
-import { type Kernels, oneHotOn, scalar } from "../../tensors/kernels/index.js";
-import { chainType, convention, ignored } from "../../transforms/arguments.js";
-import { placeTemplates } from "../../transforms/templates/place.js";
+import { defineExpansion } from "../../tensors/expansion.js";
+import { oneHotOn } from "../../tensors/kernels/devices.js";
+import { scalar } from "../../tensors/kernels/kernels.js";
+import { convention, ignored } from "../../transforms/arguments.js";
+import { placeTemplates, templateChainTypes } from "../../transforms/templates/place.js";
 import { hasFrame, TEMPLATE_SLOTS } from "../../transforms/templates/template.js";
 
 const GLYCINE = AF3_RESTYPES.indexOf("GLY");
 const GAP = AF3_RESTYPES.indexOf("<G>");
-/** Floats of a token's N, CA, C and pseudo-beta. */
+/** The points that are stored of a token, and their floats. */
+const Point = { N: 0, CA: 1, C: 2, BETA: 3 } as const;
 const STRIDE = 12;
+/** Among a template's slots. */
+const Slot = { CA: 1, CB: 4 } as const;
 
-export const templateChainTypes = z
-  .array(chainType)
-  .default([ChainType.POLYPEPTIDE_L, ChainType.RNA])
-  .describe("the chain types that get templates, by number or name");
 export const distogramEdges = z
   .array(z.number())
   .min(1)
@@ -58,11 +58,12 @@ export const FeaturizeTemplatesLikeAF3 = defineTransform({
     points.data.fill(Number.NaN);
     placed.forEach((k, token, { classes, xyz }, residue) => {
       const from = 3 * TEMPLATE_SLOTS * residue;
-      const beta = from + 3 * (classes[residue] === GLYCINE ? 1 : 4);
+      const beta = from + 3 * (classes[residue] === GLYCINE ? Slot.CA : Slot.CB);
       restype.data[k * count + token] = classes[residue];
       if (!hasFrame(xyz, from)) return;
-      points.data.set(xyz.subarray(from, from + 9), STRIDE * (k * count + token));
-      points.data.set(xyz.subarray(beta, beta + 3), STRIDE * (k * count + token) + 9);
+      const to = STRIDE * (k * count + token);
+      points.data.set(xyz.subarray(from, from + 3 * Point.BETA), to);
+      points.data.set(xyz.subarray(beta, beta + 3), to + 3 * Point.BETA);
     });
     const chains = Tensor.vector("I32", gather(example.atoms.chainIndex, firstRows(starts)));
     return {
@@ -87,38 +88,84 @@ export const OneHotTemplateRestype = defineTransform({
   apply: () => ({}),
 });
 
-/** The five tensors of the `atomworks` layout. An example that has no templates gets one empty slot. */
-export function templateFeatures(
-  { tensors, metadata }: TensorRecord,
-  count: number,
-  kernels: Kernels,
-): Record<string, Tensor> {
-  const restype = tensors["template.restype"] ?? new Tensor("U8", [1, count], new Uint8Array(count).fill(GAP));
-  const points = new Float32Array(restype.data.length * STRIDE).fill(Number.NaN);
-  points.set((tensors["template.points"]?.data ?? []) as Float32Array);
-  const isSupplement = metadata.template_convention === "supplement";
-  const steps = isSupplement ? 38 : 37;
-  const stated: number[] =
-    JSON.parse(metadata.template_bins ?? "null") ??
-    Array.from({ length: steps + 1 }, (_, at) => 3.25 + (47.5 * at) / steps);
-  checkExampleSize(4 * restype.data.length * count * stated.length, "template_distogram");
-  const { distogram, unit_vector } = kernels.template_pairs({
-    points: new Tensor("F32", [...restype.shape, 4, 3], points),
-    chain: tensors["template.chain"] ?? Tensor.zeros("I32", [count]),
-    edges: Tensor.vector("F32", Float32Array.from([...(isSupplement ? [] : [-Infinity]), ...stated, Infinity])),
-    missing: scalar("F32", isSupplement ? -Infinity : Infinity),
-  });
-  const has = (atom: number): Tensor =>
-    new Tensor(
-      "BOOL",
-      restype.shape,
-      (restype.data as Uint8Array).map((_, at) => Number(!Number.isNaN(points[STRIDE * at + 3 * atom]))),
-    );
-  return {
-    "feats.template_restype": oneHotOn(kernels.one_hot, restype, AF3_RESTYPES.length),
-    "feats.template_pseudo_beta_mask": has(3),
-    "feats.template_backbone_frame_mask": has(0),
-    "feats.template_distogram": distogram,
-    "feats.template_unit_vector": unit_vector,
-  };
+/** Å. AtomWorks divides this range into 37 classes, and the supplement into 38. */
+const DISTOGRAM = { nearest: 3.25, range: 47.5, steps: { atomworks: 37, supplement: 38 } } as const;
+
+function evenEdges(steps: number): number[] {
+  return Array.from({ length: steps + 1 }, (_, at) => DISTOGRAM.nearest + (DISTOGRAM.range * at) / steps);
 }
+
+/** An example that has no templates gets one empty slot. */
+export const templateTables = defineExpansion({
+  name: "af3.templates",
+  stored: {
+    "template.restype": { dtype: "U8", axes: ["template", "token"], isCompactOnly: true, meaning: "Classes" },
+    "template.points": {
+      dtype: "F32",
+      axes: ["filled_template", "token", 4, 3],
+      isCompactOnly: true,
+      meaning: "N, CA, C and CB; NaN where missing",
+    },
+    "template.chain": { dtype: "I32", axes: ["token"], isCompactOnly: true, meaning: "Each token's chain" },
+  },
+  settings: z.object({ template_convention: convention, template_bins: distogramEdges }),
+  needs: ["feats.restype"],
+  uses: ["template.restype", "template.points", "template.chain"],
+  gives: {
+    "feats.template_restype": {
+      dtype: "F32",
+      axes: ["template", "token", AF3_RESTYPES.length],
+      meaning: "Slot k has each chain's k-th template. There is at least one slot",
+    },
+    "feats.template_pseudo_beta_mask": {
+      dtype: "BOOL",
+      axes: ["template", "token"],
+      meaning: "CB (CA of GLY) is resolved",
+    },
+    "feats.template_backbone_frame_mask": {
+      dtype: "BOOL",
+      axes: ["template", "token"],
+      meaning: "N, CA and C are resolved",
+    },
+    "feats.template_distogram": {
+      dtype: "F32",
+      axes: ["template", "token", "token", "distance_class"],
+      meaning: "Between CB atoms, in 39 classes by default. Pairs that are missing or of two chains have the last",
+    },
+    "feats.template_unit_vector": {
+      dtype: "F32",
+      axes: ["template", "token", "token", 3],
+      meaning: "To each CA, in the row's frame; 0 for such pairs",
+    },
+  },
+  expand: ({ tensors }, { settings, kernels }) => {
+    const count = tensors["feats.restype"].data.length;
+    const restype = tensors["template.restype"] ?? new Tensor("U8", [1, count], new Uint8Array(count).fill(GAP));
+    const points = new Float32Array(restype.data.length * STRIDE).fill(Number.NaN);
+    points.set(tensors["template.points"]?.data ?? []);
+    const isSupplement = settings.template_convention === "supplement";
+    const edges = settings.template_bins ?? evenEdges(DISTOGRAM.steps[settings.template_convention]);
+    checkExampleSize(4 * restype.data.length * count * edges.length, "template_distogram");
+    // The supplement has no class below the first edge, and puts missing pairs there.
+    const bounds = isSupplement ? [...edges, Infinity] : [-Infinity, ...edges, Infinity];
+    const { distogram, unit_vector } = kernels.template_pairs({
+      points: new Tensor("F32", [...restype.shape, 4, 3], points),
+      chain: tensors["template.chain"] ?? Tensor.zeros("I32", [count]),
+      edges: Tensor.vector("F32", Float32Array.from(bounds)),
+      missing: scalar("F32", isSupplement ? -Infinity : Infinity),
+    });
+    const isKnown = (point: number): Tensor =>
+      new Tensor(
+        "BOOL",
+        restype.shape,
+        restype.data.map((_, at) => Number(!Number.isNaN(points[STRIDE * at + 3 * point]))),
+      );
+    return {
+      "feats.template_restype": oneHotOn(kernels, restype, AF3_RESTYPES.length, "F32"),
+      "feats.template_pseudo_beta_mask": isKnown(Point.BETA),
+      "feats.template_backbone_frame_mask": isKnown(Point.N),
+      "feats.template_distogram": distogram,
+      "feats.template_unit_vector": unit_vector,
+    };
+  },
+});

@@ -8,6 +8,7 @@ import { defineTransform } from "../../dataflow/transform.js";
 import { ChainType, isNucleicChain, isProteinChain } from "../../structure/chain-type.js";
 import { type ComponentClass, classOfType } from "../../structure/component-class.js";
 import { tokensOf } from "../../structure/tokens.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 import { convention, ignored } from "../../transforms/arguments.js";
 
 const UNKNOWN_CLASS = AF3_RESTYPES.indexOf("UNK");
@@ -16,17 +17,18 @@ const KINDS: Readonly<Record<ComponentClass, number>> = { peptide: 0, rna: 1, dn
 /** By kind. */
 const UNKNOWN_CLASSES = ["UNK", "N", "DN", "UNK"].map((name) => AF3_RESTYPES.indexOf(name));
 
-/** Changes each token's kind and class. In a hybrid chain the component tells DNA from RNA. */
+/** In a hybrid chain the component's kind tells DNA from RNA. */
+function kindInChain(chainType: number, componentKind: number): number {
+  if (isProteinChain(chainType)) return KINDS.peptide;
+  if (!isNucleicChain(chainType)) return KINDS.ligand;
+  const isDna = chainType === ChainType.DNA || (chainType === ChainType.DNA_RNA_HYBRID && componentKind === KINDS.dna);
+  return isDna ? KINDS.dna : KINDS.rna;
+}
+
+/** Changes each token's kind and class. */
 function followChainTypes(types: Readonly<Int8Array>, kinds: Uint8Array, classes: Uint8Array): void {
   for (const [token, type] of types.entries()) {
-    const isDna = type === ChainType.DNA || (type === ChainType.DNA_RNA_HYBRID && kinds[token] === KINDS.dna);
-    kinds[token] = isProteinChain(type)
-      ? KINDS.peptide
-      : !isNucleicChain(type)
-        ? KINDS.ligand
-        : isDna
-          ? KINDS.dna
-          : KINDS.rna;
+    kinds[token] = kindInChain(type, kinds[token]);
     if (kinds[token] === KINDS.ligand || classes[token] === UNKNOWN_CLASS)
       classes[token] = UNKNOWN_CLASSES[kinds[token]];
   }
@@ -126,5 +128,30 @@ export const EncodeAF3TokenLevelFeatures = defineTransform({
       "feats.is_ligand": isOf(KINDS.ligand),
       "feats.is_atomized": Tensor.vector("BOOL", atoms.gather("atomize", first)),
     };
+  },
+});
+
+const rankOf = (meaning: string) => ({ dtype: "I32", axes: ["token"], dense: { dtype: "I64" }, meaning }) as const;
+const KIND_FLAG = { dtype: "BOOL", axes: ["token"], meaning: "By the component's CCD type" } as const;
+
+export const tokenTensors = defineExpansion({
+  name: "af3.tokens",
+  stored: {
+    "feats.restype": {
+      dtype: "U8",
+      axes: ["token"],
+      dense: { oneHot: AF3_RESTYPES.length },
+      meaning: "20 amino acids in AlphaFold's order, UNK, A C G U N, DA DC DG DT DN, gap. Other names are UNK",
+    },
+    "feats.residue_index": { dtype: "I32", axes: ["token"], meaning: "The residue's rank in its uncropped chain" },
+    "feats.token_index": rankOf("From 0"),
+    "feats.asym_id": rankOf("The unit's rank in the crop"),
+    "feats.entity_id": rankOf("Its entity's rank in the crop"),
+    "feats.sym_id": { dtype: "I32", axes: ["token"], meaning: "The unit's rank within its entity" },
+    "feats.is_protein": KIND_FLAG,
+    "feats.is_rna": KIND_FLAG,
+    "feats.is_dna": KIND_FLAG,
+    "feats.is_ligand": KIND_FLAG,
+    "feats.is_atomized": { dtype: "BOOL", axes: ["token"], meaning: "The token is one atom" },
   },
 });

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { checkOptions } from "../../core/schema.js";
 import { codeSchema } from "../../parse/options.js";
 import { AF3_EXCLUDED_LIGANDS } from "../../structure/residue-names.js";
 import { ignored } from "../../transforms/arguments.js";
@@ -32,10 +31,8 @@ export const rf2aaSchema = sharedSchema.extend({
 /** The arguments of AtomWorks' `build_rf2aa_transform_pipeline`, under its names. */
 export type Rf2aaOptions = z.input<typeof rf2aaSchema>;
 
-/** Checks options and fills in the defaults. Its result is valid input again. */
-export function resolveRf2aaOptions(options: unknown = {}): Resolved<z.output<typeof rf2aaSchema>> {
-  return resolveShared(checkOptions(rf2aaSchema, options, "rf2aa argument"), {
-    undesired: AF3_EXCLUDED_LIGANDS,
-    spatial: 0.5,
-  });
+export type Rf2aaSettings = Resolved<z.output<typeof rf2aaSchema>>;
+
+export function resolveRf2aa(settings: z.output<typeof rf2aaSchema>): Rf2aaSettings {
+  return resolveShared(settings, { undesired: AF3_EXCLUDED_LIGANDS, spatial: 0.5 });
 }

@@ -1,14 +1,30 @@
 import { Compose } from "../../dataflow/compose.js";
 import { onlyIf, RandomRoute } from "../../dataflow/routes.js";
 import { STANDARD_RESIDUES, UNKNOWN_RESIDUE } from "../../structure/residue-names.js";
-import * as step from "../catalogue.js";
+import * as step from "../../transforms/catalogue.js";
+import { msaTable } from "../../transforms/msa/columns.js";
+import { definePipeline } from "../define.js";
 import { argumentsFor, sharedArguments } from "../options.js";
-import { rf2aaLabelArguments } from "./aggregate.js";
-import { type Rf2aaOptions, resolveRf2aaOptions } from "./options.js";
+import { AggregateFeaturesLikeRF2AA, rf2aaLabelArguments, tokenLabels } from "./aggregate.js";
+import { AssertRF2AAAssumptions } from "./assumptions.js";
+import {
+  AddRF2AABondFeaturesMatrix,
+  AddRF2AAChiralFeatures,
+  AddRF2AATraversalDistanceMatrix,
+  pairTables,
+} from "./bonds.js";
+import { clusteredMsa, FeaturizeMSALikeRF2AA } from "./msa.js";
+import { type Rf2aaSettings, resolveRf2aa, rf2aaSchema } from "./options.js";
+import { SortLikeRF2AA } from "./sort.js";
+import {
+  AddPostCropMoleculeEntityToFreeFloatingLigands,
+  CreateSymmetryCopyAxisLikeRF2AA,
+  symmetricTruth,
+} from "./symmetry.js";
+import { FeaturizeTemplatesLikeRF2AA, templateSlots } from "./templates.js";
 
-/** RoseTTAFold All-Atom's features. The result's type lists every tensor, so it is inferred. */
-export function rf2aaPipeline(options: Rf2aaOptions = {}) {
-  const settings = resolveRf2aaOptions(options);
+/** The result's type lists every tensor, so it is inferred. */
+function rf2aaSteps(settings: Rf2aaSettings) {
   const {
     is_inference,
     crop_size,
@@ -38,7 +54,7 @@ export function rf2aaPipeline(options: Rf2aaOptions = {}) {
         res_names_to_ignore: [...STANDARD_RESIDUES, ...Object.values(UNKNOWN_RESIDUE)],
       }),
     )
-    .add(step.SortLikeRF2AA())
+    .add(SortLikeRF2AA())
     .add(step.AddOpenBabelMoleculesForAtomizedMolecules())
     .add(step.GetChiralCentersFromOpenBabel())
     .add(
@@ -51,7 +67,7 @@ export function rf2aaPipeline(options: Rf2aaOptions = {}) {
       }),
     )
     .add(step.AddGlobalTokenIdAnnotation())
-    .add(step.AddPostCropMoleculeEntityToFreeFloatingLigands())
+    .add(AddPostCropMoleculeEntityToFreeFloatingLigands())
     .add(step.EncodeAtomArray({ extra_annotations: [] }))
     .add(step.LoadPolymerMSAs(msas))
     .add(step.PairAndMergePolymerMSAs({ dense: settings.dense_msa }))
@@ -70,12 +86,12 @@ export function rf2aaPipeline(options: Rf2aaOptions = {}) {
         step.AddInputFileTemplate({ query: settings.template_from_input }),
       ),
     )
-    .add(step.AddRF2AAChiralFeatures())
-    .add(step.AddRF2AABondFeaturesMatrix())
-    .add(step.AddRF2AATraversalDistanceMatrix())
+    .add(AddRF2AAChiralFeatures())
+    .add(AddRF2AABondFeaturesMatrix())
+    .add(AddRF2AATraversalDistanceMatrix())
     .add(step.AddAtomFrames({ order_independent_atom_frame_prioritization }))
     .add(
-      step.FeaturizeMSALikeRF2AA({
+      FeaturizeMSALikeRF2AA({
         n_recycles: settings.n_recycles,
         n_msa_cluster_representatives: settings.n_msa_cluster_representatives,
         n_extra_rows: settings.msa_n_extra_rows,
@@ -84,14 +100,38 @@ export function rf2aaPipeline(options: Rf2aaOptions = {}) {
         polymer_token_indices: settings.polymer_token_indices,
       }),
     )
-    .add(step.FeaturizeTemplatesLikeRF2AA({ n_template }))
+    .add(FeaturizeTemplatesLikeRF2AA({ n_template }))
     .add(
-      step.CreateSymmetryCopyAxisLikeRF2AA(
+      CreateSymmetryCopyAxisLikeRF2AA(
         is_inference
           ? { max_automorphs: 1, max_isomorphisms: 1 }
           : { max_automorphs: settings.max_automorphs, max_isomorphisms: settings.max_isomorphs },
       ),
     )
-    .add(step.AggregateFeaturesLikeRF2AA(argumentsFor(rf2aaLabelArguments, settings)))
-    .add(onlyIf(settings.assert_rf2aa_assumptions, step.AssertRF2AAAssumptions()));
+    .add(AggregateFeaturesLikeRF2AA(argumentsFor(rf2aaLabelArguments, settings)))
+    .add(onlyIf(settings.assert_rf2aa_assumptions, AssertRF2AAAssumptions()));
 }
+
+/** RoseTTAFold All-Atom's features. */
+export const rf2aaPipeline = definePipeline({
+  name: "rf2aa",
+  summary: "RoseTTAFold All-Atom's features.",
+  aliases: ["build_rf2aa_transform_pipeline"],
+  formatVersion: 1,
+  args: rf2aaSchema,
+  resolve: resolveRf2aa,
+  create: rf2aaSteps,
+  steps: [
+    SortLikeRF2AA,
+    AddRF2AAChiralFeatures,
+    AddRF2AABondFeaturesMatrix,
+    AddRF2AATraversalDistanceMatrix,
+    FeaturizeMSALikeRF2AA,
+    FeaturizeTemplatesLikeRF2AA,
+    AddPostCropMoleculeEntityToFreeFloatingLigands,
+    CreateSymmetryCopyAxisLikeRF2AA,
+    AggregateFeaturesLikeRF2AA,
+    AssertRF2AAAssumptions,
+  ],
+  expansions: [tokenLabels, msaTable, clusteredMsa, symmetricTruth, templateSlots, pairTables],
+});

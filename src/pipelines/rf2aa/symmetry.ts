@@ -1,4 +1,5 @@
 // The other ways to lay the true structure on a crop, which a loss must take as equally right.
+
 import { z } from "zod";
 import { drawnClass, findAutomorphisms } from "../../chemistry/automorphisms.js";
 import { encodingOf } from "../../chemistry/encodings.js";
@@ -11,6 +12,7 @@ import { Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { resolvedTokens, tokenIndexOf, tokensOf } from "../../structure/tokens.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 import { encodingName } from "../../transforms/arguments.js";
 import type { AtomizedMolecule } from "../../transforms/molecules.js";
 import { slotAtoms, slotTensors, tokenClasses } from "../../transforms/tensorize/encode.js";
@@ -156,5 +158,46 @@ export const CreateSymmetryCopyAxisLikeRF2AA = defineTransform({
     const classes = tokenClasses(whole, gather(tokensOf(whole).starts, used), encoding);
     const { xyz, mask } = slotTensors(whole, slotAtoms(whole, used, classes, encoding, components.ccd), encoding.slots);
     return { "rf2aa.true_xyz": xyz, "rf2aa.true_mask": mask, "rf2aa.copies": index };
+  },
+});
+
+export const symmetricTruth = defineExpansion({
+  name: "rf2aa.ground_truth",
+  stored: {
+    "rf2aa.true_xyz": {
+      dtype: "F32",
+      axes: ["true_token", "slot", 3],
+      isCompactOnly: true,
+      meaning: "Each token that some copy uses",
+    },
+    "rf2aa.true_mask": { dtype: "BOOL", axes: ["true_token", "slot"], isCompactOnly: true, meaning: "Resolved" },
+    "rf2aa.copies": {
+      dtype: "I32",
+      axes: ["symmetry", "token"],
+      isCompactOnly: true,
+      meaning: "Indices into those; −1 for a spare place",
+    },
+  },
+  gives: {
+    "feats.xyz": {
+      dtype: "F32",
+      axes: ["symmetry", "token", "slot", 3],
+      meaning: "The ground truth in 36 slots under each symmetry, the identity first",
+    },
+    "feats.mask": { dtype: "BOOL", axes: ["symmetry", "token", "slot"], meaning: "Resolved. Spare places are masked" },
+  },
+  expand: ({ tensors }) => {
+    const copies = tensors["rf2aa.copies"];
+    const points = tensors["rf2aa.true_xyz"].data.map((value) => value || 0);
+    const resolved = tensors["rf2aa.true_mask"];
+    const [, slots] = resolved.shape;
+    const xyz = Tensor.zeros("F32", [...copies.shape, slots, 3]);
+    const mask = Tensor.zeros("BOOL", [...copies.shape, slots]);
+    for (const [at, row] of copies.data.entries()) {
+      if (row < 0) continue;
+      xyz.data.set(points.subarray(3 * slots * row, 3 * slots * (row + 1)), 3 * slots * at);
+      mask.data.set(resolved.data.subarray(slots * row, slots * (row + 1)), slots * at);
+    }
+    return { "feats.xyz": xyz, "feats.mask": mask };
   },
 });

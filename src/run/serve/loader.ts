@@ -8,7 +8,8 @@ import { checkOptions } from "../../core/schema.js";
 import type { TensorRecord } from "../../core/tensor.js";
 import { Dataset } from "../../datasets/dataset.js";
 import { readSafetensors } from "../../formats/safetensors.js";
-import { type Batch, collate, tokenCount } from "../../tensors/batch.js";
+import { collate, tokenAxisLength } from "../../pipelines/records.js";
+import type { Batch } from "../../tensors/batch.js";
 import { identify, makeExamples, unindexedFiles } from "../build/build.js";
 import { FailureBudget, unsoundFolder } from "../build/failure-budget.js";
 import { type OpenedConfig, type OpenOptions, openConfig, openSchema } from "../build/open-config.js";
@@ -170,7 +171,7 @@ export class Loader extends Observable<LoadedExample> implements AsyncIterable<L
     const held: LoadedExample[] = [];
     let longest = 0;
     for await (const example of this) {
-      const length = tokens === Infinity ? 0 : tokenCount(example);
+      const length = tokens === Infinity ? 0 : tokenAxisLength(example);
       if (length === undefined)
         throw new TransformError({
           code: "batch/no-tokens",

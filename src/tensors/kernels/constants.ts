@@ -1,7 +1,7 @@
 // What the plain kernels and their graphs share.
-import { AF3_RESTYPES } from "../../chemistry/encodings.js";
 
-export const MSA_CLASSES = AF3_RESTYPES.length;
+/** The one-hot channels of an MSA stack. Two channels of insertions follow, and perhaps one that marks paired rows. */
+export const MSA_CLASSES = 32;
 /** Added to the class of an MSA cell that is padding. */
 export const PADDING = 128;
 /** Å. A shorter vector is divided by this and not by its length. */

@@ -80,11 +80,11 @@ const msaStack = defineGraph({
       isClass(g, g.op("Mod", cells, g.int(PADDING)), g.int(MSA_CLASSES)),
       g.op("Greater", counts, g.float(0)),
     ];
-    const squeezed = g.op("Mul", g.op("Atan", g.op("Div", counts, g.float(3))), g.float(2 / Math.PI));
+    const deletionValues = g.op("Mul", g.op("Atan", g.op("Div", counts, g.float(3))), g.float(2 / Math.PI));
     return {
       msa_stack: g.join([
         g.cast(g.join(flags), "F32"),
-        squeezed,
+        deletionValues,
         g.cast(g.op("And", isFilled, g.widen(g.take(is_paired, order, 0), 2)), "F32"),
       ]),
     };

@@ -8,7 +8,7 @@ import { nearestNeighbors } from "../../geometry/neighbor-grid.js";
 import { gatherPoints, squaredDistance } from "../../geometry/points.js";
 import { radialBases } from "../../kernels/bases.js";
 import { orientRows } from "../../synthesis/orientations.js";
-import { denseInsertions, oneHotInt64, pairTable, squeezed, toInt64 } from "../dense.js";
+import { deletionValue, denseInsertions, oneHotInt64, pairTable, toInt64 } from "../dense.js";
 import {
   ATOM_PAIRS,
   BASES,
@@ -20,7 +20,7 @@ import {
   SHORTEST,
   VIRTUAL_CB,
 } from "./constants.js";
-import type { Kernels } from "./index.js";
+import type { Kernels } from "./kernels.js";
 
 const numberIn = ({ data }: Tensor): number => Number(data[0]);
 
@@ -35,7 +35,7 @@ function writeMsaRow(
     target[at + (cells[token] % PADDING)] = 1;
     if (counts[token] > 0) {
       target[at + MSA_CLASSES] = 1;
-      target[at + MSA_CLASSES + 1] = squeezed(counts[token]);
+      target[at + MSA_CLASSES + 1] = deletionValue(counts[token]);
     }
     if (isPaired && cells[token] < PADDING) target[at + MSA_CLASSES + 2] = 1;
   }

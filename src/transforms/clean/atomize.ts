@@ -1,12 +1,12 @@
 // Which residues become one token an atom.
 import { z } from "zod";
 import { codesWhere, gather, isText, type Mask, replaceText, textAt } from "../../core/column.js";
-import { defineTransform } from "../../dataflow/transform.js";
+import { callable, defineTransform } from "../../dataflow/transform.js";
 import { codeSchema } from "../../parse/options.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { STANDARD_RESIDUES } from "../../structure/residue-names.js";
 import { linksBetween, overResidues, residuesWith, sortResidues } from "../../structure/residues.js";
-import { callable, chance, checkedMask, ignored, keyedRng } from "../arguments.js";
+import { chance, checkedMask, ignored, keyedRng } from "../arguments.js";
 
 type Flag = "atomize" | "is_covalent_modification";
 

@@ -1,30 +1,25 @@
 // Steps that add, remove and convert an example's values.
+
 import { z } from "zod";
 import { isText } from "../../core/column.js";
 import { TransformError } from "../../core/errors.js";
 import { suggest } from "../../core/schema.js";
 import { type Dtype, STORAGE, Tensor } from "../../core/tensor.js";
-import { isOwnField, without } from "../../dataflow/example.js";
+import { without } from "../../dataflow/example.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { isTree } from "../../formats/yaml.js";
-import { pointsTensor } from "../../pipelines/af3/ground-truth.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { pointsTensor } from "../../tensors/dense.js";
+import { isBelow } from "../../tensors/expansion.js";
 import { ignored } from "../arguments.js";
 
-const keys = z.array(z.string()).describe("a key stands for those below it too, as feats does for feats.restype");
+export const keyList = z
+  .array(z.string())
+  .describe("a key stands for those below it too, as feats does for feats.restype");
 
-/** The compact tensors that AtomWorks' keys are expanded from. */
-const SOURCES: Readonly<Record<string, readonly string[]>> = {
-  feats: ["msa", "template", "rf2aa"],
-  coord_atom_lvl_to_be_noised: ["diffusion.coord", "diffusion.augmentation_key"],
-  noise: ["diffusion.coord", "diffusion.noise_key"],
-  t: ["diffusion.coord", "diffusion.noise_key"],
-};
 /** AtomWorks' pipelines convert these. What they hold is in tensors here from the start. */
 const CONVERTED = ["encoded", "feats", "full_msa_details", "rf2aa_bond_features_matrix"];
 
-const isBelow = (field: string, listed: readonly string[]): boolean =>
-  listed.some((key) => field === key || field.startsWith(`${key}.`));
 const fieldsOf = (example: object): string[] =>
   Object.entries(example).flatMap(([field, value]) => (value === undefined ? [] : [field]));
 
@@ -58,35 +53,21 @@ export const AddData = defineTransform({
 export const RemoveKeys = defineTransform({
   name: "RemoveKeys",
   summary: "Removes values.",
-  args: z.strictObject({ keys, require_keys_exist: z.boolean().default(true) }),
+  args: z.strictObject({ keys: keyList, require_keys_exist: z.boolean().default(true) }),
   needs: [],
   gives: [],
   declare: (args) => ({ removes: (field) => isBelow(field, args.keys) }),
   apply: (example, args) => {
-    for (const key of args.require_keys_exist ? args.keys : []) requireKey(example, key);
+    if (args.require_keys_exist) {
+      for (const key of args.keys) requireKey(example, key);
+    }
     return without(example, (field) => isBelow(field, args.keys));
   },
 });
 
-function isLeftOut(kept: readonly string[]): (field: string) => boolean {
-  const all = kept.flatMap((key) => [key, ...(Object.hasOwn(SOURCES, key) ? SOURCES[key] : [])]);
-  return (field) => !isOwnField(field) && !isBelow(field, all);
-}
-
-export const SubsetToKeys = defineTransform({
-  name: "SubsetToKeys",
-  summary:
-    "Removes every other tensor and added value. A key of the `atomworks` layout keeps the compact tensors that it is made from.",
-  args: z.strictObject({ keys, require_keys_exist: ignored("those that are present stay") }),
-  needs: [],
-  gives: [],
-  declare: (args) => ({ removes: isLeftOut(args.keys) }),
-  apply: (example, args) => without(example, isLeftOut(args.keys)),
-});
-
 function tensorsIn(value: unknown, key: string): [string, Tensor][] {
   if (value instanceof Tensor) return [[key, value]];
-  const dtype = (Object.keys(STORAGE) as Dtype[]).findLast((own) => value instanceof STORAGE[own]);
+  const dtype = (Object.keys(STORAGE) as Dtype[]).findLast((candidate) => value instanceof STORAGE[candidate]);
   if (dtype) return [[key, Tensor.vector(dtype, value as never)]];
   if (Array.isArray(value))
     return value.every((item) => typeof item === "number")

@@ -7,10 +7,10 @@ import type { Coordinates } from "../../geometry/motion.js";
 import { NeighborGrid } from "../../geometry/neighbor-grid.js";
 import { gatherPoints, hasPosition, squaredDistance } from "../../geometry/points.js";
 import { normals } from "../../kernels/normals.js";
-import { resolvedMask } from "../../pipelines/af3/ground-truth.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { tokensOf } from "../../structure/tokens.js";
 import { convention } from "../arguments.js";
+import { resolvedMask } from "../units.js";
 import { missingUnits } from "./anchor.js";
 import { cropOptions, cropTo, drawCropSize, requireResolved } from "./select.js";
 

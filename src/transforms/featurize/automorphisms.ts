@@ -7,6 +7,8 @@ import { Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { type Adjacency, BondsBuilder } from "../../structure/bonds.js";
+import { toInt64 } from "../../tensors/dense.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 
 /** Each residue of a unit that is all polymer, in order; then each other unit whole, by id. As lists of residues. */
 function groupResidues(atoms: AtomArray): number[][] {
@@ -114,5 +116,47 @@ export const FindAutomorphismsWithNetworkX = defineTransform({
       "automorphisms.shapes": shapes,
       "automorphisms.rows": Tensor.vector("I32", gather(rows, new Int32Array(places))),
     };
+  },
+});
+
+export const automorphismGroups = defineExpansion({
+  name: "shared.automorphisms",
+  stored: {
+    "automorphisms.shapes": {
+      dtype: "I32",
+      axes: ["group", 2],
+      isCompactOnly: true,
+      meaning: "Each group's numbers of permutations and of atoms",
+    },
+    "automorphisms.rows": {
+      dtype: "I32",
+      axes: ["permuted_atom"],
+      isCompactOnly: true,
+      meaning: "All groups' rows, joined",
+    },
+  },
+  gives: {
+    automorphisms: {
+      dtype: "I64",
+      axes: ["permutation", "group_atom"],
+      isList: true,
+      meaning:
+        "Up to 1,000 permutations of a group's atoms, the identity first. A group is a polymer residue, or a whole unit that has a ligand",
+    },
+  },
+  expand: ({ tensors }) => {
+    const shapes = tensors["automorphisms.shapes"];
+    const { data } = toInt64(tensors["automorphisms.rows"]);
+    const groups: Record<string, Tensor> = {};
+    for (let group = 0, at = 0; group < shapes.shape[0]; group++) {
+      const [permutations, size] = shapes.data.subarray(2 * group, 2 * group + 2);
+      groups[`automorphisms.${group}`] = new Tensor(
+        "I64",
+        [permutations, size],
+        data.subarray(at, at + permutations * size),
+      );
+      at += permutations * size;
+    }
+    return groups;
   },
 });

@@ -1,12 +1,11 @@
 // Which tokens and atoms are bonded.
-import { z } from "zod";
+
 import { Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
-import { distance } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { tokenIndexOf, tokensOf } from "../../structure/tokens.js";
 import { pairTable, rowsTensor } from "../../tensors/dense.js";
-import { convention } from "../arguments.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 
 /** The pairs of tokens that a bond which passes joins, sorted and the lower first, each with one such bond. */
 export function bondedTokens(
@@ -25,36 +24,12 @@ export function bondedTokens(
   return [...bonds].sort(([a], [b]) => a - b).map(([key, bond]) => [Math.floor(key / count), key % count, bond]);
 }
 
-const pairsTensor = (bonded: ReturnType<typeof bondedTokens>): Tensor =>
+/** [pairs, 2] */
+export const pairsTensor = (bonded: ReturnType<typeof bondedTokens>): Tensor =>
   rowsTensor(
     bonded.flatMap((row) => row.slice(0, 2)),
     2,
   );
-
-export const AddAF3TokenBondFeatures = defineTransform({
-  name: "AddAF3TokenBondFeatures",
-  summary: "The pairs of bonded tokens of which at least one is atomized.",
-  args: z.strictObject({
-    convention: convention.describe("supplement keeps only the bonds of ligands"),
-    distance_cutoff: z
-      .number()
-      .positive()
-      .nullable()
-      .default(null)
-      .describe("bonds of this length in Å, or longer, are left out"),
-  }),
-  needs: ["atoms", "#expanded", "#tokenized"],
-  gives: ["feats.token_bonds", "#featurized"],
-  apply: ({ atoms }, args) => {
-    const counts =
-      args.convention === "supplement"
-        ? atoms.get("is_polymer").map((isPolymer) => 1 - isPolymer)
-        : atoms.get("atomize");
-    const passes = (a: number, b: number): boolean =>
-      counts[a] + counts[b] > 0 && !(distance(atoms.coord, a, b) >= (args.distance_cutoff ?? Infinity));
-    return { "feats.token_bonds": pairsTensor(bondedTokens(atoms, passes)) };
-  },
-});
 
 export const AddTokenBondAdjacency = defineTransform({
   name: "AddTokenBondAdjacency",
@@ -74,5 +49,13 @@ export const AddAtomLevelBondAdjacencyMatrix = defineTransform({
     return {
       "bonds.atom_adjacency": new Tensor("I8", shape, new Int8Array(data.buffer, data.byteOffset, data.length)),
     };
+  },
+});
+
+export const bondLists = defineExpansion({
+  name: "shared.bonds",
+  stored: {
+    "bonds.token_pairs": { dtype: "I32", axes: ["token_bond", 2], meaning: "All bonded tokens" },
+    "bonds.atom_adjacency": { dtype: "I8", axes: ["atom", "atom"], meaning: "1 where two atoms are bonded" },
   },
 });

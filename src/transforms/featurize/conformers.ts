@@ -6,12 +6,20 @@ import type { TextColumn } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import type { AtomArray } from "../../structure/atom-array.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 import { ignored } from "../arguments.js";
 import { positionArguments, referencePositions } from "./positions.js";
 import { referencesOf } from "./references.js";
 
+declare module "../../dataflow/example.js" {
+  interface Fields {
+    /** For each residue. */
+    readonly references: readonly ReferenceMolecule[];
+  }
+}
+
 const NAME_LENGTH = 4;
-export const NAME_CLASSES = 64;
+const NAME_CLASSES = 64;
 const SPACE = 32;
 
 /** Each string's first four characters, upper case and padded with spaces, as code − 32; a character outside that range is `?`. */
@@ -98,5 +106,27 @@ export const GetAF3ReferenceMoleculeFeatures = defineTransform({
       "feats.ref_space_uid": Tensor.vector("I32", atoms.residueIndex),
       "feats.is_atomized_atom_level": Tensor.vector("BOOL", atoms.get("atomize")),
     };
+  },
+});
+
+export const referenceTensors = defineExpansion({
+  name: "shared.references",
+  stored: {
+    "feats.ref_pos": {
+      dtype: "F32",
+      axes: ["atom", 3],
+      meaning: "The [conformer](features.md#conformers); 0 where masked",
+    },
+    "feats.ref_mask": { dtype: "BOOL", axes: ["atom"], meaning: "The conformer has the atom" },
+    "feats.ref_element": { dtype: "U8", axes: ["atom"], dense: { oneHot: 128 }, meaning: "Atomic number" },
+    "feats.ref_charge": { dtype: "I8", axes: ["atom"], meaning: "Formal charge" },
+    "feats.ref_atom_name_chars": {
+      dtype: "U8",
+      axes: ["atom", NAME_LENGTH],
+      dense: { oneHot: NAME_CLASSES },
+      meaning: "Character code − 32",
+    },
+    "feats.ref_space_uid": { dtype: "I32", axes: ["atom"], dense: { dtype: "I64" }, meaning: "Residue counter" },
+    "feats.is_atomized_atom_level": { dtype: "BOOL", axes: ["atom"], meaning: "The atom is a token" },
   },
 });

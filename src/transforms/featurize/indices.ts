@@ -1,4 +1,5 @@
 // Steps that number atoms, residues and tokens.
+
 import { z } from "zod";
 import { getOrCreate } from "../../core/collections.js";
 import { sequence } from "../../core/column.js";
@@ -9,6 +10,7 @@ import { ChainType } from "../../structure/chain-type.js";
 import type { ColumnView } from "../../structure/column-view.js";
 import { chainResidueStarts, overChains, overResidues } from "../../structure/residues.js";
 import { tokenIndexOf } from "../../structure/tokens.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 import { convention, ignored } from "../arguments.js";
 
 /** `fill` writes one chain's values, given its residues' range. */
@@ -178,4 +180,9 @@ export const RenumberNonPolymerResidueIdx = defineTransform({
     );
     return { atoms: atoms.with({ res_id }) };
   },
+});
+
+export const atomTokens = defineExpansion({
+  name: "shared.atom_tokens",
+  stored: { "feats.atom_to_token_map": { dtype: "I32", axes: ["atom"], meaning: "Each atom's token" } },
 });

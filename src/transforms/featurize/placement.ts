@@ -22,6 +22,13 @@ function placeOnOwnToken(atoms: AtomArray, from: Coordinates): Coordinates {
   return coord;
 }
 
+declare module "../../dataflow/example.js" {
+  interface Fields {
+    /** [atoms, 3]: the coordinates to be noised, as unresolved atoms are given places. */
+    readonly placedCoord: Coordinates;
+  }
+}
+
 export const PlaceUnresolvedTokenAtomsOnRepresentativeAtom = defineTransform({
   name: "PlaceUnresolvedTokenAtomsOnRepresentativeAtom",
   summary: "A residue token's unresolved atoms go to its representative if that is resolved, else to its centre.",

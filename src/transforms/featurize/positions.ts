@@ -9,9 +9,9 @@ import type { WholeExample } from "../../dataflow/example.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { type Coordinates, IDENTITY, MOTION_DRAWS, movePoints, randomMotion } from "../../geometry/motion.js";
 import { normals } from "../../kernels/normals.js";
-import { pointsTensor } from "../../pipelines/af3/ground-truth.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { overResidues } from "../../structure/residues.js";
+import { pointsTensor } from "../../tensors/dense.js";
 import { byChainType, chance } from "../arguments.js";
 import { skeletonSlots } from "./references.js";
 

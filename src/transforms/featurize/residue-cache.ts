@@ -19,6 +19,14 @@ interface Descriptors {
   readonly values: ArrayLike<number>;
 }
 
+declare module "../../dataflow/example.js" {
+  interface Fields {
+    readonly residueCache: ResidueCache;
+    /** For each `res_id_global`, which of its component's cached conformers serve. */
+    readonly conformerIndices: ReadonlyMap<number, readonly number[]>;
+  }
+}
+
 export interface ResidueCache {
   /** By residue name. */
   readonly residues: ReadonlyMap<string, Descriptors>;

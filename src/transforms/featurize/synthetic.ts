@@ -1,4 +1,5 @@
 // Labels that are worked out from the true structure.
+
 import { z } from "zod";
 import { aminoAcidMask } from "../../analysis/filters.js";
 import { type Rows, sequence } from "../../core/column.js";
@@ -13,10 +14,13 @@ import { densityMap, densitySchema } from "../../synthesis/density.js";
 import { motionShape, ratesFromOrder } from "../../synthesis/lipari-szabo.js";
 import { noiseShape, residueIdOf, residueKey, sitesOf } from "../../synthesis/order.js";
 import { orientationPoints } from "../../synthesis/orientations.js";
+import { prefixed } from "../../tensors/dense.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 
 /** With no position for an atom of occupancy 0. */
 function resolved(atoms: AtomArray): AtomArray {
-  const [rows, occupancy] = [sequence(atoms.length), atoms.get("occupancy")];
+  const rows = sequence(atoms.length);
+  const occupancy = atoms.get("occupancy");
   for (let atom = 0; atom < rows.length; atom++) if (!(occupancy[atom] > 0)) rows[atom] = -1;
   return atoms.with({}, { coord: gatherPoints(atoms.coord, rows) });
 }
@@ -38,7 +42,7 @@ export const AddOrientations = defineTransform({
   apply: ({ atoms, metadata }) => {
     const residues = tokenResidues(atoms);
     const points = orientationPoints(atoms, residues)(resolved(atoms).coord);
-    const mask = Uint8Array.from(residues, (_, token) => +hasPosition(points, 3 * token));
+    const mask = Uint8Array.from(residues, (_, token) => Number(hasPosition(points, 3 * token)));
     return {
       "orientations.points": new Tensor(
         "F32",
@@ -49,6 +53,28 @@ export const AddOrientations = defineTransform({
       metadata: { ...metadata, orientations: "true" },
     };
   },
+});
+
+const pairsOf = (meaning: string) => ({ dtype: "F32", axes: ["token", "token"], meaning }) as const;
+
+export const pairOrientations = defineExpansion({
+  name: "shared.orientations",
+  stored: {
+    "orientations.points": { dtype: "F32", axes: ["token", 3, 3], meaning: "N, CA and CB" },
+    "orientations.mask": { dtype: "BOOL", axes: ["token"], meaning: "An amino acid that has all three" },
+  },
+  settings: z.object({ orientations: z.boolean() }),
+  gives: {
+    "orientations.dist": pairsOf("Between CB atoms"),
+    "orientations.omega": pairsOf("The dihedral CA, CB, CB, CA, in degrees"),
+    "orientations.theta": pairsOf("The dihedral N, CA, CB of the row and CB of the column"),
+    "orientations.phi": pairsOf("The angle CA, CB of the row and CB of the column"),
+  },
+  expand: ({ tensors }, { kernels }) =>
+    prefixed(
+      "orientations",
+      kernels.orientations({ points: tensors["orientations.points"], mask: tensors["orientations.mask"] }),
+    ),
 });
 
 export const AddDensityMap = defineTransform({
@@ -90,16 +116,22 @@ export const AddRelaxationRates = defineTransform({
   needs: ["atoms", "#expanded", "#tokenized"],
   gives: ["relaxation.s2", "relaxation.r1", "relaxation.r2", "relaxation.noe", "relaxation.mask", "#featurized"],
   apply: ({ atoms, crop }, { field_mhz: fieldMhz, tau_m_ns: tauMNs, tau_f_ps: tauFPs, noise }, rng) => {
-    const [whole, residues, keys] = [resolved(crop?.uncropped ?? atoms), tokenResidues(atoms), keysOf(atoms)];
+    const whole = resolved(crop?.uncropped ?? atoms);
+    const residues = tokenResidues(atoms);
+    const keys = keysOf(atoms);
     const tokens = new Map(Array.from(residues, (residue, token) => [keys[residue], token]));
-    const wanted = Uint8Array.from(keysOf(whole), (key) => +tokens.has(key));
+    const wanted = Uint8Array.from(keysOf(whole), (key) => Number(tokens.has(key)));
     const [s2, r1, r2, noe] = [0, 1, 2, 3].map(() => Tensor.zeros("F32", [residues.length]));
     const mask = Tensor.zeros("BOOL", [residues.length]);
     for (const site of sitesOf(whole, { noise, seed: rng.integer(2 ** 32) }, wanted)) {
       if (!site.hasAmide) continue;
       const token = tokens.get(residueKey(site)) as number;
       const { R1, R2, NOE } = ratesFromOrder(site.S2, { fieldMhz, tauMNs, tauFPs });
-      [s2.data[token], r1.data[token], r2.data[token], noe.data[token], mask.data[token]] = [site.S2, R1, R2, NOE, 1];
+      s2.data[token] = site.S2;
+      r1.data[token] = R1;
+      r2.data[token] = R2;
+      noe.data[token] = NOE;
+      mask.data[token] = 1;
     }
     return {
       "relaxation.s2": s2,

@@ -26,6 +26,12 @@ export interface DesignTask {
   readonly step: DesignTaskStep;
 }
 
+declare module "../../dataflow/example.js" {
+  interface Fields {
+    readonly task: DesignTask;
+  }
+}
+
 /** What AtomWorks' `DesignTaskABC` is for. The step gives `task.mask`, and the metadata `task.class`. */
 export function defineDesignTask(task: {
   readonly name: string;

@@ -1,4 +1,5 @@
 // From the chains' alignments to one table over the example's tokens.
+
 import { z } from "zod";
 import { type Encoding, encodingOf } from "../../chemistry/encodings.js";
 import { TransformError } from "../../core/errors.js";
@@ -9,7 +10,9 @@ import { GAP } from "../../formats/msa/records.js";
 import { AMINO_ACIDS, AMINO_LETTERS, RIBONUCLEOTIDES, UNKNOWN_RESIDUE } from "../../structure/residue-names.js";
 import { tokensOf } from "../../structure/tokens.js";
 import { rowsTensor } from "../../tensors/dense.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 import { PADDING } from "../../tensors/kernels/constants.js";
+import { KEY_TENSOR } from "../../tensors/keys.js";
 import { encodingName, ignored } from "../arguments.js";
 import { sequencePositions } from "../residue-positions.js";
 import type { EntityMsa } from "./load.js";
@@ -21,6 +24,12 @@ export interface MsaEncoding {
   readonly gap: number;
   /** Each token's class. */
   readonly query: Readonly<Uint8Array>;
+}
+
+declare module "../../dataflow/example.js" {
+  interface Fields {
+    readonly msaEncoding: MsaEncoding;
+  }
 }
 
 export interface TokenMsa {
@@ -157,5 +166,25 @@ export const FillFullMSAFromEncoded = defineTransform({
       "msa.insertions": insertions,
       ...(flags && { "msa.is_paired": Tensor.vector("BOOL", flags) }),
     };
+  },
+});
+
+export const msaTable = defineExpansion({
+  name: "shared.msa",
+  stored: {
+    "msa.rows": { dtype: "U8", axes: ["msa", "token"], isCompactOnly: true, meaning: "Classes, plus 128 for padding" },
+    "msa.insertions": {
+      dtype: "I32",
+      axes: ["insertion", 2],
+      isCompactOnly: true,
+      meaning: "A cell's flat index, and its count",
+    },
+    "msa.is_paired": {
+      dtype: "BOOL",
+      axes: ["msa"],
+      isCompactOnly: true,
+      meaning: "If asked for: the row joins two alignments",
+    },
+    "msa.key": KEY_TENSOR,
   },
 });

@@ -22,6 +22,12 @@ export interface EntityMsa {
   readonly rows: Readonly<Int32Array>;
 }
 
+declare module "../../dataflow/example.js" {
+  interface Fields {
+    readonly msas: Msas;
+  }
+}
+
 export interface Msas {
   /** In ascending order of entity. */
   readonly entities: readonly EntityMsa[];

@@ -18,6 +18,13 @@ import { alignedHit, hitsFor, mirrorEntry } from "./hits.js";
 import { chainKey, storedKey, storedTemplates } from "./stored.js";
 import { type Candidate, type Template, templateFromResidues } from "./template.js";
 
+declare module "../../dataflow/example.js" {
+  interface Fields {
+    /** By `chain_id`, the best or first drawn first. */
+    readonly templates: ReadonlyMap<string, readonly Template[]>;
+  }
+}
+
 const DAY_MS = 86_400_000;
 /** AlphaFold 3 supplement, section 2.4. */
 const SUPPLEMENT = { residues: 10, coverage: 0.1, copyCoverage: 0.95 } as const;

@@ -1,8 +1,16 @@
+import { z } from "zod";
 import { groupBy } from "../../core/collections.js";
 import type { Example, Fields } from "../../dataflow/example.js";
+import { ChainType } from "../../structure/chain-type.js";
 import { chainTokenStarts, tokensOf } from "../../structure/tokens.js";
+import { chainType } from "../arguments.js";
 import { sequencePositions } from "../residue-positions.js";
 import type { Template } from "./template.js";
+
+export const templateChainTypes = z
+  .array(chainType)
+  .default([ChainType.POLYPEPTIDE_L, ChainType.RNA])
+  .describe("the chain types that get templates, by number or name");
 
 type Input = Example<"atoms" | "chainInfo" | "metadata" | "templates">;
 

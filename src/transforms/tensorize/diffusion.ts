@@ -7,10 +7,12 @@ import { defineTransform } from "../../dataflow/transform.js";
 import { MOTION_DRAWS } from "../../geometry/motion.js";
 import { centroid, gatherPoints, relativeTo } from "../../geometry/points.js";
 import { normals } from "../../kernels/normals.js";
-import { pointsTensor, resolvedMask } from "../../pipelines/af3/ground-truth.js";
-import { type Kernels, scalar } from "../../tensors/kernels/index.js";
-import { keyTensor } from "../../tensors/keys.js";
+import { pointsTensor } from "../../tensors/dense.js";
+import { defineExpansion, type Tensors } from "../../tensors/expansion.js";
+import { scalar } from "../../tensors/kernels/kernels.js";
+import { KEY_TENSOR, keyFrom, keyTensor } from "../../tensors/keys.js";
 import { ignored } from "../arguments.js";
+import { resolvedMask } from "../units.js";
 
 const sameBatch = ignored("BatchStructuresForDiffusionNoising sets it");
 
@@ -57,34 +59,49 @@ export const SampleEDMNoise = defineTransform({
   }),
 });
 
-/** [copies, atoms, 3]. With no key the copies are not moved. */
-export function augmentedCopies(
-  coord: Tensor,
-  copies: number,
-  key: RandomKey | null,
-  scale: number,
-  pass: number,
-  kernels: Kernels,
-): Tensor {
-  const count = MOTION_DRAWS * copies;
-  const draws = key
-    ? normals(key, 0, pass, count)
-    : Float32Array.from({ length: count }, (_, at) => Number(at % MOTION_DRAWS === 0));
-  return kernels.augment({
-    coord,
-    draws: new Tensor("F32", [copies, MOTION_DRAWS], draws),
-    scale: scalar("F32", key ? scale : 0),
-  }).moved;
+/** The draws of motions that move nothing: each is the quaternion (1, 0, 0, 0) and no shift. */
+function identityDraws(copies: number): Float32Array {
+  const draws = new Float32Array(MOTION_DRAWS * copies);
+  for (let copy = 0; copy < copies; copy++) draws[MOTION_DRAWS * copy] = 1;
+  return draws;
 }
 
+export const diffusionCopies = defineExpansion({
+  name: "shared.diffusion_copies",
+  stored: {
+    "diffusion.coord": {
+      dtype: "F32",
+      axes: ["atom", 3],
+      isCompactOnly: true,
+      meaning: "Centred on the resolved atoms, with the others placed",
+    },
+    "diffusion.augmentation_key": KEY_TENSOR,
+  },
+  settings: z.object({ diffusion_batch_size: z.int().min(1), augmentation_scale: z.number().default(0) }),
+  uses: ["diffusion.augmentation_key"],
+  needs: ["diffusion.coord"],
+  gives: {
+    coord_atom_lvl_to_be_noised: {
+      dtype: "F32",
+      axes: ["copy", "atom", 3],
+      meaning: "Each copy is turned uniformly, and shifted by N(0, 1)",
+    },
+  },
+  expand: ({ tensors }, { settings, pass, kernels }) => {
+    const key = tensors["diffusion.augmentation_key"];
+    const copies = settings.diffusion_batch_size;
+    const draws = key ? normals(keyFrom(key), 0, pass, MOTION_DRAWS * copies) : identityDraws(copies);
+    const { moved } = kernels.augment({
+      coord: tensors["diffusion.coord"],
+      draws: new Tensor("F32", [copies, MOTION_DRAWS], draws),
+      scale: scalar("F32", key ? settings.augmentation_scale : 0),
+    });
+    return { coord_atom_lvl_to_be_noised: moved };
+  },
+});
+
 /** Noise levels t = σ·exp(−1.2 + 1.5·N(0, 1)) and noise t·N(0, 1), as in section 3.7.1 of the AlphaFold 3 supplement. */
-export function edmNoise(
-  atomCount: number,
-  copies: number,
-  key: RandomKey,
-  sigmaData: number,
-  pass: number,
-): { t: Tensor; noise: Tensor } {
+function edmNoise(atomCount: number, copies: number, key: RandomKey, sigmaData: number, pass: number): Tensors {
   const levels = normals(key, 0, pass, copies).map((draw) => sigmaData * Math.exp(-1.2 + 1.5 * draw));
   const noise = Tensor.zeros("F32", [copies, atomCount, 3]);
   for (let copy = 0; copy < copies; copy++) {
@@ -96,3 +113,19 @@ export function edmNoise(
   }
   return { t: Tensor.vector("F32", levels), noise };
 }
+
+export const diffusionNoise = defineExpansion({
+  name: "shared.diffusion_noise",
+  stored: { "diffusion.noise_key": KEY_TENSOR },
+  settings: z.object({ diffusion_batch_size: z.int().min(1), sigma_data: z.number() }),
+  needs: ["diffusion.coord", "diffusion.noise_key"],
+  gives: {
+    t: { dtype: "F32", axes: ["copy"], meaning: "`sigma_data`·exp(−1.2 + 1.5·N(0, 1))" },
+    noise: { dtype: "F32", axes: ["copy", "atom", 3], meaning: "t·N(0, 1), not yet added" },
+  },
+  expand: ({ tensors }, { settings, pass }) => {
+    const [atomCount] = tensors["diffusion.coord"].shape;
+    const key = keyFrom(tensors["diffusion.noise_key"]);
+    return edmNoise(atomCount, settings.diffusion_batch_size, key, settings.sigma_data, pass);
+  },
+});

@@ -1,4 +1,5 @@
 // Tokens as classes, and their atoms in each class's slots.
+
 import { z } from "zod";
 import type { Ccd } from "../../chemistry/ccd/dictionary.js";
 import { topologyOf } from "../../chemistry/component.js";
@@ -13,6 +14,7 @@ import { gatherPoints } from "../../geometry/points.js";
 import type { AtomArray } from "../../structure/atom-array.js";
 import { describeAtom } from "../../structure/residues.js";
 import { tokenIndexOf, tokensOf } from "../../structure/tokens.js";
+import { defineExpansion } from "../../tensors/expansion.js";
 import { encodingName, ignored } from "../arguments.js";
 import { occupancyThreshold } from "../mask/occupancy.js";
 
@@ -171,5 +173,20 @@ export const AddTokenAnnotation = defineTransform({
         token: { codes: gather(classes, tokenIndexOf(atoms)), values: encoding.tokens.map(String) },
       }),
     };
+  },
+});
+
+export const encodedTokens = defineExpansion({
+  name: "shared.encoded",
+  stored: {
+    "encoded.seq": {
+      dtype: "U8",
+      axes: ["token"],
+      dense: { dtype: "I64" },
+      meaning: "The class in the step's encoding",
+    },
+    "encoded.xyz": { dtype: "F32", axes: ["token", "slot", 3], meaning: "Each token's atoms, in its class's slots" },
+    "encoded.mask": { dtype: "BOOL", axes: ["token", "slot"], meaning: "The slot has a resolved atom" },
+    "encoded.token_is_atom": { dtype: "BOOL", axes: ["token"], meaning: "The token is one atom" },
   },
 });

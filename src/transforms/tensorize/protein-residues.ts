@@ -13,9 +13,16 @@ import { AMINO_ACIDS } from "../../structure/residue-names.js";
 import { keepResidues, overResidues } from "../../structure/residues.js";
 import { requireAtoms } from "../units.js";
 
+declare module "../../dataflow/example.js" {
+  interface Fields {
+    /** The chains that `TokenizeProteinResidues` set aside. */
+    readonly context: AtomArray;
+  }
+}
+
 function typeOf(name: string, { ccd, outsideCcd }: Components): number {
   const parent = (outsideCcd.has(name) ? outsideCcd.get(name) : ccd.get(name))?.parent.toUpperCase() ?? "";
-  return [name, parent].map((own) => AMINO_ACIDS.indexOf(own)).find((type) => type >= 0) ?? UNKNOWN_TYPE;
+  return [name, parent].map((code) => AMINO_ACIDS.indexOf(code)).find((type) => type >= 0) ?? UNKNOWN_TYPE;
 }
 
 export const TokenizeProteinResidues = defineTransform({
@@ -42,7 +49,7 @@ export const TokenizeProteinResidues = defineTransform({
       }),
       context: keepResidues(
         all,
-        isProtein.map((is) => 1 - is),
+        isProtein.map((flag) => 1 - flag),
       ),
     };
   },
@@ -53,14 +60,15 @@ const SLOT_ELEMENTS = Int8Array.from(ATOM37, (name) => ({ C: 6, N: 7, O: 8, S: 1
 
 /** Each atom's slot, or −1. One fits if it is resolved, its type has its name (X has all), and its element is the slot's. */
 function fittingSlots(atoms: AtomArray, types: Readonly<Int8Array>): Rows {
-  const [names, resNames] = [atoms.get("atom_name"), atoms.perResidue("res_name")];
+  const names = atoms.get("atom_name");
+  const resNames = atoms.perResidue("res_name");
   const slots = gather(atomNamesToIndices(names.values), names.codes);
-  const [numbers, occupancy, has] = [
-    atoms.get("atomic_number"),
-    atoms.get("occupancy"),
-    residueTables().atom37Mask.data,
-  ];
-  const [starts, mse, selenium] = [atoms.residueStarts, resNames.values.indexOf("MSE"), names.values.indexOf("SE")];
+  const numbers = atoms.get("atomic_number");
+  const occupancy = atoms.get("occupancy");
+  const typeHasSlot = residueTables().atom37Mask.data;
+  const starts = atoms.residueStarts;
+  const mse = resNames.values.indexOf("MSE");
+  const selenium = names.values.indexOf("SE");
   for (let residue = 0; residue < types.length; residue++) {
     for (let atom = starts[residue]; atom < starts[residue + 1]; atom++) {
       const slot = slots[atom];
@@ -68,7 +76,7 @@ function fittingSlots(atoms: AtomArray, types: Readonly<Int8Array>): Rows {
       else if (slot < 0) slots[atom] = resNames.codes[residue] === mse && names.codes[atom] === selenium ? SD : -1;
       else if (
         numbers[atom] !== SLOT_ELEMENTS[slot] ||
-        (has[37 * types[residue] + slot] === 0 && slot !== OXT && types[residue] !== UNKNOWN_TYPE)
+        (typeHasSlot[ATOM37.length * types[residue] + slot] === 0 && slot !== OXT && types[residue] !== UNKNOWN_TYPE)
       )
         slots[atom] = -1;
     }
@@ -83,30 +91,29 @@ export function denseResidues(atoms: AtomArray): {
   mask: Tensor<"BOOL">;
 } {
   const types = atoms.perResidue("aatype");
-  const rows = atomsBySlot(atoms, sequence(types.length), fittingSlots(atoms, types), 37);
-  const [positions, mask] = maskedPoints(atoms.coord, rows, [types.length, 37]);
+  const rows = atomsBySlot(atoms, sequence(types.length), fittingSlots(atoms, types), ATOM37.length);
+  const [positions, mask] = maskedPoints(atoms.coord, rows, [types.length, ATOM37.length]);
   return { aatype: new Aatype("alphafold", types), positions, mask };
 }
 
-/** For each residue: its chain and entity, numbered as they appear, and its chain's place among that entity's. */
-export function chainNumbers(
-  atoms: AtomArray,
-  from: number,
-): [chain: Tensor<"I32">, entity: Tensor<"I32">, copy: Tensor<"I32">] {
-  const [entities, counts] = [atoms.perChain("chain_entity"), new Map<number, number>()];
-  const copies = entities.map((entity) => counts.set(entity, (counts.get(entity) ?? 0) + 1).get(entity) as number);
-  const [order, chains] = [[...counts.keys()], gather(atoms.chainIndex, atoms.residueStarts.subarray(0, -1))];
-  const spread = (numberOf: (chain: number) => number) =>
-    Tensor.vector(
-      "I32",
-      gather(
-        entities.map((_, chain) => from + numberOf(chain)),
-        chains,
-      ),
-    );
-  return [
-    spread((chain) => chain),
-    spread((chain) => order.indexOf(entities[chain])),
-    spread((chain) => copies[chain] - 1),
-  ];
+/** For each residue: its chain and entity, numbered as they appear, and its chain's place among that entity's. All count from `from`. */
+export function chainNumbers(atoms: AtomArray, from: number): Record<"chains" | "entities" | "copies", Tensor<"I32">> {
+  const entityOfChain = atoms.perChain("chain_entity");
+  const counts = new Map<number, number>();
+  const copyOfChain = new Int32Array(entityOfChain.length);
+  for (const [chain, entity] of entityOfChain.entries()) {
+    copyOfChain[chain] = counts.get(entity) ?? 0;
+    counts.set(entity, copyOfChain[chain] + 1);
+  }
+  const entityOrder = [...counts.keys()];
+  const chainOfResidue = gather(atoms.chainIndex, atoms.residueStarts.subarray(0, -1));
+  const overChain = (numberOf: (chain: number) => number): Tensor<"I32"> => {
+    const numbers = copyOfChain.map((_, chain) => from + numberOf(chain));
+    return Tensor.vector("I32", gather(numbers, chainOfResidue));
+  };
+  return {
+    chains: overChain((chain) => chain),
+    entities: overChain((chain) => entityOrder.indexOf(entityOfChain[chain])),
+    copies: overChain((chain) => copyOfChain[chain]),
+  };
 }

@@ -45,7 +45,8 @@ function entrySurface(api, declarations, module) {
     surface[`type ${name}`] = membersOf(checker, checker.getDeclaredTypeOfSymbol(symbol));
   for (const [name, symbol] of values) {
     const { definition } = module[name];
-    if (definition) {
+    // A pipeline has a definition too, and is recorded as the function that it is.
+    if (definition?.needs) {
       surface[`step ${name}`] = Object.keys(definition.args?.shape ?? {});
       continue;
     }

@@ -1,27 +1,22 @@
 // The kernels that make the dense layout, on a device of choice.
+
 import { z } from "zod";
 import { getOrCreate } from "../../core/collections.js";
 import { UsageError } from "../../core/errors.js";
 import { suggest } from "../../core/schema.js";
-import { Tensor } from "../../core/tensor.js";
+import { type Dtype, Tensor } from "../../core/tensor.js";
 import { type GraphDefinition, modelBytes } from "../../kernels/onnx/graph.js";
 import { PROVIDERS, type Provider, Session } from "../../kernels/onnx/runtime.js";
+import { cast } from "../dense.js";
 import { GRAPHS } from "./graphs.js";
+import { type Kernels, scalar } from "./kernels.js";
 import { PLAIN } from "./plain.js";
 
-type Graphs = typeof GRAPHS;
-export type Kernels = {
-  readonly [Name in keyof Graphs]: (
-    inputs: Record<keyof Graphs[Name]["inputs"], Tensor>,
-  ) => Record<keyof Graphs[Name]["outputs"], Tensor>;
-};
+type KernelName = keyof typeof GRAPHS;
 
 export const deviceSchema = z.enum(["wasm", "auto", ...PROVIDERS]);
 /** Where dense tensors are made. All but `wasm` need onnxruntime-node. */
 export type Device = z.output<typeof deviceSchema>;
-
-export const scalar = (dtype: "I32" | "F32", value: number): Tensor =>
-  new Tensor(dtype, [], dtype === "I32" ? Int32Array.of(value) : Float32Array.of(value));
 
 /** By file name, without `.onnx`. */
 export function kernelModels(): Map<string, Uint8Array> {
@@ -30,7 +25,7 @@ export function kernelModels(): Map<string, Uint8Array> {
 
 const sessions = new Map<string, Session>();
 
-function sessionOf(name: keyof Graphs, provider: Provider): Session {
+function sessionOf(name: KernelName, provider: Provider): Session {
   return getOrCreate(
     sessions,
     `${name} ${provider}`,
@@ -46,7 +41,7 @@ export function chooseDevice(device: Device): Exclude<Device, "auto"> {
       problem: `there is no device ${device}`,
       fix: suggest(String(device), deviceSchema.options),
     });
-  for (const provider of PROVIDERS.filter((own) => device === own || device === "auto")) {
+  for (const provider of PROVIDERS.filter((name) => device === name || device === "auto")) {
     try {
       sessionOf("augment", provider);
       return provider;
@@ -63,15 +58,18 @@ export function kernelsOn(device: Device): Kernels {
   return getOrCreate(chosen, device, () => {
     const provider = chooseDevice(device);
     if (provider === "wasm") return PLAIN;
-    const names = Object.keys(GRAPHS) as (keyof Graphs)[];
+    const names = Object.keys(GRAPHS) as KernelName[];
     return Object.fromEntries(
       names.map((name) => [name, (inputs: Record<string, Tensor>) => sessionOf(name, provider).run(inputs)]),
     ) as unknown as Kernels;
   });
 }
 
-/** Class indices of any shape, with a new last axis. */
-export function oneHotOn(kernel: Kernels["one_hot"], { shape, data }: Tensor, classes: number): Tensor {
-  const { one_hot } = kernel({ indices: Tensor.vector("U8", data as Uint8Array), classes: scalar("I32", classes) });
-  return new Tensor(one_hot.dtype, [...shape, classes], one_hot.data);
+/** Class indices of any shape, with a new last axis. They must be below `classes`. */
+export function oneHotOn(kernels: Kernels, tensor: Tensor, classes: number, dtype: Dtype): Tensor {
+  // The graphs take bytes.
+  const [device, indices] = tensor.dtype === "U8" ? [kernels, tensor] : [PLAIN, cast(tensor, "I32")];
+  const kernel = dtype === "I64" ? device.one_hot_int64 : device.one_hot;
+  const { one_hot } = kernel({ indices: Tensor.vector(indices.dtype, indices.data), classes: scalar("I32", classes) });
+  return cast(new Tensor(one_hot.dtype, [...tensor.shape, classes], one_hot.data), dtype);
 }

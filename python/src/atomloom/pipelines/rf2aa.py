@@ -1,13 +1,13 @@
 """RoseTTAFold All-Atom's tensors, from the compact ones."""
 
-import json
+from typing import TypedDict, cast
 
 import torch
 from torch import Tensor
 
-from ._dense import EPSILON, PADDING, insertion_counts, one_hot, profile, squeezed, symmetric
-from ._draws import row_orders, uniforms
-from ._example import Metadata, Tensors
+from .._dense import EPSILON, PADDING, deletion_value, insertion_counts, one_hot, profile, symmetric
+from .._draws import row_orders, uniforms
+from .._example import Settings, Tensors
 
 _CLASSES, _UNKNOWN, _MASK, _SLOTS = 80, 20, 21, 36
 #: N, CA and C of a token that nothing is known of.
@@ -16,9 +16,18 @@ _TRIANGLE = [[-0.5272, 1.3593, 0], [0, 0, 0], [1.5233, 0, 0]]
 _ROWS_AT_ONCE = 256
 
 
+class _MsaSettings(TypedDict):
+    n_recycles: int
+    n_msa_cluster_representatives: int
+    n_extra_rows: int
+    mask_probability: float
+    mask_behavior_probs: dict[str, float]
+    polymer_token_indices: list[int]
+
+
 class _Recycler:
-    def __init__(self, tensors: Tensors, metadata: Metadata) -> None:
-        self.settings = json.loads(metadata["rf2aa_msa"])
+    def __init__(self, tensors: Tensors, settings: _MsaSettings) -> None:
+        self.settings = settings
         self.rows = tensors["msa.rows"]
         self.counts = insertion_counts(self.rows, tensors["msa.insertions"])
         self.termini = tensors["rf2aa.termini"].float()
@@ -50,7 +59,8 @@ class _Recycler:
 
     def clusters(self, order: Tensor, picked: Tensor) -> tuple[Tensor, Tensor]:
         """Each centre's profile and mean insertions, over itself and the rows that are most like it."""
-        (count, width), cells = picked.shape, self.rows[order]
+        count, width = picked.shape
+        cells = self.rows[order]
         compared = ~picked & (cells[:count] % PADDING != _UNKNOWN) & self.has_msa & self.is_polymer
         centres = torch.where(compared, cells[:count] % PADDING, PADDING - 1)
         nearest = [(part[:, None] == centres).sum(-1).argmax(1) for part in torch.split(cells[count:], _ROWS_AT_ONCE)]
@@ -72,19 +82,21 @@ class _Recycler:
         return torch.cat([*parts, self.termini.expand(len(parts[0]), -1, -1)], dim=-1)
 
 
-def _msa(tensors: Tensors, metadata: Metadata, draw_pass: int) -> Tensors:
-    recycler, key = _Recycler(tensors, metadata), tensors["msa.key"]
-    (depth, width), settings = recycler.rows.shape, recycler.settings
-    count = min(depth, settings["n_msa_cluster_representatives"])
+def msa(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
+    options = cast(_MsaSettings, settings["rf2aa_msa"])
+    recycler = _Recycler(tensors, options)
+    key = tensors["msa.key"]
+    depth, width = recycler.rows.shape
+    count = min(depth, options["n_msa_cluster_representatives"])
     recycles = []
-    for recycle, order in enumerate(row_orders(key, range(0, 4 * settings["n_recycles"], 4), draw_pass, depth, count)):
+    for recycle, order in enumerate(row_orders(key, range(0, 4 * options["n_recycles"], 4), draw_pass, depth, count)):
         cells = recycler.rows[order[:count]]
         picked, masked = recycler.mask(
             cells, uniforms(key, range(4 * recycle + 1, 4 * recycle + 4), draw_pass, count * width)
         )
         shares, means = recycler.clusters(order, picked)
-        insertions = squeezed(torch.stack([recycler.counts[order[:count]], means], dim=-1))
-        others = torch.cat([order[:1], order[count + 1 : count + settings["n_extra_rows"]]])
+        insertions = deletion_value(torch.stack([recycler.counts[order[:count]], means], dim=-1))
+        others = torch.cat([order[:1], order[count + 1 : count + options["n_extra_rows"]]])
         extra = torch.cat([masked[:1], recycler.rows[others[1:]].long() % PADDING])
         recycles.append(
             {
@@ -93,17 +105,18 @@ def _msa(tensors: Tensors, metadata: Metadata, draw_pass: int) -> Tensors:
                 "feats.mask_msa": picked,
                 "feats.msa_masked": recycler.features(one_hot(masked, _CLASSES), shares, insertions),
                 "feats.msa_full": recycler.features(
-                    one_hot(extra, _CLASSES), squeezed(recycler.counts[others, :, None])
+                    one_hot(extra, _CLASSES), deletion_value(recycler.counts[others, :, None])
                 ),
             }
         )
-    return {name: torch.stack([own[name] for own in recycles]) for name in recycles[0]}
+    return {name: torch.stack([made[name] for made in recycles]) for name in recycles[0]}
 
 
-def _templates(tensors: Tensors, metadata: Metadata, draw_pass: int) -> Tensors:
-    settings = json.loads(metadata["rf2aa_templates"])
+def templates(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
+    options = cast(dict[str, int], settings["rf2aa_templates"])
     seq, points = tensors["rf2aa.template_seq"], tensors["rf2aa.template_xyz"]
-    (filled, count, slots, _), depth = points.shape, settings["n_template"]
+    filled, count, slots, _ = points.shape
+    depth = options["n_template"]
     start = points.new_zeros((count, _SLOTS, 3))
     start[:, :3] = points.new_tensor(_TRIANGLE)
     xyz, classes = start.repeat(depth, 1, 1, 1), seq.new_full((depth, count), -1)
@@ -111,27 +124,30 @@ def _templates(tensors: Tensors, metadata: Metadata, draw_pass: int) -> Tensors:
     xyz[:filled, :, :slots] = torch.where(seq[..., None, None] < 0, start[:, :slots], points.nan_to_num())
     mask, is_known = torch.zeros_like(xyz[..., 0], dtype=torch.bool), ~points[..., 0].isnan()
     mask[:filled, :, :slots] = is_known & is_known[..., :3].all(-1, keepdim=True)
-    t1d = one_hot(torch.where(classes < 0, settings["mask_token_idx"], classes), _CLASSES)
+    t1d = one_hot(torch.where(classes < 0, options["mask_token_idx"], classes), _CLASSES)
     t1d[:filled, :, -1] = tensors["rf2aa.template_confidence"]
     made = {"feats.xyz_t": xyz, "feats.mask_t": mask, "feats.t1d": t1d}
-    if metadata["black_hole_scale"] == "none":
+    if settings["black_hole_scale"] == "none":
         return {**made, "feats.xyz_prev": xyz[0].clone(), "feats.mask_prev": mask[0].clone()}
     draws = uniforms(tensors["rf2aa.prev_key"], [0], draw_pass, 3 * count).view(count, 1, 3)
-    start[:, :3] += (draws - 0.5) * float(metadata["black_hole_scale"])
+    start[:, :3] += (draws - 0.5) * cast(float, settings["black_hole_scale"])
     return {**made, "feats.xyz_prev": start, "feats.mask_prev": torch.zeros_like(mask[0])}
 
 
-def rf2aa_features(tensors: Tensors, metadata: Metadata, draw_pass: int) -> Tensors:
-    copies, molecules = tensors["rf2aa.copies"].long(), tensors["rf2aa.molecule"]
-    bonds, paths, square = tensors["rf2aa.bonds"], tensors["rf2aa.paths"], (len(molecules), len(molecules))
-    lengths = paths.new_full(square, torch.inf, dtype=torch.float64).fill_diagonal_(0)
+def ground_truth(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
+    copies = tensors["rf2aa.copies"].long()
     return {
-        "feats.seq_gt": tensors["rf2aa.seq"].long(),
         "feats.xyz": tensors["rf2aa.true_xyz"].nan_to_num()[copies] * (copies >= 0)[..., None, None],
         "feats.mask": tensors["rf2aa.true_mask"][copies] & (copies >= 0)[..., None],
-        "feats.bond_feats": symmetric(copies.new_zeros(square), bonds, bonds[:, 2].long()),
+    }
+
+
+def pair_tables(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
+    bonds, paths, molecules = (tensors[f"rf2aa.{name}"] for name in ("bonds", "paths", "molecule"))
+    square = (len(molecules), len(molecules))
+    lengths = paths.new_full(square, torch.inf, dtype=torch.float64).fill_diagonal_(0)
+    return {
+        "feats.bond_feats": symmetric(bonds.new_zeros(square, dtype=torch.int64), bonds, bonds[:, 2].long()),
         "feats.dist_matrix": symmetric(lengths, paths, paths[:, 2].double()),
         "feats.same_chain": molecules[:, None] == molecules,
-        **_msa(tensors, metadata, draw_pass),
-        **_templates(tensors, metadata, draw_pass),
     }

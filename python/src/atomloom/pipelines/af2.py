@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.linalg import cross
 
-from ._example import Tensors
+from .._example import Settings, Tensors
 
 _ATOM37 = """N CA C CB O CG CG1 CG2 OG OG1 SG CD CD1 CD2 ND1 ND2 OD1 OD2 SD CE CE1 CE2 CE3 NE NE1 NE2 OE1 OE2 CH2 NH1
     NH2 OH CZ CZ2 CZ3 NZ OXT""".split()
@@ -32,7 +32,7 @@ def _describe(text: str | None) -> dict[str, list[int]]:
         "to14": [names.index(name) if name in names else 0 for name in _ATOM37],
         "has14": [name != "" for name in padded],
         "has37": [name in names for name in _ATOM37],
-        "swaps": [names.index(pairs[pairs.index(own) ^ 1]) if own in pairs else at for at, own in enumerate(padded)],
+        "swaps": [names.index(pairs[pairs.index(name) ^ 1]) if name in pairs else at for at, name in enumerate(padded)],
         "chis": [chain[chi + at] if chi < len(path) else 0 for chi in range(4) for at in range(4)],
         "groups": [1, 0, 0, 1, *(chi < len(path) for chi in range(4))],
         "turns": [ambiguous[:1] == [str(group)] for group in range(8)],
@@ -57,79 +57,73 @@ def _gather(values: Tensor, slots: Tensor) -> Tensor:
     return values[torch.arange(len(slots), device=slots.device).view(-1, *[1] * (slots.dim() - 1)), slots]
 
 
-def _frames(points: Tensor, mask: Tensor, own: Tensors) -> Tensors:
-    first = own["chis"].new_tensor([[_CA, _C, _CA, _N]] * 3 + [[_CA, _C, _C, _O]]).expand(len(mask), 4, 4)
-    slots = torch.cat([first, own["chis"].view(-1, 4, 4)[..., [1, 2, 2, 3]]], dim=1)
-    exists = own["groups"] * _gather(mask, slots).prod(-1)
+def _frames(points: Tensor, mask: Tensor, rows: Tensors) -> Tensors:
+    first = rows["chis"].new_tensor([[_CA, _C, _CA, _N]] * 3 + [[_CA, _C, _C, _O]]).expand(len(mask), 4, 4)
+    slots = torch.cat([first, rows["chis"].view(-1, 4, 4)[..., [1, 2, 2, 3]]], dim=1)
+    exists = rows["groups"] * _gather(mask, slots).prod(-1)
     start, end, origin, in_plane = _gather(points, slots).unbind(2)
     frames = points.new_zeros((len(mask), 8, 4, 4))
     frames[..., :3, :3] = _axes(end - start, in_plane - origin) * exists[..., None, None]
     frames[..., :3, 3] = torch.where(exists[..., None] > 0, origin, points[:, None, _N])
     frames[..., 3, 3] = 1
     turned = frames.clone()
-    turned[..., :3, 1:3] *= 1 - 2 * own["turns"][..., None, None]
+    turned[..., :3, 1:3] *= 1 - 2 * rows["turns"][..., None, None]
     return {
         "rigidgroups_gt_frames": frames,
         "rigidgroups_alt_gt_frames": turned,
         "rigidgroups_gt_exists": exists,
-        "rigidgroups_group_exists": own["groups"].float(),
-        "rigidgroups_group_is_ambiguous": own["turns"].float(),
+        "rigidgroups_group_exists": rows["groups"].float(),
+        "rigidgroups_group_is_ambiguous": rows["turns"].float(),
         "backbone_rigid_tensor": frames[:, 0].clone(),
         "backbone_rigid_mask": exists[:, 0].clone(),
     }
 
 
-def _torsions(points: Tensor, mask: Tensor, own: Tensors, follows: Tensor) -> Tensors:
+def _torsions(points: Tensor, mask: Tensor, rows: Tensors, follows: Tensor) -> Tensors:
     # Slots 37 and 38 are the CA and C of the residue before.
     points = torch.cat([points, points[:, [_CA, _C]].roll(1, 0)], dim=1)
     mask = torch.cat([mask, mask[:, [_CA, _C]].roll(1, 0) * follows[:, None]], dim=1)
-    first = own["chis"].new_tensor([[37, 38, _N, _CA], [38, _N, _CA, _C], [_N, _CA, _C, _O]]).expand(len(mask), 3, 4)
-    slots = torch.cat([first, own["chis"].view(-1, 4, 4)], dim=1)
-    exists = _gather(mask, slots).prod(-1) * own["groups"][:, [0, 0, 0, 4, 5, 6, 7]]
+    first = rows["chis"].new_tensor([[37, 38, _N, _CA], [38, _N, _CA, _C], [_N, _CA, _C, _O]]).expand(len(mask), 3, 4)
+    slots = torch.cat([first, rows["chis"].view(-1, 4, 4)], dim=1)
+    exists = _gather(mask, slots).prod(-1) * rows["groups"][:, [0, 0, 0, 4, 5, 6, 7]]
     a, b, c, d = _gather(points, slots).unbind(2)
     local = (_axes(c - b, a - c) * (d - c)[..., None]).sum(-2)
     signs = exists * exists.new_tensor([1, 1, -1, 1, 1, 1, 1])
     pairs = torch.nn.functional.normalize(local[..., [2, 1]], dim=-1) * signs[..., None]
     return {
         "torsion_angles_sin_cos": pairs,
-        "alt_torsion_angles_sin_cos": pairs * (1 - 2 * own["turns"][:, 1:, None]),
+        "alt_torsion_angles_sin_cos": pairs * (1 - 2 * rows["turns"][:, 1:, None]),
         "torsion_angles_mask": exists,
         "chi_angles_sin_cos": pairs[:, 3:].clone(),
         "chi_mask": exists[:, 3:].clone(),
     }
 
 
-def af2_features(stored: Tensors) -> Tensors:
-    """From and to names without their `feats.`."""
-    made = {name: stored[name].long() for name in ("aatype", "residue_index", "asym_id", "entity_id", "sym_id")}
-    made |= {name: stored[name].float() for name in ("seq_mask", "all_atom_mask")}
-    if "msa" in stored:
-        made |= {"msa": stored["msa"].long(), "deletion_matrix": stored["deletion_matrix"].float()}
-    points, mask, numbers, chains = (
-        stored["all_atom_positions"],
-        made["all_atom_mask"],
-        made["residue_index"],
-        made["asym_id"],
-    )
-    own = {name: table[made["aatype"]] for name, table in _tables(points.device).items()}
-    mask14 = _gather(mask, own["to37"]) * own["has14"]
-    points14 = _gather(points, own["to37"]) * mask14[..., None]
-    beta = torch.where(made["aatype"] == _GLYCINE, _CA, _CB)
+def residues(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
+    aatype = tensors["feats.aatype"].long()
+    points = tensors["feats.all_atom_positions"]
+    mask = tensors["feats.all_atom_mask"].float()
+    numbers = tensors["feats.residue_index"]
+    chains = tensors["feats.asym_id"]
+    rows = {name: table[aatype] for name, table in _tables(points.device).items()}
+    mask14 = _gather(mask, rows["to37"]) * rows["has14"]
+    points14 = _gather(points, rows["to37"]) * mask14[..., None]
+    beta = torch.where(aatype == _GLYCINE, _CA, _CB)
     follows = (numbers == numbers.roll(1) + 1) & (chains == chains.roll(1))
     follows[0] = False
-    return {
-        **made,
+    made = {
         "atom14_gt_positions": points14,
-        "atom14_alt_gt_positions": _gather(points14, own["swaps"]),
-        "atom14_atom_exists": own["has14"].float(),
+        "atom14_alt_gt_positions": _gather(points14, rows["swaps"]),
+        "atom14_atom_exists": rows["has14"].float(),
         "atom14_gt_exists": mask14,
-        "atom14_alt_gt_exists": _gather(mask14, own["swaps"]),
-        "atom14_atom_is_ambiguous": (own["swaps"] != torch.arange(14, device=points.device)).float(),
-        "residx_atom14_to_atom37": own["to37"],
-        "atom37_atom_exists": own["has37"].float(),
-        "residx_atom37_to_atom14": own["to14"],
-        **_frames(points, mask, own),
-        **_torsions(points, mask, own, follows),
+        "atom14_alt_gt_exists": _gather(mask14, rows["swaps"]),
+        "atom14_atom_is_ambiguous": (rows["swaps"] != torch.arange(14, device=points.device)).float(),
+        "residx_atom14_to_atom37": rows["to37"],
+        "atom37_atom_exists": rows["has37"].float(),
+        "residx_atom37_to_atom14": rows["to14"],
+        **_frames(points, mask, rows),
+        **_torsions(points, mask, rows, follows),
         "pseudo_beta": _gather(points, beta),
         "pseudo_beta_mask": _gather(mask, beta),
     }
+    return {f"feats.{name}": tensor for name, tensor in made.items()}
