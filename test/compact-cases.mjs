@@ -80,6 +80,13 @@ export function compactCases(folder) {
         }),
       ],
     ],
+    subset: [
+      "1a8o",
+      [
+        loom.af3Pipeline({ ...small, ...sources }),
+        loom.SubsetToKeys({ keys: ["feats.msa_stack", "feats.profile", "t"] }),
+      ],
+    ],
     af2: ["4zhl", [loom.af2Pipeline({ crop_size: 200, crop_spatial_probability: 1, protein_msa_dirs: [folder] })]],
     mpnn: ["1a8o", [loom.mpnnPipeline({ augment_eps: 0.3, strict_ar_mask: true, k_neighbors: 9 })]],
     "mpnn-small": ["4cup", [loom.mpnnPipeline({ ligand_atoms: 25, k_neighbors: 120 })]],

@@ -30,7 +30,7 @@ def assert_close(name, found, expected):
 
 
 @pytest.mark.parametrize(
-    "case", ["plain", "full", "supplement", "bare", "rf2aa", "rf2aa-shallow", "af2", "mpnn", "mpnn-small"]
+    "case", ["plain", "full", "supplement", "bare", "subset", "rf2aa", "rf2aa-shallow", "af2", "mpnn", "mpnn-small"]
 )
 @pytest.mark.parametrize("draw_pass", [0, 2])
 def test_expand_equals_the_atomworks_layout(cases, case, draw_pass):

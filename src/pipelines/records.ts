@@ -6,6 +6,7 @@ import { axisLength, type Batch, type Batching, batchingOf, collateBy } from "..
 import { type Device, kernelsOn } from "../tensors/kernels/devices.js";
 import { expandBy, type Layout, layoutNamed } from "../tensors/layout.js";
 import { BUILT_IN_MODELS, checkFormatVersion, expansionsOf, modelOf } from "./registry.js";
+import { omittedKeys } from "./subset.js";
 
 /** How `expand` draws, and where it works. */
 export interface ExpandOptions {
@@ -46,6 +47,8 @@ export function toRecord(
     ...example.metadata,
   };
   const record = { tensors: tensorsOf(example), metadata };
+  const omitted = omittedKeys(example.subsets ?? [], record);
+  if (omitted.length > 0) metadata.omitted = JSON.stringify(omitted);
   // A user's pipeline is unknown to Python, so its examples say how they are batched.
   const model = modelOf(metadata);
   if (model && !BUILT_IN_MODELS.includes(model)) metadata.batching = JSON.stringify(batchingFor(record));

@@ -1,8 +1,10 @@
 // Makes one example of a build again, a step at a time.
+
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { listSome } from "../../core/collections.js";
 import { type Fault, faultOf, UsageError } from "../../core/errors.js";
+import type { TensorRecord } from "../../core/tensor.js";
 import { changesBetween } from "../../dataflow/describe.js";
 import type { Example } from "../../dataflow/example.js";
 import { Dataset } from "../../datasets/dataset.js";
@@ -73,6 +75,13 @@ function readManifest(build: string): [folder: string, manifest: BuildIdentity &
   return [folder, manifest];
 }
 
+/** A later release may add a key to the metadata. All that the stored example has must be the same. */
+function isSameExample(stored: Uint8Array, { tensors, metadata }: TensorRecord): boolean {
+  const storedKeys = readSafetensors(stored).metadata;
+  const shared = Object.fromEntries(Object.entries(metadata).filter(([key]) => key in storedKeys));
+  return Buffer.compare(stored, writeSafetensors({ tensors, metadata: shared })) === 0;
+}
+
 /** @param attempt which draw for the position, from 0; by default the one that filled it, or else its last */
 export async function replay(
   build: string,
@@ -140,7 +149,7 @@ export async function replay(
       start = performance.now();
     });
     const bytes = writeSafetensors(record);
-    const isSameAsShard = stored && attempt === filled ? Buffer.compare(stored, bytes) === 0 : null;
+    const isSameAsShard = stored && attempt === filled ? isSameExample(stored, record) : null;
     return { ...found, bytes, isSameAsShard, changedInputs: changedInputs() };
   } catch (error) {
     return { ...found, fault: faultOf(error), isSameAsShard: null, changedInputs: changedInputs() };
