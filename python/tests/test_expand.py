@@ -11,7 +11,7 @@ import torch
 from conftest import ROOT, atomloom, config_of
 from safetensors.numpy import load_file
 
-from atomloom import expand
+from atomloom import AtomloomError, expand
 from atomloom._example import decode, flatten
 
 
@@ -71,3 +71,29 @@ def test_each_graph_is_valid_and_gives_the_plain_kernels_values(cases, tmp_path)
             results = session.run(None, {own.name: tensors[own.name] for own in session.get_inputs()})
             for output, result in zip(session.get_outputs(), results, strict=True):
                 assert_close(output.name, result, tensors[output.name])
+
+
+def test_a_users_tensors_pass_through(cases):
+    compact = decode((cases / "plain.safetensors").read_bytes())
+    compact["msa"]["mine"] = compact["template"]["mine"] = torch.ones(2)
+    dense = expand(compact)
+    assert list(dense["msa"]) == list(dense["template"]) == ["mine"]
+
+
+@pytest.mark.parametrize(("group", "name"), [("feats", "restype"), ("template", "restype"), ("msa", "rows")])
+def test_a_class_out_of_range_is_refused(cases, group, name):
+    compact = decode((cases / "plain.safetensors").read_bytes())
+    compact[group][name].view(-1)[0] = 32
+    with pytest.raises(AtomloomError, match=f"{group}.{name} has the class 32"):
+        expand(compact)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"layout": "compakt"}, "no layout compakt"), ({"format_version": "2", "pipeline": "mine"}, "pipeline mine")],
+)
+def test_an_unknown_layout_or_pipeline_is_refused(cases, change, message):
+    compact = decode((cases / "plain.safetensors").read_bytes())
+    compact["metadata"] |= change
+    with pytest.raises(AtomloomError, match=message):
+        expand(compact)

@@ -22,7 +22,7 @@ export interface ExpandOptions {
 export function expand(record: TensorRecord, { pass = 0, device = "wasm" }: ExpandOptions = {}): TensorRecord {
   const { metadata } = record;
   checkFormatVersion(metadata);
-  if (metadata.layout === "atomworks") return record;
+  if (layoutNamed(metadata.layout ?? "compact") !== "compact") return record;
   return expandBy(expansionsOf(metadata), record, pass, kernelsOn(device));
 }
 

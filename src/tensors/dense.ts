@@ -1,4 +1,5 @@
 // Small conversions of tensors: other dtypes, one-hots, and tables from lists.
+import { UsageError } from "../core/errors.js";
 import { type Dtype, STORAGE, Tensor } from "../core/tensor.js";
 import type { Coordinates } from "../geometry/motion.js";
 
@@ -34,6 +35,20 @@ export function cast<Wanted extends Dtype>(tensor: Tensor, dtype: Wanted): Tenso
   const converted = new STORAGE[dtype](numbers.length);
   (converted as Float64Array).set(dtype === "BOOL" ? numbers.map((value) => Number(value !== 0)) : numbers);
   return new Tensor(dtype, shape, converted);
+}
+
+/** A class out of range would be written into the next one-hot. @param modulus for classes that carry a flag above them */
+export function checkClasses(name: string, { data }: Tensor, classes: number, modulus = 2 ** 31): void {
+  const bits = modulus - 1;
+  for (let at = 0; at < data.length; at++) {
+    const value = Number(data[at]);
+    if ((value & bits) < classes && value === (value | 0) && value >= 0) continue;
+    throw new UsageError({
+      code: "example/class",
+      problem: `${name} has the class ${value} at index ${at}, and its classes are 0 to ${classes - 1}`,
+      fix: "Mend the step that wrote it, or store your own classes under another key.",
+    });
+  }
 }
 
 export function oneHotInt64({ shape, data }: Tensor, classes: number): Tensor {

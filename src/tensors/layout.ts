@@ -3,7 +3,7 @@ import { z } from "zod";
 import { UsageError } from "../core/errors.js";
 import { suggest } from "../core/schema.js";
 import type { Tensor, TensorRecord } from "../core/tensor.js";
-import { cast } from "./dense.js";
+import { cast, checkClasses } from "./dense.js";
 import { type Conversion, type Expansion, isBelow, type Tensors } from "./expansion.js";
 import { oneHotOn } from "./kernels/devices.js";
 import type { Kernels } from "./kernels/kernels.js";
@@ -27,8 +27,9 @@ export function layoutNamed(layout: string): Layout {
 
 export const layoutSchema = z.enum(LAYOUT_NAMES).transform(layoutNamed);
 
-function convert(tensor: Tensor, { dtype, oneHot }: Conversion, kernels: Kernels): Tensor {
+function convert(name: string, tensor: Tensor, { dtype, oneHot }: Conversion, kernels: Kernels): Tensor {
   if (oneHot === undefined) return cast(tensor, dtype ?? tensor.dtype);
+  checkClasses(name, tensor, oneHot);
   return oneHotOn(kernels, tensor, oneHot, dtype ?? "I64");
 }
 
@@ -71,7 +72,7 @@ export function expandBy(
   const { copies, computations } = planOf(expansions, record);
   const tensors: Tensors = {};
   for (const [key, { source, conversion = {} }] of copies)
-    tensors[key] = convert(record.tensors[source], conversion, kernels);
+    tensors[key] = convert(source, record.tensors[source], conversion, kernels);
   for (const computation of computations) Object.assign(tensors, compute(computation, record.tensors, pass, kernels));
   // Keys that both layouts have keep their order, and new ones follow.
   const shared = Object.entries(record.tensors).filter(([name]) => name in tensors);

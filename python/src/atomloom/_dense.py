@@ -5,10 +5,24 @@ import math
 import torch
 from torch import Tensor
 
+from ._errors import AtomloomError
+
 #: Added to the class of an MSA cell that is padding.
 PADDING = 128
 #: Added to a count of rows before dividing by it.
 EPSILON = 1e-6
+
+
+def check_classes(name: str, indices: Tensor, classes: int) -> None:
+    """A class out of range would be written into another channel, or end the process on a GPU."""
+    if indices.numel() == 0:
+        return
+    for value in map(int, indices.aminmax()):
+        if not 0 <= value < classes:
+            raise AtomloomError(
+                f"{name} has the class {value}, and its classes are 0 to {classes - 1}. "
+                "Mend the step that wrote it, or store your own classes under another key."
+            )
 
 
 def one_hot(indices: Tensor, classes: int, dtype: torch.dtype = torch.float32) -> Tensor:

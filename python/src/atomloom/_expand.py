@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from ._declarations import EXPANSIONS, DenseForm, Expansion, check_version, pipeline_of
-from ._dense import one_hot
+from ._dense import check_classes, one_hot
 from ._errors import AtomloomError
 from ._example import Example, Metadata, Settings, Tensors, flatten, nest
 
@@ -41,6 +41,7 @@ def _convert(name: str, tensor: Tensor, form: DenseForm) -> Tensor:
         return tensor
     if "classes" not in form:
         return tensor.to(_DTYPES[form["dtype"]])
+    check_classes(name, tensor, form["classes"])
     return one_hot(tensor, form["classes"], _DTYPES[form["dtype"]])
 
 
@@ -86,6 +87,8 @@ def expand(example: Example) -> Example:
     check_version(metadata)
     if metadata["layout"] in ("atomworks", "dense"):
         return example
+    if metadata["layout"] != "compact":
+        raise AtomloomError(f"there is no layout {metadata['layout']}. An example is compact or atomworks.")
     flat = flatten(example)
     tensors = {name: value for name, value in flat.items() if isinstance(value, Tensor)}
     others = {name: value for name, value in flat.items() if name not in tensors}

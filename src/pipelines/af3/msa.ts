@@ -5,8 +5,9 @@ import { AF3_RESTYPES } from "../../chemistry/encodings.js";
 import { sequence } from "../../core/column.js";
 import { checkExampleSize, Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
-import { cast, deletionValue } from "../../tensors/dense.js";
+import { cast, checkClasses, deletionValue } from "../../tensors/dense.js";
 import { defineExpansion } from "../../tensors/expansion.js";
+import { PADDING } from "../../tensors/kernels/constants.js";
 import { keyFrom, keyTensor } from "../../tensors/keys.js";
 import { convention, ignored } from "../../transforms/arguments.js";
 import { type TokenMsa, tokenMsa } from "../../transforms/msa/columns.js";
@@ -53,6 +54,7 @@ const MSA_TABLE = ["msa.rows", "msa.insertions"] as const;
 function msaOf(tensors: Partial<Record<(typeof MSA_TABLE)[number], Tensor>> & { "feats.restype": Tensor }): TokenMsa {
   const { data: restype } = cast(tensors["feats.restype"], "U8");
   const rows = tensors["msa.rows"] ?? new Tensor("U8", [1, restype.length], restype);
+  checkClasses("msa.rows", rows, CLASSES, PADDING);
   return { rows, insertions: tensors["msa.insertions"] ?? Tensor.zeros("I32", [0, 2]) } as TokenMsa;
 }
 

@@ -6,6 +6,7 @@ import { firstRows } from "../../core/segments.js";
 import { checkExampleSize, Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { tokensOf } from "../../structure/tokens.js";
+import { checkClasses } from "../../tensors/dense.js";
 import { defineExpansion } from "../../tensors/expansion.js";
 import { oneHotOn } from "../../tensors/kernels/devices.js";
 import { scalar } from "../../tensors/kernels/kernels.js";
@@ -141,6 +142,7 @@ export const templateTables = defineExpansion({
   expand: ({ tensors }, { settings, kernels }) => {
     const count = tensors["feats.restype"].data.length;
     const restype = tensors["template.restype"] ?? new Tensor("U8", [1, count], new Uint8Array(count).fill(GAP));
+    checkClasses("template.restype", restype, AF3_RESTYPES.length);
     const points = new Float32Array(restype.data.length * STRIDE).fill(Number.NaN);
     points.set(tensors["template.points"]?.data ?? []);
     const isSupplement = settings.template_convention === "supplement";

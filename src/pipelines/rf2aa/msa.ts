@@ -6,8 +6,9 @@ import { firstRows } from "../../core/segments.js";
 import { Tensor } from "../../core/tensor.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { tokensOf } from "../../structure/tokens.js";
-import { toInt64 } from "../../tensors/dense.js";
+import { checkClasses, toInt64 } from "../../tensors/dense.js";
 import { defineExpansion } from "../../tensors/expansion.js";
+import { PADDING } from "../../tensors/kernels/constants.js";
 import { keyFrom, keyTensor } from "../../tensors/keys.js";
 import { chance, ignored } from "../../transforms/arguments.js";
 import type { TokenMsa } from "../../transforms/msa/columns.js";
@@ -89,6 +90,7 @@ export const clusteredMsa = defineExpansion({
   expand: ({ tensors }, { settings: { rf2aa_msa: settings }, pass }) => {
     const key = keyFrom(tensors["msa.key"]);
     const msa = { rows: tensors["msa.rows"], insertions: tensors["msa.insertions"] } as TokenMsa;
+    checkClasses("msa.rows", msa.rows, CLASSES, PADDING);
     const recycler = new Recycler(msa, tensors["rf2aa.termini"].data, settings);
     const [depth, width] = msa.rows.shape;
     const recycles = settings.n_recycles;

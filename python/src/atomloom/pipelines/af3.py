@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.linalg import cross, vector_norm
 
-from .._dense import PADDING, deletion_value, insertion_counts, one_hot, profile, symmetric
+from .._dense import PADDING, check_classes, deletion_value, insertion_counts, one_hot, profile, symmetric
 from .._draws import row_orders
 from .._example import Settings, Tensors
 
@@ -19,6 +19,7 @@ _FARTHEST_RESIDUE, _FARTHEST_CHAIN = 32, 2
 def _msa_rows(tensors: Tensors) -> Tensor:
     """An example that has no MSA is its own one row."""
     rows = tensors.get("msa.rows", tensors["feats.restype"][None])
+    check_classes("msa.rows", rows % PADDING, _CLASSES)
     return rows
 
 
@@ -76,6 +77,7 @@ def _unit(vectors: Tensor) -> Tensor:
 
 def templates(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
     restype = tensors.get("template.restype", torch.full_like(tensors["feats.restype"], _GAP)[None])
+    check_classes("template.restype", restype, _CLASSES)
     depth, count = restype.shape
     device = restype.device
     is_supplement = settings["template_convention"] == "supplement"

@@ -5,7 +5,7 @@ from typing import TypedDict, cast
 import torch
 from torch import Tensor
 
-from .._dense import EPSILON, PADDING, deletion_value, insertion_counts, one_hot, profile, symmetric
+from .._dense import EPSILON, PADDING, check_classes, deletion_value, insertion_counts, one_hot, profile, symmetric
 from .._draws import row_orders, uniforms
 from .._example import Settings, Tensors
 
@@ -29,6 +29,7 @@ class _Recycler:
     def __init__(self, tensors: Tensors, settings: _MsaSettings) -> None:
         self.settings = settings
         self.rows = tensors["msa.rows"]
+        check_classes("msa.rows", self.rows % PADDING, _CLASSES)
         self.counts = insertion_counts(self.rows, tensors["msa.insertions"])
         self.termini = tensors["rf2aa.termini"].float()
         self.profile = profile(self.rows, _CLASSES)
