@@ -51,7 +51,7 @@ def test_values_cross_unchanged():
 
 
 def test_atoms_cross_unchanged():
-    atoms = to_biotite(call("parse", {"source": SAMPLES / "1as5.cif.gz", "options": {}})["asym_unit"])
+    atoms = atomloom.parse(SAMPLES / "1as5.cif.gz")["asym_unit"]
     assert atoms.stack_depth() == 14 and atoms.bonds.get_bond_count() > 300
     back = to_biotite(call("echo", from_biotite(atoms)))
     np.testing.assert_array_equal(back.coord, atoms.coord, strict=True)
@@ -68,14 +68,14 @@ def test_a_fault_is_typed_and_the_same_child_goes_on(tmp_path):
     bad.write_text("data_x\nloop_\n_atom_site.id\n_atom_site.Cartn_x\n1 'open\n")
     pid = child_pid()
     with pytest.raises(atomloom.ParseError) as caught:
-        call("parse", {"source": bad, "options": {}})
+        atomloom.parse(bad)
     error = pickle.loads(pickle.dumps(caught.value))
     assert (error.file, error.line) == (str(bad), 5)
     assert str(error) == f"{bad}:5: {error.cause}. {error.remedy}"
     with pytest.raises(FileNotFoundError, match="absent.cif: no such file"):
-        call("parse", {"source": tmp_path / "absent.cif", "options": {}})
+        atomloom.parse(tmp_path / "absent.cif")
     with pytest.raises(atomloom.UsageError, match="remove_waters"):
-        call("parse", {"source": bad, "options": {"remove_water": True}})
+        atomloom.parse(bad, remove_water=True)
     assert child_pid() == pid
 
 
@@ -101,7 +101,7 @@ def test_a_child_that_dies_in_a_call_fails_that_call_alone():
 def test_the_child_follows_the_working_folder(monkeypatch):
     child_pid()
     monkeypatch.chdir(SAMPLES)
-    assert call("parse", {"source": "1a8o.cif.gz", "options": {}})["asym_unit"]["coord"].shape[0] == 1
+    assert atomloom.parse("1a8o.cif.gz")["metadata"]["id"] == "1a8o"
 
 
 def echo_many(first):
@@ -155,7 +155,39 @@ def test_no_child_outlives_a_killed_python():
     assert ends(pid)
 
 
-def test_the_import_is_light():
-    with python("import sys, atomloom; print(*{'torch', 'biotite', 'numpy'} & set(sys.modules))") as process:
-        assert process.stdout.read() == "\n"
-    assert process.returncode == 0
+#: The second call reads a named pipe that nothing writes to, so the child is at work and does not read its input.
+STUCK = """
+import sys, atomloom
+from atomloom._child import call
+print(call("about")["pid"], flush=True)
+atomloom.parse(sys.argv[1])
+"""
+
+
+def test_nor_does_one_that_is_at_work(tmp_path):
+    os.mkfifo(tmp_path / "pipe.cif")
+    with python(STUCK, tmp_path / "pipe.cif") as process:
+        pid = int(process.stdout.readline())
+        # This returns once the child has opened the other end.
+        with open(tmp_path / "pipe.cif", "w"):
+            process.kill()
+            assert ends(pid)
+
+
+def test_what_a_module_prints_is_passed_on_and_new_variables_arrive(tmp_path, monkeypatch, capsys):
+    child_pid()
+    monkeypatch.setenv("GREETING", "hello from a step")
+    (tmp_path / "loud.mjs").write_text(
+        'import { af3Pipeline } from "atomloom";\n'
+        "export const loud = () => { console.log(process.env.GREETING); return af3Pipeline({ crop_size: 4 }); };"
+    )
+    example = atomloom.featurize(SAMPLES / "1a8o.cif.gz", f"{tmp_path}/loud.mjs#loud")
+    assert len(example["feats"]["restype"]) == 4 and "hello from a step" in capsys.readouterr().err
+
+
+def test_neither_the_import_nor_a_parse_loads_torch():
+    code = (
+        "import sys, atomloom; print('numpy' in sys.modules, bool(atomloom.parse(sys.argv[1])), 'torch' in sys.modules)"
+    )
+    with python(code, SAMPLES / "1a8o.cif.gz") as process:
+        assert process.stdout.read() == "False True False\n"

@@ -36,6 +36,7 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ["msa", () => import("./msa.js")],
   ["pdb", () => import("./pdb.js")],
   ["ccd", () => import("./ccd.js")],
+  ["conformers", () => import("./conformers.js")],
   ["setup", () => import("./setup.js")],
   ["serve", () => import("./serve.js")],
 ]);

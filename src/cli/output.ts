@@ -54,17 +54,21 @@ export function reportFaults(result: { readonly faults: readonly Fault[] }, line
   process.exitCode = result.faults.length > 0 ? EXIT.failed : EXIT.done;
 }
 
-/** Ctrl-C or a scheduler's signal takes the unfinished files in `folder` with it. */
-export function tidyOnSignal(folder: string, farewell?: string): void {
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    process.once(signal, () => {
-      if (existsSync(folder)) removeTemporaries(folder, "own");
-      if (farewell) tell(`\n${farewell}`);
-      // Exiting while ONNX Runtime is at work would abort, so the signal itself ends the process.
-      process.emit("exit", 128 + constants.signals[signal]);
-      process.kill(process.pid, signal);
-    });
-  }
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Ctrl-C or a scheduler's signal takes the unfinished files in `folder` with it, until the returned function is called. */
+export function tidyOnSignal(folder: string, farewell?: string): () => void {
+  const tidy = (signal: NodeJS.Signals): void => {
+    if (existsSync(folder)) removeTemporaries(folder, "own");
+    if (farewell) tell(`\n${farewell}`);
+    // Exiting while ONNX Runtime is at work would abort, so the signal itself ends the process.
+    process.emit("exit", 128 + constants.signals[signal]);
+    process.kill(process.pid, signal);
+  };
+  for (const signal of STOP_SIGNALS) process.once(signal, tidy);
+  return () => {
+    for (const signal of STOP_SIGNALS) process.off(signal, tidy);
+  };
 }
 
 export function tellSkipped(folder: string, skipped: readonly string[]): void {

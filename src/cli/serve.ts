@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
 import type { Command } from "commander";
 import { serve } from "../run/serve/server.js";
+import { tidyOnSignal } from "./output.js";
 
 /**
  * An idle child ends when its input does. One that is at work reads no input, so a thread watches for the parent's death.
@@ -22,11 +23,12 @@ async function run(): Promise<void> {
   // What a user's module prints must not get among the messages.
   stdout.write = stderr.write.bind(stderr);
   new Worker(WATCH_PARENT, { eval: true, workerData: process.ppid }).unref();
-  await serve(process.stdin, (pieces) => {
+  const send = (pieces: readonly Uint8Array[]): void => {
     stdout.cork();
     for (const piece of pieces) write(piece);
     stdout.uncork();
-  });
+  };
+  await serve({ input: process.stdin, send, tidyOnSignal });
   // A method may keep workers for later calls, and they would keep the process alive.
   process.exit();
 }

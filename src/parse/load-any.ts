@@ -3,6 +3,7 @@ import { readSource, type Source } from "../formats/bytes.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { overResidues } from "../structure/residues.js";
 import { AtomArrayStack } from "../structure/stack.js";
+import type { Entry } from "./entry.js";
 import { type ParseOptions, resolveParseOptions } from "./options.js";
 import { parseWith } from "./parse.js";
 
@@ -31,15 +32,14 @@ function countNonPolymers(atoms: AtomArray): AtomArray {
   return atoms.with({ res_id: overResidues(atoms, numbers) });
 }
 
-/**
- * A file's atoms with nothing cleaned away or added: label ids, one conformation of each residue, and the bonds of
- * templates, backbones and `struct_conn`, disulfides and metals included.
- */
-export function loadAny(source: Source, options: LoadOptions = {}): AtomArrayStack {
+/** `loadAny`, with what else the file says. */
+export function loadEntry(source: Source, options: LoadOptions): Entry {
   const settings = resolveParseOptions({ ...AS_OBSERVED, ...options });
   const stored = readSource(source);
-  const { asymUnit, laterModels } = parseWith(stored, settings);
-  if (laterModels.length === 0) return new AtomArrayStack(countNonPolymers(asymUnit.atoms), asymUnit.coords.slice(1));
+  const entry = parseWith(stored, settings);
+  const { atoms, coords } = entry.asymUnit;
+  if (entry.laterModels.length === 0)
+    return { ...entry, asymUnit: new AtomArrayStack(countNonPolymers(atoms), coords.slice(1)) };
   const fix = "Choose one with the model option.";
   throw new ParseError({
     code: "parse/uneven-models",
@@ -47,4 +47,12 @@ export function loadAny(source: Source, options: LoadOptions = {}): AtomArraySta
     problem: "the models do not hold the same atoms",
     fix,
   });
+}
+
+/**
+ * A file's atoms with nothing cleaned away or added: label ids, one conformation of each residue, and the bonds of
+ * templates, backbones and `struct_conn`, disulfides and metals included.
+ */
+export function loadAny(source: Source, options: LoadOptions = {}): AtomArrayStack {
+  return loadEntry(source, options).asymUnit;
 }

@@ -23,7 +23,7 @@ export interface PackedAtoms {
 
 const COLUMN_DTYPES = ["BOOL", "I8", "I16", "I32", "F32", "F64"] as const satisfies readonly Dtype[];
 
-function packColumn(column: Column): PackedColumn {
+export function packColumn(column: Column): PackedColumn {
   if (isText(column)) return { data: Tensor.vector("I32", column.codes as Int32Array), values: column.values };
   const dtype = COLUMN_DTYPES.find((name) => column instanceof STORAGE[name]) as Dtype;
   return { data: Tensor.vector(dtype, column as TensorData[Dtype]) };

@@ -61,7 +61,7 @@ function observedBonds(atoms: AtomArray, templates: Subject["templates"]): Row[]
   );
 }
 
-export function componentTables({ atoms, templates, entry }: Subject): OutputTable[] {
+export function componentTables({ atoms, templates, outsideCcd }: Subject): OutputTable[] {
   const codes = atoms.perResidue("res_name");
   const typeOf = (code: string): string =>
     atoms.at("chem_comp_type", atoms.residueStarts[codes.codes.indexOf(codes.values.indexOf(code))]);
@@ -87,7 +87,7 @@ export function componentTables({ atoms, templates, entry }: Subject): OutputTab
     ),
     table(
       "chem_comp_atom",
-      defined.flatMap(([code, template]) => atomRows(code, template, entry?.components.outsideCcd.has(code) ?? false)),
+      defined.flatMap(([code, template]) => atomRows(code, template, outsideCcd.has(code))),
     ),
     table("chem_comp_bond", [...bonds, ...observedBonds(atoms, templates)]),
   ];

@@ -195,15 +195,13 @@ function* atomRecords(atoms: AtomArray, coord: Coordinates, fields: readonly str
 }
 
 /** The bonds of HETATM records. Where no dictionary has a bond's order, it is listed that many times. */
-function conectRecords({ templates, entry }: Subject, atoms: AtomArray): string[] {
+function conectRecords({ templates, outsideCcd }: Subject, atoms: AtomArray): string[] {
   const serials = serialsOf(atoms);
   const hetero = atoms.get("hetero");
   const ends = [...atoms.bonds].flatMap(([a, b, type]) => {
     const code = atoms.at("res_name", a);
     const isKnown =
-      atoms.residueIndex[a] === atoms.residueIndex[b] &&
-      templates.get(code)?.status === "REL" &&
-      !entry?.components.outsideCcd.has(code);
+      atoms.residueIndex[a] === atoms.residueIndex[b] && templates.get(code)?.status === "REL" && !outsideCcd.has(code);
     if (
       isKnown ? !hetero[a] || code === "HOH" : !hetero[a] && !hetero[b] && BOND_ORDER[type] < 2 && templates.get(code)
     )

@@ -14,12 +14,18 @@ import type { WriteSettings } from "./options.js";
 
 export type Structure = Entry | AtomArrayStack | AtomArray;
 
-export interface Subject {
+/** What an entry would say of bare atoms. */
+export interface Description {
+  readonly id: string;
+  /** The components that the CCD does not describe, by code; null where nothing does. */
+  readonly outsideCcd: ReadonlyMap<string, Component | null>;
+}
+
+export interface Subject extends Description {
   /** One stack, or several if the models do not hold the same atoms. Unresolved atoms are still there. */
   readonly stacks: readonly AtomArrayStack[];
   /** The first model. */
   readonly atoms: AtomArray;
-  readonly id: string;
   /** Where the atoms came from. */
   readonly entry?: Entry;
   /** The atoms are the entry's whole asymmetric unit, so its sequences, links and assemblies describe them. */
@@ -83,7 +89,7 @@ function templatesOf(atoms: AtomArray, entry: Entry | undefined): Map<string, Co
   return templates;
 }
 
-export function subjectOf(structure: Structure, settings: WriteSettings): Subject {
+export function subjectOf(structure: Structure, settings: WriteSettings, description?: Description): Subject {
   const { assembly, select } = settings;
   const entry = "asymUnit" in structure ? structure : undefined;
   if (assembly !== null && !entry)
@@ -104,13 +110,17 @@ export function subjectOf(structure: Structure, settings: WriteSettings): Subjec
       fix: "Select some that there are.",
     });
   const isWhole = entry !== undefined && assembly === null && select === null;
+  const templates = templatesOf(atoms, entry);
+  for (const [code, component] of description?.outsideCcd ?? [])
+    if (templates.has(code)) templates.set(code, component);
   return {
     stacks,
     atoms,
-    id: entry?.metadata.id ?? "structure",
+    id: entry?.metadata.id ?? description?.id ?? "structure",
+    outsideCcd: entry?.components.outsideCcd ?? description?.outsideCcd ?? new Map(),
     entry,
     isWhole,
-    templates: templatesOf(atoms, entry),
+    templates,
     settings,
   };
 }

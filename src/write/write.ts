@@ -13,9 +13,9 @@ import { mmcifTables } from "./mmcif.js";
 import { WRITE_FORMATS, type WriteFormat, type WriteOptions, type WriteSettings, writeSchema } from "./options.js";
 import { writePdb } from "./pdb.js";
 import { writeSdf } from "./sdf.js";
-import { resolvedMask, type Structure, type Subject, subjectOf } from "./subject.js";
+import { type Description, resolvedMask, type Structure, type Subject, subjectOf } from "./subject.js";
 
-type Chunks = Iterable<Uint8Array | string>;
+export type Chunks = Iterable<Uint8Array | string>;
 
 const WRITERS: Readonly<Record<WriteFormat, (subject: Subject) => Chunks>> = {
   json: ({ entry, isWhole }) => {
@@ -45,7 +45,12 @@ const WRITERS: Readonly<Record<WriteFormat, (subject: Subject) => Chunks>> = {
   fasta: writeFasta,
 };
 
-export function structureChunks(structure: Structure, format: WriteFormat, settings: WriteSettings): Chunks {
+export function structureChunks(
+  structure: Structure,
+  format: WriteFormat,
+  settings: WriteSettings,
+  description?: Description,
+): Chunks {
   if (!Object.hasOwn(WRITERS, format))
     throw new UsageError({
       code: "option/invalid",
@@ -55,24 +60,36 @@ export function structureChunks(structure: Structure, format: WriteFormat, setti
   // These keep every column, so they tell copies apart as they are.
   const keepsCopies = format === "json" || format === "arrow" || format === "sdf";
   return WRITERS[format](
-    subjectOf(structure, keepsCopies ? { ...settings, chain_disambiguation: "transformation_id" } : settings),
+    subjectOf(
+      structure,
+      keepsCopies ? { ...settings, chain_disambiguation: "transformation_id" } : settings,
+      description,
+    ),
   );
+}
+
+function joined(chunks: Chunks): Uint8Array {
+  return Buffer.concat(Array.from(chunks, (chunk) => (typeof chunk === "string" ? Buffer.from(chunk) : chunk)));
 }
 
 /** A structure as the bytes of a file. One that the format cannot hold in full is refused. See docs/writing.md. */
 export function encodeStructure(structure: Structure, format: WriteFormat, options: WriteOptions = {}): Uint8Array {
-  const chunks = structureChunks(structure, format, checkOptions(writeSchema, options, "write option"));
-  return Buffer.concat(Array.from(chunks, (chunk) => (typeof chunk === "string" ? Buffer.from(chunk) : chunk)));
+  return joined(structureChunks(structure, format, checkOptions(writeSchema, options, "write option")));
+}
+
+/** By the path's ending. `structureChunks` refuses one that is no format. */
+export function formatOfPath(path: string): WriteFormat {
+  const ending = withoutCompression(path).replace(/^.*\./s, "").toLowerCase();
+  return ({ mmcif: "cif", ent: "pdb", mol: "sdf", fa: "fasta" }[ending] ?? ending) as WriteFormat;
+}
+
+/** Whole or not at all, and packed if the path ends in `.gz` or `.zst`. */
+export function writeChunks(path: string, chunks: Chunks): void {
+  makeFolder(dirname(path));
+  writeAtomically(path, withoutCompression(path) === path ? chunks : [compressedFor(path, joined(chunks))]);
 }
 
 /** The same to a file, whole or not at all. Its ending gives the format, and `.gz` or `.zst` after that packs it. */
 export function writeStructure(structure: Structure, path: string, options: WriteOptions = {}): void {
-  const ending = withoutCompression(path).replace(/^.*\./s, "").toLowerCase();
-  const format = ({ mmcif: "cif", ent: "pdb", mol: "sdf", fa: "fasta" }[ending] ?? ending) as WriteFormat;
-  makeFolder(dirname(path));
-  if (withoutCompression(path) === path) {
-    writeAtomically(path, structureChunks(structure, format, checkOptions(writeSchema, options, "write option")));
-    return;
-  }
-  writeAtomically(path, [compressedFor(path, encodeStructure(structure, format, options))]);
+  writeChunks(path, structureChunks(structure, formatOfPath(path), checkOptions(writeSchema, options, "write option")));
 }

@@ -59,7 +59,7 @@ def _fits(numbers: Array, dtype: np.dtype[Any]) -> bool:
     return bool(limits.min <= numbers.min() and numbers.max() <= limits.max)
 
 
-def _as_decimals(numbers: Array) -> Array:
+def as_decimals(numbers: Array) -> Array:
     """float32 to the float64 of the decimal that a file gave. A plain cast would put an occupancy of 0.8 above 0.8."""
     wide = numbers.astype(np.float64)
     rounded = wide.round(3)
@@ -72,7 +72,7 @@ def _as_decimals(numbers: Array) -> Array:
 def _text_to_numpy(codes: Array, values: Sequence[str], wanted: np.dtype[Any]) -> Array:
     if wanted.kind == "i":
         # Numbers that atomloom keeps as text. They stay text if one is blank, or no number.
-        used = np.flatnonzero(np.bincount(codes, minlength=len(values)))
+        used = np.flatnonzero(np.bincount(codes, minlength=len(values))).tolist()
         if all(values[code].removeprefix("-").isdecimal() for code in used):
             numbers = np.zeros(len(values), np.int64)
             numbers[used] = [int(values[code]) for code in used]
@@ -89,7 +89,7 @@ def column_to_numpy(name: str, column: PackedColumn) -> Array:
     if "values" in column:
         return _text_to_numpy(data, column["values"], np.dtype("U1") if wanted is None else wanted)
     if wanted == np.float64 and data.dtype == np.float32:
-        return _as_decimals(data)
+        return as_decimals(data)
     if wanted is not None and wanted.kind == data.dtype.kind == "i" and _fits(data, wanted):
         return data.astype(wanted)
     return data.copy()
@@ -107,6 +107,12 @@ def to_biotite(packed: PackedAtoms) -> AtomArray | AtomArrayStack:
     bonds[:, :2], bonds[:, 2] = packed["bond_pairs"], packed["bond_types"]
     atoms.bonds = BondList(count, bonds)
     return atoms
+
+
+def replace_annotation(atoms: AtomArray | AtomArrayStack, name: str, values: Array) -> None:
+    """Biotite's `set_annotation` would widen the values to the dtype of the old ones."""
+    atoms.del_annotation(name)
+    atoms.set_annotation(name, values)
 
 
 def pack_column(name: str, values: Array) -> PackedColumn | None:

@@ -222,12 +222,6 @@ def close() -> None:
     _pool.stop_idle()
 
 
-def start() -> None:
-    """Starts a child if there is none, and does not wait for it. It can then get ready while Python imports."""
-    if not _pool.children:
-        _pool.give_back(_pool.take(None, dict(os.environ)))
-
-
 def call(
     method: str,
     params: Mapping[str, object] | None = None,

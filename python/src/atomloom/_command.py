@@ -11,29 +11,50 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, cast
 
-from ._errors import StreamError
+from ._errors import CommandError, StreamError, error_of
+from ._node import OLDEST, REQUIREMENT, machine_node, packaged_node
 
+_SCRIPT = "dist/cli/main.js"
 _KEPT_LINES = 20
 _SECONDS_TO_STOP = 5
 
 
+def _find_node() -> str:
+    if node := machine_node() or packaged_node():
+        return node
+    version = ".".join(map(str, OLDEST))
+    problem = f"there is no node on the PATH, or it is older than {version}"
+    fix = f"Install Node, or run pip install '{REQUIREMENT}', as the node extra does. ShardDataset needs none."
+    raise error_of(CommandError, {"code": "command/no-node", "problem": problem, "fix": fix})
+
+
+def _command_on_path() -> str | None:
+    """Not the one that pip installs, which would only come back here."""
+    installed = shutil.which("atomloom")
+    return None if installed is None or b"atomloom._cli" in Path(installed).read_bytes() else installed
+
+
 def find_command(given: Sequence[str | os.PathLike[str]] | None) -> list[str]:
-    """By `ATOMLOOM_CLI`, the PATH, a `node_modules` above the working folder, or the clone that this package is in."""
+    """The words that start the program: that of `ATOMLOOM_CLI`, or else the one in this package.
+
+    A package that has none looks on the PATH, in each `node_modules` above the working folder, and in its clone.
+    """
     if given is not None:
         return [os.fspath(word) for word in given]
-    if (node := shutil.which("node")) is None:
-        raise StreamError("there is no node on the PATH. Install Node 20.19 or later; ShardDataset needs none.")
+    node, here = _find_node(), Path(__file__).resolve()
     if stated := os.environ.get("ATOMLOOM_CLI"):
         return [node, stated]
-    if installed := shutil.which("atomloom"):
+    if (script := here.parent / "_program" / _SCRIPT).is_file():
+        return [node, str(script)]
+    if installed := _command_on_path():
         return [installed]
     packages = [folder / "node_modules/atomloom" for folder in (Path.cwd(), *Path.cwd().parents)]
-    for package in (*packages, *Path(__file__).resolve().parents[3:4]):
-        if (script := package / "dist/cli/main.js").is_file():
+    for package in (*packages, *here.parents[3:4]):
+        if (script := package / _SCRIPT).is_file():
             return [node, str(script)]
-    raise StreamError(
-        "there is no atomloom command. Run npm link in its clone, or set ATOMLOOM_CLI to its dist/cli/main.js."
-    )
+    problem = "there is no atomloom command, and this package was installed without one"
+    fix = f"Install it from the python folder of a whole clone, or set ATOMLOOM_CLI to a built clone's {_SCRIPT}."
+    raise error_of(CommandError, {"code": "command/missing", "problem": problem, "fix": fix})
 
 
 def core_count() -> int:

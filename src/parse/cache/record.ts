@@ -20,7 +20,7 @@ type Listed = "charges" | "flags" | "bondStereo" | "ideal" | "model";
 /** `true` stands for the dictionary's own. */
 type StoredComponent =
   (Omit<Component, Listed | "bonds"> & Record<Listed, number[]> & { bonds: [number, number, number][] }) | true | null;
-type StoredComponents = [code: string, component: StoredComponent][];
+export type StoredComponents = [code: string, component: StoredComponent][];
 
 interface Facts
   extends Pick<Entry, "chainInfo" | "ligandInfo" | "metadata" | "format" | "inferred" | "warnings" | "statedLinks"> {
@@ -40,7 +40,7 @@ interface StoredAssembly {
   ][];
 }
 
-function storeComponents(components: ReadonlyMap<string, Component | null>, ccd: Ccd): StoredComponents {
+export function storeComponents(components: ReadonlyMap<string, Component | null>, ccd: Ccd): StoredComponents {
   return [...components].map(([code, component]) => {
     if (component === null) return [code, null];
     if (component === ccd.get(code)) return [code, true];
@@ -53,7 +53,7 @@ function storeComponents(components: ReadonlyMap<string, Component | null>, ccd:
   });
 }
 
-function loadComponents(stored: StoredComponents, ccd: Ccd): Map<string, Component | null> {
+export function loadComponents(stored: StoredComponents, ccd: Ccd): Map<string, Component | null> {
   const load = (code: string, component: StoredComponent): Component | null => {
     if (component === null) return null;
     if (component === true) return ccd.get(code);
@@ -70,7 +70,7 @@ function loadComponents(stored: StoredComponents, ccd: Ccd): Map<string, Compone
   return new Map(stored.map(([code, component]) => [code, load(code, component)]));
 }
 
-function storeAssembly({ copies }: Assembly, at: number): Arrays {
+export function storeAssembly({ copies }: Assembly, at: number): Arrays {
   const operators = [...new Set(copies.map(({ operator }) => operator))];
   const places = new Map(operators.map((operator, place) => [operator, place]));
   const stored: StoredAssembly = {
@@ -88,7 +88,7 @@ function storeAssembly({ copies }: Assembly, at: number): Arrays {
   };
 }
 
-function loadAssembly(arrays: Arrays, id: string, at: number, asymUnit: AtomArrayStack): Assembly {
+export function loadAssembly(arrays: Arrays, id: string, at: number, asymUnit: AtomArrayStack): Assembly {
   const stored = unpack<StoredAssembly>(arrays[`assembly_${at}`]);
   const motions = arrays[`motions_${at}`] as Float64Array;
   const operators = stored.operators.map(

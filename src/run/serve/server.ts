@@ -1,7 +1,7 @@
 // Answers Python's calls, one at a time. Each gets any number of `{ event }` messages, then a `{ result }` or an `{ error }`.
 import { ConfigError, type Fault, faultOf, ParseError, TransformError, UsageError } from "../../core/errors.js";
 import { encodeMessage, readMessages } from "./message.js";
-import { METHODS } from "./methods/index.js";
+import { type Emit, METHODS, type WritesTo } from "./methods/index.js";
 
 interface Call {
   readonly method: string;
@@ -20,7 +20,7 @@ function describeError(error: unknown): { kind: string; faults: readonly Fault[]
   return { kind: "other", faults };
 }
 
-async function answer({ method, params, environment }: Call, emit: (event: object) => void): Promise<unknown> {
+async function answer({ method, params, environment }: Call, emit: Emit, writesTo: WritesTo): Promise<unknown> {
   for (const [name, value] of Object.entries(environment)) {
     if (value === null) delete process.env[name];
     else process.env[name] = value;
@@ -33,17 +33,28 @@ async function answer({ method, params, environment }: Call, emit: (event: objec
     });
   }
   const run = await METHODS[method]();
-  return run(params as never, emit);
+  return run(params as never, emit, writesTo);
+}
+
+/** What the server needs of its process. */
+export interface Host {
+  readonly input: AsyncIterable<Uint8Array>;
+  send(pieces: readonly Uint8Array[]): void;
+  /** Until the returned function is called, a signal removes the unfinished files in `folder`. */
+  tidyOnSignal(folder: string): () => void;
 }
 
 /** Resolves when the input ends. A call that fails leaves the server ready for the next. */
-export async function serve(input: AsyncIterable<Uint8Array>, send: (pieces: Uint8Array[]) => void): Promise<void> {
-  const emit = (event: object): void => send(encodeMessage({ event }));
+export async function serve({ input, send, tidyOnSignal }: Host): Promise<void> {
+  const emit: Emit = (event) => send(encodeMessage({ event }));
   for await (const call of readMessages(input)) {
+    const releases: (() => void)[] = [];
     try {
-      send(encodeMessage({ result: (await answer(call as Call, emit)) ?? null }));
+      const result = await answer(call as Call, emit, (folder) => releases.push(tidyOnSignal(folder)));
+      send(encodeMessage({ result: result ?? null }));
     } catch (error) {
       send(encodeMessage({ error: describeError(error) }));
     }
+    for (const release of releases) release();
   }
 }

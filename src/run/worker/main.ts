@@ -3,6 +3,7 @@ import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
 import type { Job } from "../pool.js";
 
 const JOBS: Readonly<Record<string, () => Promise<{ job: unknown }>>> = {
+  "components-job": () => import("../jobs/components-job.js"),
   "example-job": () => import("../build/example-job.js"),
   "featurize-job": () => import("../jobs/featurize-job.js"),
   "index-job": () => import("../index/index-job.js"),
