@@ -125,7 +125,8 @@ async function readSettings<Schema extends typeof exampleSchema>(
 }
 
 function readDevice(root: Section, settings: z.output<typeof exampleSchema> | undefined): ExampleConfig["device"] {
-  const [section, asked] = [root.child("device"), settings?.device ?? "wasm"];
+  const section = root.child("device");
+  const asked = settings?.device ?? "wasm";
   const device = section.attempt(() => chooseDevice(asked)) ?? "wasm";
   if (asked === "auto") {
     const fix =
@@ -272,12 +273,15 @@ export async function readConfig(
     const { seed, layout, epoch, examples, shard_size, max_failure_share } = settings;
     const [first, ...others] = treatments.all;
     const own = {
-      ...{
-        source: settings.source === null ? null : context.source.location(),
-        epoch,
-        examples: examples ?? draws.size,
-      },
-      ...{ shard_size: shard_size ?? SHARD_SIZES[layout], max_failure_share, seed, layout, device, ...first },
+      source: settings.source === null ? null : context.source.location(),
+      epoch,
+      examples: examples ?? draws.size,
+      shard_size: shard_size ?? SHARD_SIZES[layout],
+      max_failure_share,
+      seed,
+      layout,
+      device,
+      ...first,
     };
     datasets.push({
       key: section.path.join("."),

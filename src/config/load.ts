@@ -42,7 +42,8 @@ function applyWord(
     problem: `${text}: ${problem}`,
     fix,
   });
-  const [old, parent] = [document.at(path), document.at(path.slice(0, -1))];
+  const old = document.at(path);
+  const parent = document.at(path.slice(0, -1));
   const isOpen = settings.includes(path[0]) || childOf(parent, "_target_") !== undefined;
   const list = path.findIndex(
     (_, at) => Array.isArray(document.at(path.slice(0, at))) && document.at(path.slice(0, at + 1)) === undefined,

@@ -15,11 +15,13 @@ import { msaOf, tokenBondsOf } from "./token-tensors.js";
 
 /** The most cells along a side of the bonds' matrix, and columns of the depth. */
 const CELLS = 400;
-const [MOST_BANDS, MOST_LINKS] = [12, 8];
+const MOST_BANDS = 12;
+const MOST_LINKS = 8;
 
 /** A chain has the same colour in every card. The legend names those whose tokens were asked for. */
 function chainColours(atoms: AtomArray) {
-  const [starts, used] = [tokenStarts(atoms), new Map<string, string>()];
+  const starts = tokenStarts(atoms);
+  const used = new Map<string, string>();
   const ids = new Set(Array.from(atoms.chainStarts.subarray(0, -1), (atom) => chainIdAt(atoms, atom)));
   const colours = new Map(Array.from(ids, (id, at) => [id, COLOURS[at % COLOURS.length]]));
   return {
@@ -32,9 +34,12 @@ function chainColours(atoms: AtomArray) {
 }
 
 export function bondsCard(example: Example<"atoms">): Markup {
-  const [found, { atoms }] = [tokenBondsOf(example), example];
+  const found = tokenBondsOf(example);
+  const { atoms } = example;
   if (!found) return card("Token bonds", note("This pipeline gives none."));
-  const [{ data, shape }, starts, count] = [found.rows, tokenStarts(atoms), tokenCount(atoms)];
+  const { data, shape } = found.rows;
+  const starts = tokenStarts(atoms);
+  const count = tokenCount(atoms);
   const pairs = Array.from({ length: shape[0] }, (_, at) => [0, 1].map((end) => Number(data[at * shape[1] + end])));
   if (pairs.length === 0) return card("Token bonds", note(`${found.name} is empty.`));
   const isBonded = new Uint8Array(count);
@@ -47,7 +52,8 @@ export function bondsCard(example: Example<"atoms">): Markup {
   );
   const colours = chainColours(atoms);
   const bands = Array.from({ length: size }, (_, cell) => colours.of(tokens[Math.ceil((cell * tokens.length) / size)]));
-  const [edge, dot] = [size / 40, Math.max(1, size / 130)];
+  const edge = size / 40;
+  const dot = Math.max(1, size / 130);
   const sides = bands.map(
     (colour, cell) =>
       markup`<path d="M${cell} ${-1.5 * edge}h1v${edge}h-1zM${-1.5 * edge} ${cell}v1h${edge}v-1z" fill="${colour}"/>`,
@@ -80,7 +86,8 @@ export function msaCard(example: Example<"atoms">): Markup {
   const msa = msaOf(example);
   if (!msa) return card("MSA depth", note("This example has no MSA."));
   if (msa.rows.shape[0] === 1) return card("MSA depth", note("One row, the query: no alignment adds to it."));
-  const [depths, colours] = [msaDepths(msa), chainColours(example.atoms)];
+  const depths = msaDepths(msa);
+  const colours = chainColours(example.atoms);
   const stride = Math.ceil(depths.length / CELLS);
   const columns = Array.from({ length: Math.ceil(depths.length / stride) }, (_, at) => {
     const own = depths.subarray(at * stride, (at + 1) * stride);

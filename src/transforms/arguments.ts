@@ -39,7 +39,7 @@ export function byChainType<Value extends z.ZodType>(
       value,
     )
     .transform((given) =>
-      Object.fromEntries(Object.entries(given).map(([key, own]) => [chainType.parse(key), own])),
+      Object.fromEntries(Object.entries(given).map(([key, argument]) => [chainType.parse(key), argument])),
     ) as never;
 }
 
@@ -49,7 +49,7 @@ export const encodingName = z
   .transform((name) => name.toLowerCase().replace(/^.*\.|_encoding$|sequenceencoding$/g, ""))
   .pipe(z.enum(ENCODING_NAMES));
 
-export const ownSeed = z.int().min(0).nullable().default(null).describe("mixed into the step's key, for other draws");
+export const stepSeed = z.int().min(0).nullable().default(null).describe("mixed into the step's key, for other draws");
 
 export function seeded(rng: Rng, seed: number | null): Rng {
   return seed === null ? rng : rng.fork(seed);

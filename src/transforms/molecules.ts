@@ -31,7 +31,7 @@ declare module "../dataflow/example.js" {
   }
 }
 
-/** The atomized atoms, grouped by what `keyOf` says of their places among themselves. */
+/** One molecule for each key. `keyOf` takes an index into `atomized`. */
 function moleculesOf(atomized: AtomArray, keyOf: (atom: number) => number): AtomizedMolecule[] {
   return Array.from(groupBy(Array(atomized.length).keys(), keyOf).values(), (members) => {
     const { atoms } = atomized.select(Int32Array.from(members));
@@ -85,7 +85,8 @@ export const GetChiralCentersFromOpenBabel = defineTransform({
   gives: ["chiralCentres"],
   apply: ({ molecules }) => ({
     chiralCentres: molecules.flatMap((molecule) => {
-      const [skeleton, ids] = [skeletonOf(molecule.component), heavyIds(molecule)];
+      const skeleton = skeletonOf(molecule.component);
+      const ids = heavyIds(molecule);
       return stereocentres(skeleton).map((centre) => [
         ids[centre],
         ...neighborsOf(skeleton, centre).map(({ atom }) => ids[atom]),
@@ -112,8 +113,9 @@ export const GenerateRDKitConformers = defineTransform({
     let first = 0;
     for (const { atoms, component } of molecules) {
       const { sampler, skeleton } = referenceOf(component, ({ slots }) => gatherPoints(atoms.coord, slots));
-      for (let k = 0; sampler && k < n_conformers; k++)
-        coord.data.set(sampler.sample(rng), 3 * (k * ids.length + first));
+      if (sampler) {
+        for (let k = 0; k < n_conformers; k++) coord.data.set(sampler.sample(rng), 3 * (k * ids.length + first));
+      }
       first += skeleton.slots.length;
     }
     return { "conformers.coord": coord, "conformers.atom_id": Tensor.vector("I32", ids) };

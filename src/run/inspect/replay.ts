@@ -119,7 +119,8 @@ export async function replay(
   if (!draws[attempt])
     throw refuse(folder, `position ${position} has no attempt ${attempt}`, `Give one from 0 to ${draws.length - 1}.`);
   const { part, row } = draws[attempt].drawn;
-  const [own, steps] = [exampleConfigs(config)[part.processingIndex], [] as ReplayedStep[]];
+  const own = exampleConfigs(config)[part.processingIndex];
+  const steps: ReplayedStep[] = [];
   const featurize = await createFeaturizer(own);
   const found = {
     attempt,

@@ -23,7 +23,9 @@ export function findDuplexes(
   mostOverhang: number,
   nameOf: (residue: number) => string,
 ): Duplex[] {
-  const [names, starts, firsts] = [atoms.get("atom_name"), atoms.residueStarts, chainResidueStarts(atoms)];
+  const names = atoms.get("atom_name");
+  const starts = atoms.residueStarts;
+  const firsts = chainResidueStarts(atoms);
   const residues = sequence(atoms.residueCount).filter(
     (residue) => atoms.at("chain_type", starts[residue]) === ChainType.DNA && nameOf(residue) in COMPLEMENT,
   );
@@ -49,7 +51,8 @@ export function findDuplexes(
   return [...byChain].flatMap(([chain, paired]): Duplex[] => {
     const other = chainOf(nearest[paired[0]]);
     const pairs = paired.map((at) => [residues[at], residues[nearest[at]]] as const);
-    const [[a, b], count] = [pairs[0], pairs.length];
+    const [a, b] = pairs[0];
+    const count = pairs.length;
     const overhangs = [
       a - firsts[chain],
       firsts[chain + 1] - a - count,
@@ -57,11 +60,9 @@ export function findDuplexes(
       b - count + 1 - firsts[other],
     ];
     const isPlain = byChain.get(other)?.length === count && pairs.every(([i, j], at) => i === a + at && j === b - at);
-    return chain < other &&
-      isPlain &&
-      count >= FEWEST_PAIRS &&
-      overhangs.every((size) => size >= 0 && size <= mostOverhang)
-      ? [{ chains: [chain, other], pairs }]
-      : [];
+    const hasShortOverhangs = overhangs.every((size) => size >= 0 && size <= mostOverhang);
+    // Each duplex is found from both of its chains, and is given by the first.
+    if (chain >= other || !isPlain || count < FEWEST_PAIRS || !hasShortOverhangs) return [];
+    return [{ chains: [chain, other], pairs }];
   });
 }

@@ -18,10 +18,11 @@ const MIRRORED = new Map(
 );
 const HANDS = AtomFlag.R | AtomFlag.S;
 
+/** With z negated. */
 const reflected = (coord: Coordinates): Coordinates => coord.map((value, at) => (at % 3 === 2 ? -value : value));
 
 function mirrorImage(component: Component, id: string): Component {
-  const flags = component.flags.map((own) => (own & HANDS ? own ^ HANDS : own));
+  const flags = component.flags.map((flag) => (flag & HANDS ? flag ^ HANDS : flag));
   return { ...component, id, flags, ideal: reflected(component.ideal), model: reflected(component.model) };
 }
 
@@ -41,17 +42,19 @@ export const RandomlyMirrorInputs = defineTransform({
       rng.uniform() >= mirror_prob
     )
       return { atoms, components };
-    const [names, starts] = [atoms.perResidue("res_name"), atoms.residueStarts];
+    const names = atoms.perResidue("res_name");
+    const starts = atoms.residueStarts;
     const others = [...names.codes.keys()].flatMap((residue) =>
       starts[residue + 1] - starts[residue] >= 3 ? textAt(names, residue) : [],
     );
-    const [renamed, outsideCcd] = [new Map(MIRRORED), new Map(components.outsideCcd)];
+    const renamed = new Map(MIRRORED);
+    const outsideCcd = new Map(components.outsideCcd);
     let count = 0;
-    for (const name of [...new Set(others)].filter((own) => !MIRRORED.has(own)).sort()) {
+    for (const name of [...new Set(others)].filter((other) => !MIRRORED.has(other)).sort()) {
       while (outsideCcd.has(`L:${count}`)) count++;
-      const own = outsideCcd.has(name) ? outsideCcd.get(name) : components.ccd.get(name);
+      const component = outsideCcd.has(name) ? outsideCcd.get(name) : components.ccd.get(name);
       renamed.set(name, `L:${count}`);
-      outsideCcd.set(`L:${count}`, own ? mirrorImage(own, `L:${count}`) : null);
+      outsideCcd.set(`L:${count}`, component ? mirrorImage(component, `L:${count}`) : null);
     }
     const columns = {
       res_name: mapText(atoms.get("res_name"), (name) => renamed.get(name) ?? name),

@@ -27,6 +27,7 @@ const MOST_RMSD = 5;
 const CLASH = 1;
 const BOND = 1.7;
 const ACROSS_AN_ANGLE = 2.7;
+const STIFFNESS = { bond: 400, angle: 60 };
 const MOST_FLANK_DRAWS = 100;
 
 const weights = <Key extends z.core.$ZodRecordKey>(key: Key) =>
@@ -68,7 +69,7 @@ function drawSequence(old: readonly string[], settings: Settings, rng: Rng): { n
   const chances = Array.from({ length: choices }, (_, at) =>
     type === "uniform" ? 1 : (PDB_LENGTHS[old.length + settings.min_pad + at] ?? 0),
   );
-  if (type === "none" || !chances.some((own) => own > 0)) return null;
+  if (type === "none" || !chances.some((weight) => weight > 0)) return null;
   const total = settings.min_pad + rng.weighted(chances);
   const least = Math.max(0, total - settings.max_pad);
   const start = least + rng.integer(Math.min(total, settings.max_pad) - least + 1);
@@ -92,15 +93,17 @@ function builtPairs(
   ccd: Ccd,
 ): NewResidue[][] | null {
   const nameAt = (step: number, strand: number): string => (strand === 0 ? names[step] : COMPLEMENT[names[step]]);
-  const [mobile, fixed]: number[][] = [[], []];
+  const mobile: number[] = [];
+  const fixed: number[] = [];
   for (const [step, pair] of anchors) {
     for (const [strand, residue] of pair.entries()) {
       if (atoms.at("res_name", atoms.residueStarts[residue]) !== nameAt(step, strand)) return null;
       const ideal = idealNucleotide(nameAt(step, strand), step, strand === 0);
       for (const atom of rowsOfSegments(atoms.residueStarts, [residue])) {
         const point = ideal.get(atoms.at("atom_name", atom));
-        if (point) mobile.push(...point);
-        if (point) fixed.push(...pointAt(atoms.coord, atom));
+        if (!point) continue;
+        mobile.push(...point);
+        fixed.push(...pointAt(atoms.coord, atom));
       }
     }
   }
@@ -120,8 +123,9 @@ function builtPairs(
 
 /** The new residue at `at`, bent a little so that its bonds and angles to both its neighbours are those of the ideal helix. */
 function joined(atoms: AtomArray, strand: Layout, at: number): NewResidue {
-  const own = strand[at] as NewResidue;
-  const [actual, ideal]: number[][] = [[], []];
+  const added = strand[at] as NewResidue;
+  const actual: number[] = [];
+  const ideal: number[] = [];
   for (const step of [0, -1, 1]) {
     const residue = strand[at + step];
     const rows = typeof residue === "number" ? rowsOfSegments(atoms.residueStarts, [residue]) : [];
@@ -129,24 +133,25 @@ function joined(atoms: AtomArray, strand: Layout, at: number): NewResidue {
       typeof residue === "object"
         ? residue.atoms
         : Array.from(rows, (atom) => [atoms.at("atom_name", atom), pointAt(atoms.coord, atom)] as const);
-    const model = idealNucleotide(own.name, step, true);
+    const model = idealNucleotide(added.name, step, true);
     // Of a neighbour only the backbone is near, whose names all end in a prime or hold a P.
-    for (const [name, point] of [...points].filter(
-      ([other]) => step === 0 || (model.has(other) && /['P]/.test(other)),
-    )) {
+    for (const [name, point] of points) {
+      if (step !== 0 && !(model.has(name) && /['P]/.test(name))) continue;
       actual.push(...point);
       ideal.push(...(model.get(name) ?? []));
     }
   }
   const model = Float32Array.from(ideal);
-  const springs = Array.from({ length: model.length / 3 }, (_, b) =>
-    Array.from(
-      { length: Math.min(b, own.atoms.size) },
-      (_, a): Spring => [a, b, distance(model, a, b), distance(model, a, b) < BOND ? 400 : 60],
-    ),
-  ).flatMap((all) => all.filter(([, , length]) => length < ACROSS_AN_ANGLE));
-  const coord = relaxSprings(Float32Array.from(actual), springs, 100, own.atoms.size);
-  return { ...own, atoms: new Map(Array.from(own.atoms.keys(), (name, atom) => [name, pointAt(coord, atom)])) };
+  // The new residue's atoms come first, and only they move.
+  const springs: Spring[] = [];
+  for (let b = 0; b < model.length / 3; b++) {
+    for (let a = 0; a < Math.min(b, added.atoms.size); a++) {
+      const length = distance(model, a, b);
+      if (length < ACROSS_AN_ANGLE) springs.push([a, b, length, length < BOND ? STIFFNESS.bond : STIFFNESS.angle]);
+    }
+  }
+  const coord = relaxSprings(Float32Array.from(actual), springs, 100, added.atoms.size);
+  return { ...added, atoms: new Map(Array.from(added.atoms.keys(), (name, atom) => [name, pointAt(coord, atom)])) };
 }
 
 function withJoints(atoms: AtomArray, strand: Layout): Layout {
@@ -170,14 +175,14 @@ function padded(
   const isModified = [pairs[0], pairs[pairs.length - 1]]
     .flat()
     .some((residue) => !(atoms.at("res_name", atoms.residueStarts[residue]) in COMPLEMENT));
-  const drawn =
-    !isModified &&
-    rowsOfSegments(atoms.residueStarts, kept.flat()).every((atom) => occupancy[atom] === 1) &&
-    drawSequence(old, settings, rng);
+  if (isModified || !rowsOfSegments(atoms.residueStarts, kept.flat()).every((atom) => occupancy[atom] === 1))
+    return null;
+  const drawn = drawSequence(old, settings, rng);
   if (!drawn) return null;
   const { names, start } = drawn;
   const anchors = kept.map((pair, at) => [start + 1 + at, pair] as const);
-  const [steps, fitted] = [[...names.keys()], Number(drawKey(settings.align_len_weights, rng))];
+  const steps = [...names.keys()];
+  const fitted = Number(drawKey(settings.align_len_weights, rng));
   const before = builtPairs(atoms, names, anchors.slice(0, fitted), steps.slice(0, start + 1), ccd);
   const after = builtPairs(atoms, names, anchors.slice(-fitted), steps.slice(start + 1 + kept.length), ccd);
   if (!before || !after) return null;
@@ -202,7 +207,7 @@ export const PadDNA = defineTransform({
       `D${ccd.get(atoms.at("res_name", atoms.residueStarts[residue]))?.letters}`;
     const layouts = new Map<number, Layout>();
     for (const duplex of findDuplexes(atoms, settings.no_hbond_dist_cut, settings.max_overhang, nameOf)) {
-      const own = padded(
+      const strands = padded(
         atoms,
         duplex,
         duplex.pairs.map(([residue]) => nameOf(residue)),
@@ -210,13 +215,14 @@ export const PadDNA = defineTransform({
         ccd,
         rng,
       );
-      if (!own) continue;
+      if (!strands) continue;
       const others = Float32Array.from([...atoms.coord, ...newPoints([...layouts.values()])]);
       for (const chain of duplex.chains)
         others.fill(Number.NaN, 3 * atoms.chainStarts[chain], 3 * atoms.chainStarts[chain + 1]);
-      const [grid, added] = [new NeighborGrid(others, CLASH), Float32Array.from(newPoints(own))];
+      const grid = new NeighborGrid(others, CLASH);
+      const added = Float32Array.from(newPoints(strands));
       if (added.some((_, at) => at % 3 === 0 && grid.some(added, at / 3, () => true))) continue;
-      for (const [strand, chain] of duplex.chains.entries()) layouts.set(chain, own[strand]);
+      for (const [strand, chain] of duplex.chains.entries()) layouts.set(chain, strands[strand]);
     }
     const padded_dna = JSON.stringify(
       Array.from(layouts.keys(), (chain) => atoms.at("chain_iid", atoms.chainStarts[chain])),

@@ -22,21 +22,25 @@ export type Layout = readonly (number | NewResidue)[];
 
 type Cells = Record<string, string | number>;
 
+function stereoLabel(flags: number): string {
+  if (flags & AtomFlag.R) return "R";
+  return flags & AtomFlag.S ? "S" : "N";
+}
+
 function cellsOf({ name, component }: NewResidue, atomName: string, [x]: Vector): Cells {
   const slot = (component && topologyOf(component).byName.get(atomName)) ?? -1;
-  const [element, flags] = [component?.elements[slot] ?? "X", component?.flags[slot] ?? 0];
+  const element = component?.elements[slot] ?? "X";
+  const flags = component?.flags[slot] ?? 0;
   return {
-    ...{
-      res_name: name,
-      atom_name: atomName,
-      element,
-      atomic_number: atomicNumber(element),
-      charge: 0,
-      hetero: 0,
-      b_factor: 0,
-    },
+    res_name: name,
+    atom_name: atomName,
+    element,
+    atomic_number: atomicNumber(element),
+    charge: 0,
+    hetero: 0,
+    b_factor: 0,
     occupancy: Number(!Number.isNaN(x)),
-    stereo: flags & AtomFlag.R ? "R" : flags & AtomFlag.S ? "S" : "N",
+    stereo: stereoLabel(flags),
     is_aromatic: Number((flags & AtomFlag.AROMATIC) !== 0),
     is_backbone_atom: Number((flags & AtomFlag.BACKBONE) !== 0),
     nhyd: component ? topologyOf(component).hydrogenCounts[slot] : 0,
@@ -48,18 +52,18 @@ function withCells(atoms: AtomArray, changes: ReadonlyMap<number, Cells>): AtomA
   const columns = [...names]
     .filter((name) => atoms.has(name))
     .map((name): [string, Column] => {
-      const own = [...changes].flatMap(([row, cells]) => (name in cells ? [[row, cells[name]] as const] : []));
+      const replacements = [...changes].flatMap(([row, cells]) => (name in cells ? [[row, cells[name]] as const] : []));
       const column = atoms.get(name);
       if (isText(column))
         return [
           name,
           replaceText(
             column,
-            own.map(([row, value]) => [row, String(value)]),
+            replacements.map(([row, value]) => [row, String(value)]),
           ),
         ];
       const values = column.slice();
-      for (const [row, value] of own) values[row] = Number(value);
+      for (const [row, value] of replacements) values[row] = Number(value);
       return [name, values];
     });
   return atoms.with(Object.fromEntries(columns));
@@ -79,28 +83,35 @@ export function rebuildChains(
   const highest = Math.max(...ENTITIES.flatMap((name) => [...new Set(atoms.perChain(name))]));
   const firsts = chainResidueStarts(atoms);
   const rows: number[] = [];
-  const place = new Int32Array(atoms.length).fill(-1);
-  const [changes, points, bonds] = [
-    new Map<number, Cells>(),
-    new Map<number, Vector>(),
-    new BondsBuilder(atoms.bonds.count),
-  ];
-  const keep = (own: Rows): void => {
-    for (const atom of own) place[atom] = rows.push(atom) - 1;
+  const newRowOf = new Int32Array(atoms.length).fill(-1);
+  const changes = new Map<number, Cells>();
+  const points = new Map<number, Vector>();
+  const bonds = new BondsBuilder(atoms.bonds.count);
+  const keep = (oldRows: Rows): void => {
+    for (const atom of oldRows) {
+      newRowOf[atom] = rows.length;
+      rows.push(atom);
+    }
   };
   for (let chain = 0; chain < atoms.chainCount; chain++) {
     const layout = layouts.get(chain);
-    if (!layout) keep(rowsOfSegments(atoms.chainStarts, [chain]));
+    if (!layout) {
+      keep(rowsOfSegments(atoms.chainStarts, [chain]));
+      continue;
+    }
     const entities = Object.fromEntries(ENTITIES.map((name) => [name, highest + 1 + chain]));
     let previous = new Map<string, number>();
-    for (const [at, residue] of layout?.entries() ?? []) {
+    for (const [at, residue] of layout.entries()) {
       const from = rows.length;
       const isNew = typeof residue !== "number";
-      if (!isNew) keep(rowsOfSegments(atoms.residueStarts, [residue]));
-      for (const [name, point] of isNew ? residue.atoms : []) {
-        changes.set(rows.length, cellsOf(residue as NewResidue, name, point));
-        points.set(rows.push(atoms.residueStarts[firsts[chain]]) - 1, point);
-      }
+      if (isNew) {
+        for (const [name, point] of residue.atoms) {
+          changes.set(rows.length, cellsOf(residue, name, point));
+          points.set(rows.length, point);
+          // A new atom starts as a copy of the chain's first, which has the chain's annotations.
+          rows.push(atoms.residueStarts[firsts[chain]]);
+        }
+      } else keep(rowsOfSegments(atoms.residueStarts, [residue]));
       const named = new Map<string, number>();
       for (let row = from; row < rows.length; row++) {
         named.set(String(changes.get(row)?.atom_name ?? atoms.at("atom_name", rows[row])), row);
@@ -109,15 +120,18 @@ export function rebuildChains(
       const join = (a: number | undefined, b: number | undefined, type: number): void => {
         if (a !== undefined && b !== undefined) bonds.add(a, b, type);
       };
-      const component = isNew ? residue.component : null;
-      for (const [a, b, type] of component?.bonds ?? [])
-        join(named.get(component?.atomNames[a] ?? ""), named.get(component?.atomNames[b] ?? ""), type);
-      if (link && (isNew || typeof layout?.[at - 1] === "object"))
+      if (isNew && residue.component) {
+        const { atomNames } = residue.component;
+        for (const [a, b, type] of residue.component.bonds)
+          join(named.get(atomNames[a]), named.get(atomNames[b]), type);
+      }
+      if (link && (isNew || typeof layout[at - 1] === "object"))
         join(previous.get(link[0]), named.get(link[1]), BondType.SINGLE);
       previous = named;
     }
   }
-  for (const [a, b, type] of atoms.bonds) if (place[a] >= 0 && place[b] >= 0) bonds.add(place[a], place[b], type);
+  for (const [a, b, type] of atoms.bonds)
+    if (newRowOf[a] >= 0 && newRowOf[b] >= 0) bonds.add(newRowOf[a], newRowOf[b], type);
   const taken = Int32Array.from(rows);
   const coord = gatherPoints(atoms.coord, taken);
   for (const [row, point] of points) coord.set(point, 3 * row);

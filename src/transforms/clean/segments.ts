@@ -7,7 +7,8 @@ import { MASK_RESIDUE } from "../../structure/tokens.js";
 import { keyedRng } from "../arguments.js";
 import { type Layout, type NewResidue, rebuildChains } from "./rebuild.js";
 
-const [LEAST, MOST] = ["expandable_segment_min", "expandable_segment_max"];
+const LEAST = "expandable_segment_min";
+const MOST = "expandable_segment_max";
 const MASKED: NewResidue = {
   name: MASK_RESIDUE.name,
   component: null,
@@ -30,7 +31,8 @@ export const RealizeExpandableSegments = defineTransform({
       const bound = (name: string, residue: number): number => Number(atoms.at(name, atoms.residueStarts[residue]));
       if (!residues.some((residue) => bound(MOST, residue) > 0)) continue;
       const realized = (residue: number): Layout => {
-        const [least, most] = [bound(LEAST, residue), bound(MOST, residue)];
+        const least = bound(LEAST, residue);
+        const most = bound(MOST, residue);
         if (!(most > 0)) return [residue];
         if (least >= 0 && least <= most) return new Array(least + rng.integer(most - least + 1)).fill(MASKED);
         const problem = `the segment at ${describeResidue(atoms, atoms.residueStarts[residue])} is from ${least} to ${most} long`;

@@ -23,14 +23,12 @@ import { chance } from "../arguments.js";
 function unboundPoints(bound: AtomArray, file: NamedBytes, least: number): Float32Array {
   // With its unresolved residues, which tell the alignment where the gaps are.
   const convert_mse_to_met = !textToStrings(bound.perResidue("res_name")).includes("MSE");
-  const [all, own] = [
-    parse(file, { model: 1, build_assembly: null, convert_mse_to_met }).asymUnit.atoms,
-    chainSequence(bound),
-  ];
+  const all = parse(file, { model: 1, build_assembly: null, convert_mse_to_met }).asymUnit.atoms;
+  const boundSequence = chainSequence(bound);
   const [best] = chainIds(all)
     .map((id) => ({ id, letters: chainSequence(all, id).letters }))
     .flatMap(({ id, letters }) =>
-      letters && own.letters ? [{ id, alignment: alignSequences(own.letters, letters) }] : [],
+      letters && boundSequence.letters ? [{ id, alignment: alignSequences(boundSequence.letters, letters) }] : [],
     )
     .filter(({ alignment }) => alignment.identity >= least)
     .sort((a, b) => b.alignment.identities - a.alignment.identities);
@@ -42,7 +40,11 @@ function unboundPoints(bound: AtomArray, file: NamedBytes, least: number): Float
       fix: "Give that chain's unbound form, or lower min_identity.",
     });
   const { fitted } = superimpose(bound, applyMask(all, chainMask(all, best.id)));
-  const { referenceNumbers, subjectNumbers } = pairedResidues(best.alignment, own.firsts, chainSequence(fitted).firsts);
+  const { referenceNumbers, subjectNumbers } = pairedResidues(
+    best.alignment,
+    boundSequence.firsts,
+    chainSequence(fitted).firsts,
+  );
   const partners = new Int32Array(bound.residueCount).fill(-1);
   for (const [at, atom] of referenceNumbers.entries())
     partners[bound.residueIndex[atom]] = fitted.residueIndex[subjectNumbers[at]];
@@ -92,12 +94,11 @@ export const SwapChainsForUnbound = defineTransform({
       isProteinChain(atoms.at("chain_type", starts[chain])),
     );
     const units = chains.map((chain) => atoms.at("pn_unit_iid", starts[chain]));
-    const [coord, occupancy, is_swapped] = [
-      atoms.coord.slice(),
-      atoms.get("occupancy").slice(),
-      new Uint8Array(atoms.length),
-    ];
-    const [inputs, swapped] = [{ ...earlier }, [] as string[]];
+    const coord = atoms.coord.slice();
+    const occupancy = atoms.get("occupancy").slice();
+    const is_swapped = new Uint8Array(atoms.length);
+    const inputs = { ...earlier };
+    const swapped: string[] = [];
     for (const [at, chain] of chains.entries()) {
       const [from, to] = starts.subarray(chain);
       const stated = extraInfo[path_keys[(queryUnits ?? units).indexOf(units[at])]];
@@ -107,24 +108,18 @@ export const SwapChainsForUnbound = defineTransform({
         : dir && ENDINGS.map((ending) => resolve(join(dir, hash + ending))).find(existsSync);
       if (!path || rng.fork(units[at]).uniform() >= probability) continue;
       const file = readSource(path);
-      coord.set(
-        unboundPoints(
-          applyMask(
-            atoms,
-            sequence(to - from).map((atom) => from + atom),
-          ),
-          file,
-          min_identity,
-        ),
-        3 * from,
+      const bound = applyMask(
+        atoms,
+        sequence(to - from).map((atom) => from + atom),
       );
-      for (let atom = from; atom < to; atom++) occupancy[atom] = +hasPosition(coord, atom);
+      coord.set(unboundPoints(bound, file, min_identity), 3 * from);
+      for (let atom = from; atom < to; atom++) occupancy[atom] = Number(hasPosition(coord, atom));
       is_swapped.fill(1, from, to);
       inputs[path] = hashOf(file);
       swapped.push(units[at]);
     }
     const [bound_x, bound_y, bound_z] = [0, 1, 2].map((axis) =>
-      atoms.get("occupancy").map((own, atom) => (own > 0 ? atoms.coord[3 * atom + axis] : Number.NaN)),
+      atoms.get("occupancy").map((occupancy, atom) => (occupancy > 0 ? atoms.coord[3 * atom + axis] : Number.NaN)),
     );
     return {
       atoms: atoms.with({ occupancy, is_swapped, bound_x, bound_y, bound_z }, { coord }),

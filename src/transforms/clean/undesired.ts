@@ -24,18 +24,20 @@ import { convention } from "../arguments.js";
 import { keepUnits, requireAtoms, residueUnits } from "../units.js";
 import { flagResidues } from "./atomize.js";
 
+/** In a hybrid chain the residue's own type tells DNA from RNA. */
+function residuesOfChain(chainType: number, residueType: string): { standard: readonly string[]; unknown: string } {
+  if (isProteinChain(chainType)) return { standard: AMINO_ACIDS, unknown: UNKNOWN_RESIDUE.protein };
+  const isDna =
+    chainType === ChainType.DNA || (chainType === ChainType.DNA_RNA_HYBRID && classOfType(residueType) === "dna");
+  if (isDna) return { standard: DEOXYRIBONUCLEOTIDES, unknown: UNKNOWN_RESIDUE.dna };
+  return { standard: RIBONUCLEOTIDES, unknown: UNKNOWN_RESIDUE.rna };
+}
+
 /** What a polymer residue may become: its standard parent, else the unknown residue of its kind of chain. */
 function substitutesFor(name: string, chainType: number, ccd: Ccd): Component[] {
   if (!isProteinChain(chainType) && !isNucleicChain(chainType)) return [];
   const component = ccd.get(name);
-  const isDna =
-    chainType === ChainType.DNA ||
-    (chainType === ChainType.DNA_RNA_HYBRID && classOfType(component?.type ?? "") === "dna");
-  const [standard, unknown] = isProteinChain(chainType)
-    ? [AMINO_ACIDS, UNKNOWN_RESIDUE.protein]
-    : isDna
-      ? [DEOXYRIBONUCLEOTIDES, UNKNOWN_RESIDUE.dna]
-      : [RIBONUCLEOTIDES, UNKNOWN_RESIDUE.rna];
+  const { standard, unknown } = residuesOfChain(chainType, component?.type ?? "");
   const parents = standard.filter((code) => ccd.get(code)?.letters === letterOf(component, chainType));
   return [...parents, unknown].flatMap((code) => ccd.get(code) ?? []);
 }
@@ -48,8 +50,10 @@ interface Substitution {
 
 /** The first substitute that has all its atoms among those `present`; null if there is none, or it is the residue itself. */
 function substitution(name: string, chainType: number, present: readonly string[], ccd: Ccd): Substitution | null {
-  const target = substitutesFor(name, chainType, ccd).find((own) =>
-    skeletonOf(own).slots.every((slot) => own.flags[slot] & AtomFlag.LEAVING || present.includes(own.atomNames[slot])),
+  const target = substitutesFor(name, chainType, ccd).find((substitute) =>
+    skeletonOf(substitute).slots.every(
+      (slot) => substitute.flags[slot] & AtomFlag.LEAVING || present.includes(substitute.atomNames[slot]),
+    ),
   );
   if (!target || target.id === name) return null;
   return { target, surplus: present.flatMap((atom, at) => (target.atomNames.includes(atom) ? [] : [at])) };
@@ -70,7 +74,8 @@ function replacePolymerResidues(
   // A chain of unknown sequence has thousands of residues that are alike.
   const plans = new Map<string, Substitution | null>();
   for (const residue of residues) {
-    const [name, chainType] = [textAt(resNames, residue), atoms.at("chain_type", starts[residue])];
+    const name = textAt(resNames, residue);
+    const chainType = atoms.at("chain_type", starts[residue]);
     const codes = names.codes.subarray(starts[residue], starts[residue + 1]);
     const plan = getOrCreate(plans, `${name} ${chainType} ${codes.join()}`, () =>
       neverMapped.includes(name) ? null : substitution(name, chainType, textToStrings({ ...names, codes }), ccd),
@@ -127,20 +132,20 @@ export const HandleUndesiredResTokens = defineTransform({
     const units = residueUnits(atoms);
     const isListed = codesWhere(names, (name) => args.undesired_res_tokens.includes(name.toUpperCase()));
     const inPolymers: number[] = [];
-    const doomedUnits = new Map<number, string>();
+    const removedUnits = new Map<number, string>();
     for (let residue = 0; residue < isPolymer.length; residue++) {
       if (!isListed[names.codes[residue]]) continue;
-      if (!isPolymer[residue]) doomedUnits.set(units.codes[residue], textAt(names, residue));
+      if (!isPolymer[residue]) removedUnits.set(units.codes[residue], textAt(names, residue));
       else if (!isSupplement) inPolymers.push(residue);
     }
     const replaced =
       inPolymers.length > 0
         ? replacePolymerResidues(atoms, inPolymers, args.undesired_tokens_never_map ?? [], components.ccd)
         : atoms;
-    const kept = keepUnits(replaced, units, (code) => !doomedUnits.has(code));
-    const removed = `undesired_res_names removes ${listSome([...new Set(doomedUnits.values())])} from the input`;
+    const kept = keepUnits(replaced, units, (code) => !removedUnits.has(code));
+    const removed = `undesired_res_names removes ${listSome([...new Set(removedUnits.values())])} from the input`;
     return {
-      metadata: isBuilt && doomedUnits.size > 0 ? withWarning(metadata, removed) : metadata,
+      metadata: isBuilt && removedUnits.size > 0 ? withWarning(metadata, removed) : metadata,
       atoms: requireAtoms(
         kept,
         "every unit that the earlier steps left holds an excluded ligand",

@@ -11,7 +11,7 @@ import { ChainType } from "../../structure/chain-type.js";
 import { classOfType } from "../../structure/component-class.js";
 import { keepResidues, linksBetween, residuesWith } from "../../structure/residues.js";
 import { queryMask } from "../../structure/select/query.js";
-import { chainType, chance, ownSeed, seeded } from "../arguments.js";
+import { chainType, chance, seeded, stepSeed } from "../arguments.js";
 import { keepUnits, requireAtoms, residueUnits, resolvedResidues } from "../units.js";
 
 /** A list, or one spelt as JSON or Python writes it. It is read, never run. */
@@ -151,6 +151,7 @@ export const FilterToProteins = defineTransform({
       codesWhere(types, (type) => classOfType(type) === "peptide"),
       types.codes,
     );
+    // For each residue, whether it is an amino acid that is bonded to the amino acid before it.
     const continues = new Uint8Array(atoms.residueCount + 1);
     for (const bond of linksBetween(atoms, atoms.residueIndex)) {
       const [a, b] = atoms.bonds.pairs.subarray(2 * bond, 2 * bond + 2).map((atom) => atoms.residueIndex[atom]);
@@ -166,7 +167,7 @@ export const FilterToProteins = defineTransform({
   },
 });
 
-const removal = { delete_probability: chance.default(1), rng_seed: ownSeed };
+const removal = { delete_probability: chance.default(1), rng_seed: stepSeed };
 
 /** @param isSafe of each residue: its unit stays */
 function removeAtRandom(atoms: AtomArray, isSafe: Readonly<Uint8Array>, chance: number, rng: Rng): AtomArray {

@@ -75,12 +75,10 @@ function contactTest(
   return (ligand) => {
     const { centre, radius, points } = shapeOf(ligand);
     const place = moved(ligand.operator.motion, centre);
-    if (
-      !polymers.some(
-        (copy, at) => squaredDistance(place, 0, centres[at], 0) <= (radius + shapeOf(copy).radius + CONTACT) ** 2,
-      )
-    )
-      return false;
+    const isWithinReach = polymers.some(
+      (copy, at) => squaredDistance(place, 0, centres[at], 0) <= (radius + shapeOf(copy).radius + CONTACT) ** 2,
+    );
+    if (!isWithinReach) return false;
     grid ??= makeGrid();
     const placed = moved(ligand.operator.motion, points);
     for (let point = 0; point < placed.length / 3; point++) if (grid.some(placed, point, () => true)) return true;

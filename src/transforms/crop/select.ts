@@ -36,13 +36,13 @@ export const cropOptions = {
 type CropOptions = z.output<z.ZodObject<typeof cropOptions>>;
 
 export function drawCropSize(tokens: number, options: CropOptions, rng: Rng): number {
-  const own = rng.fork("size");
+  const sizeRng = rng.fork("size");
   const cap = options.max_crop_size ?? Infinity;
-  if (own.uniform() < options.p_no_subcrop) return cap;
+  if (sizeRng.uniform() < options.p_no_subcrop) return cap;
   if (options.crop_size_range === null) return Math.min(cap, options.crop_size ?? Infinity);
   const scale = options.crop_size_range[1] <= 1 ? tokens : 1;
   const [least, most] = options.crop_size_range.map((value) => Math.max(1, Math.round(value * scale)));
-  return Math.min(cap, least + own.integer(most - least + 1));
+  return Math.min(cap, least + sizeRng.integer(most - least + 1));
 }
 
 function atBoundary(whole: AtomArray, kept: Rows, radius: number): Uint8Array {

@@ -34,7 +34,7 @@ interface Centring {
   readonly partners: Rows | null;
 }
 
-/** A grid costs about so many scans of the partners, and one of the first atoms usually qualifies. */
+/** Candidates that are tested by a scan before a grid is built. A grid costs about as much, and an early one usually qualifies. */
 const SCANS = 10;
 
 function hasPartner(coord: Coordinates, units: Rows, atom: number, partners: Rows, cutoff: number): boolean {
@@ -48,12 +48,14 @@ function hasPartner(coord: Coordinates, units: Rows, atom: number, partners: Row
 function drawAmong(atoms: AtomArray, { candidates, partners }: Centring, cutoff: number, rng: Rng): number {
   const units = atoms.get("pn_unit_iid").codes;
   const { coord } = atoms;
-  let [grid, tried] = [null as NeighborGrid | null, 0];
+  let grid: NeighborGrid | null = null;
+  let tried = 0;
   // The first in a random order that qualifies is a uniform draw among those that do, and spares testing the rest.
   for (const at of rng.shuffled(candidates.length)) {
     const atom = candidates[at];
     if (!partners) return atom;
-    if (tried++ === SCANS) grid = new NeighborGrid(gatherPoints(coord, partners), cutoff);
+    if (tried === SCANS) grid = new NeighborGrid(gatherPoints(coord, partners), cutoff);
+    tried++;
     const isNear = grid
       ? grid.some(coord, atom, (other) => units[partners[other]] !== units[atom])
       : hasPartner(coord, units, atom, partners, cutoff);
@@ -71,7 +73,8 @@ function centrings(atoms: AtomArray, query: ReadonlySet<string>, isSupplement: b
     const centres = tokensOf(atoms).centres.filter((atom) => occupancy[atom] > 0);
     const candidates = centres.filter((atom) => isQuery[units.codes[atom]]);
     const atInterface = { candidates, partners: query.size > 1 ? candidates : centres };
-    return [...(rng.fork("interface").uniform() < 0.5 ? [atInterface] : []), { candidates, partners: null }];
+    const anywhere = { candidates, partners: null };
+    return rng.fork("interface").uniform() < 0.5 ? [atInterface, anywhere] : [anywhere];
   }
   const isCandidate = new Uint8Array(atoms.length);
   for (let atom = 0; atom < isCandidate.length; atom++)
@@ -86,10 +89,8 @@ function drawCentre(
   args: z.output<typeof schema>,
   rng: Rng,
 ): number {
-  const [cutoff, isStrict] = [
-    args.crop_center_cutoff_distance,
-    args.raise_if_missing_query ?? args.raise_if_missing_crop_center,
-  ];
+  const cutoff = args.crop_center_cutoff_distance;
+  const isStrict = args.raise_if_missing_query ?? args.raise_if_missing_crop_center;
   const present = [...new Set(textToStrings(atoms.perResidue("pn_unit_iid")))];
   const query = new Set(queryUnits?.length ? queryUnits : present);
   const missing = [...query].filter((iid) => !present.includes(iid));
@@ -126,12 +127,22 @@ function nearestTokens(atoms: AtomArray, atom: number, size: number, jitter: num
   for (let other = 0; other < count; other++) distances[other] = squaredDistance(points, other, from, origin);
   // NaN sorts last, and passes no comparison below.
   const farthest = distances.slice().sort()[size - 1];
+  const limit = Number.isNaN(farthest) ? Infinity : farthest;
   const keep = new Uint8Array(count);
-  let left = size;
+  let kept = 0;
   for (let other = 0; other < count; other++) {
-    if (distances[other] < (Number.isNaN(farthest) ? Infinity : farthest)) left -= keep[other] = 1;
+    if (distances[other] < limit) {
+      keep[other] = 1;
+      kept++;
+    }
   }
-  for (let other = 0; other < count && left > 0; other++) if (distances[other] === farthest) left -= keep[other] = 1;
+  // Of the tokens that tie at the limit, the first fill the crop.
+  for (let other = 0; other < count && kept < size; other++) {
+    if (distances[other] === farthest) {
+      keep[other] = 1;
+      kept++;
+    }
+  }
   return maskToRows(keep);
 }
 

@@ -10,7 +10,7 @@ import { tensorOf } from "../../dataflow/example.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { type NamedBytes, readSource, readText } from "../../formats/bytes.js";
 import { readTorch } from "../../formats/torch.js";
-import { chance, ignored, ownSeed, seeded } from "../arguments.js";
+import { chance, ignored, stepSeed, seeded } from "../arguments.js";
 
 interface Descriptors {
   readonly atomNames: readonly string[];
@@ -107,7 +107,7 @@ export const RandomSubsampleCachedConformers = defineTransform({
     "Draws which of the stored conformers each residue takes. Without replacement it takes all, shuffled, if there are too few.",
   args: z.strictObject({
     n_conformers: z.int().min(1),
-    seed: ownSeed,
+    seed: stepSeed,
     sample_with_replacement: z.boolean().default(true),
   }),
   needs: ["atoms", "residueCache", "@res_id_global"],

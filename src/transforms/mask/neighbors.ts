@@ -12,13 +12,10 @@ export const AddSpatialKNNMask = defineTransform({
   gives: ["masks.spatial_knn", "#featurized"],
   apply: ({ atoms: { coord, length } }, { num_neighbors: k, max_atoms_in_crop }) => {
     const placed = coord.filter((value) => !Number.isNaN(value)).length / 3;
-    if (length > max_atoms_in_crop || placed <= k + 1) {
-      const problem =
-        length > max_atoms_in_crop
-          ? `${length} atoms are more than max_atoms_in_crop`
-          : `${placed} atoms have a position, too few for ${k} neighbours`;
-      throw new TransformError({ code: "mask/neighbors", problem, fix: "Change the crop or the step's arguments." });
-    }
+    const refuse = (problem: string): TransformError =>
+      new TransformError({ code: "mask/neighbors", problem, fix: "Change the crop or the step's arguments." });
+    if (length > max_atoms_in_crop) throw refuse(`${length} atoms are more than max_atoms_in_crop`);
+    if (placed <= k + 1) throw refuse(`${placed} atoms have a position, too few for ${k} neighbours`);
     const mask = Tensor.zeros("BOOL", [length, length]);
     for (const [at, other] of nearestNeighbors(coord, k).entries())
       if (other >= 0) mask.data[Math.floor(at / k) * length + other] = 1;

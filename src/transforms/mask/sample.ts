@@ -32,7 +32,7 @@ const TIP_ATOMS: Readonly<Record<string, string>> = {
   TYR: "OH",
   VAL: "CG1 CG2",
 };
-const WHOLES = { chain: "chain_iid", unit: "pn_unit_iid", molecule: "molecule_iid" } as const;
+const GROUP_COLUMNS = { chain: "chain_iid", unit: "pn_unit_iid", molecule: "molecule_iid" } as const;
 
 const budget = z.int().min(1).nullable().default(null);
 
@@ -78,7 +78,7 @@ function grown(
 ): Iterable<number> {
   if (grow === "atom") return [seed];
   if (grow === "chain" || grow === "unit" || grow === "molecule") {
-    const column = atoms.get(WHOLES[grow]);
+    const column = atoms.get(GROUP_COLUMNS[grow]);
     const ids = isText(column) ? column.codes : column;
     return sequence(atoms.length).filter((atom) => ids[atom] === ids[seed]);
   }
@@ -93,7 +93,8 @@ function grown(
     ? [tokensOf(atoms).starts, tokenIndexOf(atoms)]
     : [atoms.residueStarts, atoms.residueIndex];
   const chain = atoms.chainIndex[seed];
-  const [from, to] = [index[atoms.chainStarts[chain]], index[atoms.chainStarts[chain + 1] - 1] + 1];
+  const from = index[atoms.chainStarts[chain]];
+  const to = index[atoms.chainStarts[chain + 1] - 1] + 1;
   const size = grow.endsWith("island") ? Math.min(to - from, least + rng.integer(most - least + 1)) : 1;
   const first = Math.max(from, Math.min(to - size, index[seed] - rng.integer(size)));
   return rowsOfSegments(

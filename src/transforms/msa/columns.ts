@@ -39,6 +39,8 @@ export interface TokenMsa {
   readonly insertions: Tensor<"I32">;
 }
 
+const ASCII_CODES = 128;
+
 function letterClasses(
   { tokens }: Encoding,
   letters: string,
@@ -47,8 +49,8 @@ function letterClasses(
   gap: number,
 ): Uint8Array {
   const classOf = (name: string): number =>
-    [name, unknown].map((own) => tokens.indexOf(own)).find((at) => at >= 0) ?? gap;
-  const classes = new Uint8Array(128).fill(classOf(unknown));
+    [name, unknown].map((token) => tokens.indexOf(token)).find((at) => at >= 0) ?? gap;
+  const classes = new Uint8Array(ASCII_CODES).fill(classOf(unknown));
   for (const [at, name] of names.entries()) classes[letters.charCodeAt(at)] = classOf(name);
   classes[GAP] = gap;
   return classes;

@@ -82,23 +82,23 @@ function lookUp(from: readonly MsaSource[], info: ChainInfo, unknown: string): R
 }
 
 /** Why a query is not the chain; "" if it is. An unknown or modified residue matches any letter. */
-function mismatch(query: string, { chain_type, processed_entity_non_canonical_sequence: own }: ChainInfo): string {
-  if (query.length !== own.length) return `it has ${query.length} residues, and the chain ${own.length}`;
+function mismatch(query: string, { chain_type, processed_entity_non_canonical_sequence: chain }: ChainInfo): string {
+  if (query.length !== chain.length) return `it has ${query.length} residues, and the chain ${chain.length}`;
   const isRna = chain_type === ChainType.RNA;
   const unknown = isRna ? /[^ACGU]/ : /[BJOUXZ]/;
-  const [a, b] = [query, own].map((text) => (isRna ? text.replaceAll("T", "U") : text));
+  const [a, b] = [query, chain].map((text) => (isRna ? text.replaceAll("T", "U") : text));
   const at = [...a].findIndex(
     (letter, place) => letter !== b[place] && !unknown.test(letter) && !unknown.test(b[place]),
   );
-  return at < 0 ? "" : `residue ${at + 1} is ${query[at]}, and in the chain ${own[at]}`;
+  return at < 0 ? "" : `residue ${at + 1} is ${query[at]}, and in the chain ${chain[at]}`;
 }
 
 function readFor(file: NamedBytes, chain: string, info: ChainInfo, limit: number): Msa {
   let reason = "";
   for (const msa of readMsas(file, limit)) {
-    const own = mismatch(rowText(msa, 0), info);
-    if (own === "") return msa;
-    reason ||= own;
+    const difference = mismatch(rowText(msa, 0), info);
+    if (difference === "") return msa;
+    reason ||= difference;
   }
   throw new TransformError({
     code: "msa/other-query",
@@ -131,7 +131,8 @@ export const LoadPolymerMSAs = defineTransform({
     }).filter(({ info }) => info && (isProteinChain(info.chain_type) || info.chain_type === ChainType.RNA));
     const pathOf = (info: ChainInfo): string => (args.use_paths_in_chain_info && info.msa_path) || "";
     let wanted = 0;
-    const [firsts, warnings] = [new Map<number, { id: string; path: string }>(), new Set<string>()];
+    const firsts = new Map<number, { id: string; path: string }>();
+    const warnings = new Set<string>();
     for (const { id, entity, info } of chains.toSorted((a, b) => Number(!pathOf(a.info)) - Number(!pathOf(b.info)))) {
       const first = getOrCreate(firsts, entity, () => ({ id, path: pathOf(info) }));
       if (pathOf(info) && pathOf(info) !== first.path)
@@ -156,7 +157,7 @@ export const LoadPolymerMSAs = defineTransform({
         msa ? { entity, isRna, msa, rows: Int32Array.from({ length: msa.depth }, (_, row) => row) } : null,
       );
     }
-    const found = [...entities.values()].flatMap((own) => own ?? []).sort((a, b) => a.entity - b.entity);
+    const found = [...entities.values()].flatMap((entity) => entity ?? []).sort((a, b) => a.entity - b.entity);
     const counts = { sequences: wanted, found: found.length, rows: found.reduce((sum, { msa }) => sum + msa.depth, 0) };
     return {
       msas: { entities: found },

@@ -33,7 +33,7 @@ function isAllGaps({ letters, width }: Msa, row: number): boolean {
   return true;
 }
 
-function alone({ msa, rows }: EntityMsa): Joined {
+function unjoined({ msa, rows }: EntityMsa): Joined {
   return {
     rows: [rows],
     taxa: Array.from(rows, (row) => (row > 0 ? msa.taxon(row) : "")),
@@ -48,14 +48,17 @@ function join(left: Joined, right: Joined, mostPaired: number): Joined {
   const groups = sides.map(({ taxa }) => groupBy(taxa.keys(), (row) => taxa[row]));
   const picked = [[0], [0]];
   let room = mostPaired - left.isPaired.slice(1).filter(Boolean).length;
-  for (const taxon of [...groups[0].keys()]
-    .filter((own) => own !== "" && groups[1].has(own))
-    .sort((a, b) => compareText(b, a))) {
+  const sharedTaxa = [...groups[0].keys()].filter((taxon) => taxon !== "" && groups[1].has(taxon));
+  for (const taxon of sharedTaxa.sort((a, b) => compareText(b, a))) {
     const [ours, theirs] = sides.map(({ matches }, side) =>
       (groups[side].get(taxon) ?? []).sort((a, b) => matches[b] - matches[a] || b - a),
     );
     for (let at = 0; at < Math.min(ours.length, theirs.length); at++) {
-      if (!left.isPaired[ours[at]] && room-- <= 0) continue;
+      // A row that is paired already takes no more of the room.
+      if (!left.isPaired[ours[at]]) {
+        if (room <= 0) continue;
+        room--;
+      }
       picked[0].push(ours[at]);
       picked[1].push(theirs[at]);
     }
@@ -75,15 +78,15 @@ function join(left: Joined, right: Joined, mostPaired: number): Joined {
   };
 }
 
-function distinct(own: EntityMsa): EntityMsa {
-  const firsts = groupBy(own.rows, (row) => rowText(own.msa, row));
-  return { ...own, rows: Int32Array.from(firsts.values(), ([row]) => row) };
+function distinct(entity: EntityMsa): EntityMsa {
+  const firsts = groupBy(entity.rows, (row) => rowText(entity.msa, row));
+  return { ...entity, rows: Int32Array.from(firsts.values(), ([row]) => row) };
 }
 
-/** To a size that is uniform from 1 to its own. The query and the order stay. */
-function thinned(own: EntityMsa, rng: Rng): EntityMsa {
-  const others = rng.sample(own.rows.length - 1, rng.integer(own.rows.length));
-  return { ...own, rows: gather(own.rows, Int32Array.from([0, ...others.map((row) => row + 1)]).sort()) };
+/** Keeps a number of rows that is uniform from 1 to all. The query stays, and so does the order. */
+function thinned(entity: EntityMsa, rng: Rng): EntityMsa {
+  const others = rng.sample(entity.rows.length - 1, rng.integer(entity.rows.length));
+  return { ...entity, rows: gather(entity.rows, Int32Array.from([0, ...others.map((row) => row + 1)]).sort()) };
 }
 
 export const PairAndMergePolymerMSAs = defineTransform({
@@ -106,17 +109,17 @@ export const PairAndMergePolymerMSAs = defineTransform({
     if (msas.entities.length === 0) return { msas, metadata };
     const limits = rules === "supplement" ? SUPPLEMENT : { paired: Infinity, rows: Infinity };
     const entities = msas.entities
-      .map((own) => (rules === "supplement" ? distinct(own) : own))
-      .map((own) => (thin ? thinned(own, rng) : own));
+      .map((entity) => (rules === "supplement" ? distinct(entity) : entity))
+      .map((entity) => (thin ? thinned(entity, rng) : entity));
     const isLone = entities.length === 1;
-    const joined = isLone ? null : entities.map(alone).reduce((left, right) => join(left, right, limits.paired));
+    const joined = isLone ? null : entities.map(unjoined).reduce((left, right) => join(left, right, limits.paired));
     const flags = joined?.isPaired ?? [];
     const paired = Int32Array.from(flags.keys()).filter((row) => flags[row]);
-    const ordered = entities.map((own, at) => {
-      const rows = joined?.rows[at] ?? own.rows;
-      if (isLone || !dense) return { ...own, rows: rows.subarray(0, limits.rows) };
-      const others = rows.filter((row, place) => row >= 0 && !flags[place] && !isAllGaps(own.msa, row));
-      return { ...own, rows: Int32Array.from([...gather(rows, paired), ...others]).subarray(0, limits.rows) };
+    const ordered = entities.map((entity, at) => {
+      const rows = joined?.rows[at] ?? entity.rows;
+      if (isLone || !dense) return { ...entity, rows: rows.subarray(0, limits.rows) };
+      const others = rows.filter((row, place) => row >= 0 && !flags[place] && !isAllGaps(entity.msa, row));
+      return { ...entity, rows: Int32Array.from([...gather(rows, paired), ...others]).subarray(0, limits.rows) };
     });
     const counts = {
       ...JSON.parse(metadata.msa ?? "{}"),

@@ -82,6 +82,7 @@ const hashes = new Map<string, string>();
 class Search {
   readonly inputs: Record<string, string> = {};
   readonly warnings = new Set<string>();
+  /** The last release date that a template may have, if there is a limit. */
   readonly #latest: string | undefined;
 
   constructor(
@@ -90,9 +91,11 @@ class Search {
     released: string | null | undefined,
   ) {
     const days = sources.template_min_days_before;
-    const before =
-      days === null || !released ? [] : new Date(Date.parse(released) - days * DAY_MS).toISOString().slice(0, 10);
-    [this.#latest] = [sources.template_max_release_date ?? [], before].flat().sort();
+    const cutoffs: string[] = [];
+    if (sources.template_max_release_date !== null) cutoffs.push(sources.template_max_release_date);
+    if (days !== null && released)
+      cutoffs.push(new Date(Date.parse(released) - days * DAY_MS).toISOString().slice(0, 10));
+    this.#latest = cutoffs.sort().at(0);
   }
 
   #skip(id: string, why: string): null {
@@ -106,11 +109,8 @@ class Search {
     if (typeof entry === "string") return this.#skip(id, entry);
     const { release_date } = entry.metadata;
     if (this.#latest === undefined) return entry;
-    return release_date === null
-      ? this.#skip(id, "it has no release date")
-      : release_date <= this.#latest
-        ? entry
-        : null;
+    if (release_date === null) return this.#skip(id, "it has no release date");
+    return release_date <= this.#latest ? entry : null;
   }
 
   #stored(chain: string, { chain_type, sequence }: ChainInfo): Candidate[] {
@@ -233,9 +233,12 @@ export const AddInputFileTemplate = defineTransform({
       });
     const templates = new Map<string, Template[]>();
     // The copies of a chain have one shape, so the first serves for all.
-    for (const [chain, own] of groupBy(residues, (residue) => atoms.chainIndex[atoms.residueStarts[residue]])) {
+    for (const [chain, chainResidues] of groupBy(
+      residues,
+      (residue) => atoms.chainIndex[atoms.residueStarts[residue]],
+    )) {
       const id = atoms.at("chain_id", atoms.chainStarts[chain]);
-      const pairs = own.map((residue) => [residue, positions[residue]] as const);
+      const pairs = chainResidues.map((residue) => [residue, positions[residue]] as const);
       getOrCreate(templates, id, () => [templateFromResidues(`input_${id}`, atoms, pairs, (atom) => mask[atom] === 1)]);
     }
     return { templates, metadata: withCounts(metadata, templates) };
@@ -250,9 +253,11 @@ export const RandomSubsampleTemplates = defineTransform({
   gives: ["templates"],
   apply: ({ templates }, { n_template }, rng) => ({
     templates: new Map(
-      [...templates].map(([chain, own]) => [
+      [...templates].map(([chain, chainTemplates]) => [
         chain,
-        rng.sample(own.length, Math.min(n_template, rng.integer(own.length + 1))).map((at) => own[at]),
+        rng
+          .sample(chainTemplates.length, Math.min(n_template, rng.integer(chainTemplates.length + 1)))
+          .map((at) => chainTemplates[at]),
       ]),
     ),
   }),

@@ -79,12 +79,12 @@ export function alignedHit(
     proteins.filter((atom) => atoms.has(column) && atoms.at(column, atom) === target.replace(/^[^_]*_/, "")),
   );
   if (first === undefined) return null;
-  const [query, own] = [sequence, chainInfo[atoms.at("chain_id", first)].sequence].map((text) =>
+  const [query, hit] = [sequence, chainInfo[atoms.at("chain_id", first)].sequence].map((text) =>
     encodeSequence(text, PROTEIN_SCORING),
   );
   const from = chainResidueStarts(atoms)[atoms.chainIndex[first]];
   const pairs: [residue: number, position: number][] = [];
-  const { matches } = alignLocal(query, own, PROTEIN_SCORING, undefined, (position, residue) =>
+  const { matches } = alignLocal(query, hit, PROTEIN_SCORING, undefined, (position, residue) =>
     pairs.push([from + residue, position]),
   );
   return {

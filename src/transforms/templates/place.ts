@@ -33,27 +33,25 @@ export function placeTemplates(
     return {
       chain,
       id,
-      own: chainTypes.includes(atoms.at("chain_type", atom)) ? (templates.get(id) ?? []).slice(0, most) : [],
+      chosen: chainTypes.includes(atoms.at("chain_type", atom)) ? (templates.get(id) ?? []).slice(0, most) : [],
     };
-  }).filter(({ own }) => own.length > 0);
-  const ids = Object.fromEntries(chains.map(({ id, own }) => [id, own.map((template) => template.id)]));
+  }).filter(({ chosen }) => chosen.length > 0);
+  const ids = Object.fromEntries(chains.map(({ id, chosen }) => [id, chosen.map((template) => template.id)]));
   return {
-    depth: Math.max(0, ...chains.map(({ own }) => own.length)),
+    depth: Math.max(0, ...chains.map(({ chosen }) => chosen.length)),
     metadata: chains.length > 0 ? { ...metadata, template_ids: JSON.stringify(ids) } : metadata,
     forEach(visit) {
       if (chains.length === 0) return;
-      const [{ starts }, firsts, positions] = [
-        tokensOf(atoms),
-        chainTokenStarts(atoms),
-        sequencePositions(atoms, chainInfo),
-      ];
-      for (const { chain, own } of chains) {
+      const { starts } = tokensOf(atoms);
+      const firsts = chainTokenStarts(atoms);
+      const positions = sequencePositions(atoms, chainInfo);
+      for (const { chain, chosen } of chains) {
         const tokens = Array.from({ length: firsts[chain + 1] - firsts[chain] }, (_, at) => firsts[chain] + at);
         const tokenAt = groupBy(
           tokens.filter((token) => !atoms.at("atomize", starts[token])),
           (token) => positions[atoms.residueIndex[starts[token]]],
         );
-        for (const [k, template] of own.entries())
+        for (const [k, template] of chosen.entries())
           for (const [residue, position] of template.positions.entries())
             for (const token of tokenAt.get(position) ?? []) visit(k, token, template, residue);
       }

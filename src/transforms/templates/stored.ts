@@ -57,34 +57,32 @@ export function storedTemplates(file: NamedBytes, chain: string, length: number,
   const ids = [stored.ids ?? []].flat(2).map(String);
   if (stored.ids !== undefined && ids.length === 0) return [];
   const residues = stored.seq instanceof Tensor ? stored.seq.data.length : 0;
-  const [xyz, mask, seq, qmap, f0d, f1d] = Object.entries({
-    xyz: residues * TEMPLATE_SLOTS * 3,
-    mask: residues * TEMPLATE_SLOTS,
-    seq: residues,
-    qmap: residues * 2,
-    f0d: null,
-    f1d: residues * 3,
-  }).map(([name, size]) => {
+  const misformed = (problem: string): ParseError =>
+    fail("templates/form", problem, "See docs/alignments.md for the stored form.");
+  const tensorAt = (name: string): Tensor => {
     const tensor = stored[name];
-    if (
-      tensor instanceof Tensor &&
-      (size === null
-        ? tensor.shape.at(-2) === ids.length && Number(tensor.shape.at(-1)) > IDENTITY_COLUMN
-        : tensor.data.length === size)
-    )
-      return tensor.data as Float32Array;
-    throw fail(
-      "templates/form",
-      `${name} is missing or has another shape`,
-      "See docs/alignments.md for the stored form.",
+    if (tensor instanceof Tensor) return tensor;
+    throw misformed(`${name} is missing, or is no tensor`);
+  };
+  const perResidue = (name: string, width: number): Float32Array => {
+    const { data } = tensorAt(name);
+    if (data.length === residues * width) return data as Float32Array;
+    throw misformed(`${name} has ${data.length} values, and the ${residues} residues of seq need ${residues * width}`);
+  };
+  const xyz = perResidue("xyz", 3 * TEMPLATE_SLOTS);
+  const mask = perResidue("mask", TEMPLATE_SLOTS);
+  const seq = perResidue("seq", 1);
+  const qmap = perResidue("qmap", 2);
+  const { shape, data } = tensorAt("f0d");
+  if (!(shape.at(-2) === ids.length && Number(shape.at(-1)) > IDENTITY_COLUMN))
+    throw misformed(
+      `f0d is [${shape.join(", ")}], and ${ids.length} templates need a row each of over ${IDENTITY_COLUMN} values`,
     );
-  });
-  if (seq.some((own) => own < 0 || own > UNKNOWN + 1) && isProtein)
-    throw fail(
-      "templates/form",
-      "seq holds a class that legacy_rf2_atom14 does not have",
-      "See docs/alignments.md for the stored form.",
-    );
+  const f0d = data as Float32Array;
+  const f1d = perResidue("f1d", 3);
+  if (isProtein && seq.some((residueClass) => residueClass < 0 || residueClass > UNKNOWN + 1))
+    throw misformed("seq holds a class that legacy_rf2_atom14 does not have");
+  // A row of qmap is a position in the chain, and the number of its template.
   const rowsOf = groupBy(seq.keys(), (row) => qmap[2 * row + 1]);
   return ids.map((id, number) => ({
     id,
@@ -97,9 +95,14 @@ export function storedTemplates(file: NamedBytes, chain: string, length: number,
         throw fail("templates/outside-chain", problem, "Check that the lookup table is for this version of the entry.");
       }
       const points = new Float32Array(rows.length * TEMPLATE_SLOTS * 3);
-      for (let at = 0; at < points.length; at++) {
-        const from = rows[Math.floor(at / (3 * TEMPLATE_SLOTS))] * 3 * TEMPLATE_SLOTS + (at % (3 * TEMPLATE_SLOTS));
-        points[at] = mask[Math.floor(from / 3)] ? xyz[from] : Number.NaN;
+      points.fill(Number.NaN);
+      for (const [residue, row] of rows.entries()) {
+        for (let slot = 0; slot < TEMPLATE_SLOTS; slot++) {
+          const from = row * TEMPLATE_SLOTS + slot;
+          const to = residue * TEMPLATE_SLOTS + slot;
+          if (!mask[from]) continue;
+          for (let axis = 0; axis < 3; axis++) points[3 * to + axis] = xyz[3 * from + axis];
+        }
       }
       const template = {
         id,

@@ -30,17 +30,21 @@ export function templateFromResidues(
   pairs: readonly (readonly [residue: number, position: number])[],
   isUsed: (atom: number) => boolean = () => true,
 ): Template {
-  const [names, occupancy, starts] = [atoms.get("atom_name"), atoms.get("occupancy"), atoms.residueStarts];
+  const names = atoms.get("atom_name");
+  const occupancy = atoms.get("occupancy");
+  const starts = atoms.residueStarts;
   const xyz = new Float32Array(pairs.length * TEMPLATE_SLOTS * 3).fill(Number.NaN);
   const classes = Uint8Array.from(pairs, ([residue], at) => {
     const known = AF3_RESTYPES.indexOf(atoms.at("res_name", starts[residue]));
-    const own = known < 0 ? UNKNOWN : known;
-    for (let atom = starts[residue]; own <= UNKNOWN && atom < starts[residue + 1]; atom++) {
-      const slot = encodingOf("legacy_rf2_atom14").atoms[own].indexOf(textAt(names, atom));
+    const restype = known < 0 ? UNKNOWN : known;
+    // A nucleotide has no slots.
+    if (restype > UNKNOWN) return restype;
+    for (let atom = starts[residue]; atom < starts[residue + 1]; atom++) {
+      const slot = encodingOf("legacy_rf2_atom14").atoms[restype].indexOf(textAt(names, atom));
       if (slot >= 0 && occupancy[atom] > 0 && isUsed(atom))
         xyz.set(atoms.coord.subarray(3 * atom, 3 * atom + 3), 3 * (at * TEMPLATE_SLOTS + slot));
     }
-    return own;
+    return restype;
   });
   const positions = Int32Array.from(pairs, ([, position]) => position);
   return { id, positions, classes, xyz, confidence: new Float32Array(pairs.length).fill(1) };
