@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
-import { treeFromOverrides, WORD } from "../config/overrides.js";
+import { OVERRIDE, treeFromOverrides } from "../config/overrides.js";
 import { UsageError } from "../core/errors.js";
 import type { Tree } from "../formats/yaml.js";
 import { BUILT_IN_MODELS, DEFAULT_PIPELINE } from "../pipelines/registry.js";
@@ -80,27 +80,27 @@ export function sourceCommand(program: Command, name: string): Command {
     .addOption(jsonOption());
 }
 
-/** Separates Hydra-style words from paths. A file that has such a name is a path. */
-export function splitWords(all: readonly string[]): { paths: string[]; words: string[] } {
-  const isWord = (text: string): boolean => WORD.test(text) && !existsSync(text);
-  return { paths: all.filter((text) => !isWord(text)), words: all.filter(isWord) };
+/** Separates Hydra-style overrides from paths. A file that has such a name is a path. */
+export function splitOverrides(all: readonly string[]): { paths: string[]; overrides: string[] } {
+  const isOverride = (text: string): boolean => OVERRIDE.test(text) && !existsSync(text);
+  return { paths: all.filter((text) => !isOverride(text)), overrides: all.filter(isOverride) };
 }
 
 /** The same, for a command that has no config. */
-export function splitArguments(all: readonly string[]): { paths: string[]; words: Tree } {
-  const { paths, words } = splitWords(all);
-  return { paths, words: treeFromOverrides(words) };
+export function splitArguments(all: readonly string[]): { paths: string[]; overrides: Tree } {
+  const { paths, overrides } = splitOverrides(all);
+  return { paths, overrides: treeFromOverrides(overrides) };
 }
 
-/** The flags that were given, as words to put after the others. */
-export function flagWords(flags: Readonly<Record<string, string | number | undefined>>): string[] {
+/** The flags that were given, as overrides to put after the others. */
+export function flagOverrides(flags: Readonly<Record<string, string | number | undefined>>): string[] {
   return Object.entries(flags).flatMap(([key, value]) =>
     value === undefined ? [] : [`${key}=${JSON.stringify(value)}`],
   );
 }
 
 /** A section of `--help` that lists a schema's keys. */
-export function describeWords(title: string, schema: z.ZodObject): string {
+export function describeKeys(title: string, schema: z.ZodObject): string {
   const lines = Object.entries(schema.shape as Record<string, z.ZodType>).map(([key, field]) => {
     const fallback = field.safeParse(undefined).data;
     const shown = JSON.stringify(fallback)?.replaceAll('"', "");

@@ -7,7 +7,7 @@ import type { Manifest } from "../run/build/manifest.js";
 import { reportIn } from "../run/build/report-files.js";
 import { type Coverage, coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
-import { describeWords, flagWords, onlyPath, type SourceFlags, sourceCommand, splitWords } from "./arguments.js";
+import { describeKeys, flagOverrides, onlyPath, type SourceFlags, sourceCommand, splitOverrides } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 
 import { counted, describeParts, megabytes, print, printJson, tell, tidyOnSignal } from "./output.js";
@@ -63,7 +63,7 @@ function report({ config, shards, redrawn_positions, warnings, coverage }: Manif
 
 async function run(all: string[], flags: Flags, command: Command): Promise<void> {
   const { out, examples, epoch, layout, seed, dataset, workers, overwrite, json = false } = flags;
-  const { paths, words } = splitWords(all);
+  const { paths, overrides: stated } = splitOverrides(all);
   const source = onlyPath(paths, "build", "folder of structures, or one config");
   tidyOnSignal(out, "Stopped. Run the same command again to finish the build.");
   const indexing = new IndexProgress();
@@ -84,7 +84,7 @@ async function run(all: string[], flags: Flags, command: Command): Promise<void>
       told.add(kind);
     } else if (event.kind !== "finish") indexing.onEvent(event);
   };
-  const overrides = [...words, ...flagWords({ examples, epoch, layout, seed })];
+  const overrides = [...stated, ...flagOverrides({ examples, epoch, layout, seed })];
   const options = { overrides, dataset, workers, overwrite, onEvent };
   const stop = (): void => {
     indexing.stop();
@@ -106,7 +106,10 @@ export function register(program: Command): void {
     .requiredOption("--out <dir>", "the folder to write to")
     .option("--overwrite", "replace a build that is already in the folder")
     .addHelpText("after", () =>
-      describeWords("Words are the config's keys, or the pipeline's as in `atomloom featurize --help`:", buildSchema),
+      describeKeys(
+        "Overrides are the config's keys, or the pipeline's as in `atomloom featurize --help`:",
+        buildSchema,
+      ),
     )
     .action(run);
 }

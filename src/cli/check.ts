@@ -2,13 +2,13 @@ import type { Command } from "commander";
 import { stringify } from "yaml";
 import { describeFault } from "../core/errors.js";
 import { checkConfig } from "../run/build/open-config.js";
-import { datasetOption, jsonOption, onlyPath, seedOption, splitWords, workersOption } from "./arguments.js";
+import { datasetOption, jsonOption, onlyPath, seedOption, splitOverrides, workersOption } from "./arguments.js";
 import { counted, describeParts, EXIT, print, printJson, tell } from "./output.js";
 
 async function run(all: string[], flags: { dataset?: string; resolved?: boolean; json?: boolean }): Promise<void> {
-  const { paths, words } = splitWords(all);
+  const { paths, overrides } = splitOverrides(all);
   const source = onlyPath(paths, "check", "config");
-  const { config, faults, notes, datasets } = await checkConfig(source, { overrides: words, dataset: flags.dataset });
+  const { config, faults, notes, datasets } = await checkConfig(source, { overrides, dataset: flags.dataset });
   process.exitCode = faults.length > 0 ? EXIT.usage : EXIT.done;
   for (const note of notes) tell(`note: ${describeFault(note)}`);
   for (const fault of faults) tell(`error: ${describeFault(fault)}`);

@@ -6,13 +6,13 @@ import { BUILT_IN_MODELS } from "../pipelines/registry.js";
 import { isInference } from "../run/featurizer.js";
 import { job } from "../run/jobs/featurize-job.js";
 import {
-  describeWords,
-  flagWords,
+  describeKeys,
+  flagOverrides,
   jsonOption,
   layoutOption,
   pipelineOption,
   seedOption,
-  splitWords,
+  splitOverrides,
   workersOption,
 } from "./arguments.js";
 import { planTasks, runTasks } from "./each-file.js";
@@ -28,10 +28,10 @@ interface Flags {
 }
 
 async function run(all: string[], flags: Flags): Promise<void> {
-  const { paths, words } = splitWords(all);
+  const { paths, overrides } = splitOverrides(all);
   const { config, notes } = await loadExampleConfig([
-    ...words,
-    ...flagWords({ seed: flags.seed, layout: flags.layout, "pipeline._target_": flags.pipeline }),
+    ...overrides,
+    ...flagOverrides({ seed: flags.seed, layout: flags.layout, "pipeline._target_": flags.pipeline }),
   ]);
   for (const note of notes) tell(`note: ${describeFault(note)}`);
   openCcd(config.parse.ccd_mirror_path);
@@ -51,9 +51,9 @@ export function register(program: Command): void {
     .command("featurize")
     .summary("make one training example from each structure file")
     .description(
-      "Writes one .safetensors example for each input. Words are the pipeline's arguments; parse.KEY=VALUE sets a parse option.",
+      "Writes one .safetensors example for each input. Overrides are the pipeline's arguments; parse.KEY=VALUE sets a parse option.",
     )
-    .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value words")
+    .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value overrides")
     .requiredOption("--out <dir>", "the folder to write to")
     .addOption(pipelineOption())
     .addOption(layoutOption())
@@ -62,7 +62,7 @@ export function register(program: Command): void {
     .addOption(jsonOption())
     .addHelpText("after", () =>
       BUILT_IN_MODELS.map(({ name, args }) =>
-        describeWords(`Words of the ${name} pipeline, with their defaults:`, args),
+        describeKeys(`Overrides of the ${name} pipeline, with their defaults:`, args),
       ).join("\n"),
     )
     .action(run);

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { mergeTrees } from "../formats/yaml.js";
 import { describeFailure, FAILURES_FILE } from "../run/failure.js";
 import { indexFolder, indexPart, indexSchema, watchIndex } from "../run/index/index-folder.js";
-import { describeWords, jsonOption, onlyPath, seedOption, splitArguments, workersOption } from "./arguments.js";
+import { describeKeys, jsonOption, onlyPath, seedOption, splitArguments, workersOption } from "./arguments.js";
 import { type ClusterFlags, clusterOptions, tellFallback } from "./cluster-flags.js";
 import { IndexProgress } from "./index-progress.js";
 import { counted, EXIT, print, printJson, tell, tidyOnSignal } from "./output.js";
@@ -18,11 +18,11 @@ interface Flags extends ClusterFlags, PartFlags {
 
 async function run(all: string[], flags: Flags, command: Command): Promise<void> {
   const { out, workers, json, method, identity, coverage, overwrite, part } = flags;
-  const { paths, words } = splitArguments(all);
+  const { paths, overrides } = splitArguments(all);
   const folder = onlyPath(paths, "index", "folder of structures");
   tidyOnSignal(out, "Stopped. Run the same command again to go on from here.");
   const progress = new IndexProgress();
-  const options = mergeTrees(words, { method, identity, coverage });
+  const options = mergeTrees(overrides, { method, identity, coverage });
   const given = { ...options, workers, overwrite, onEvent: progress.onEvent };
   const runHere = () => (part ? indexPart(folder, out, part, given) : indexFolder(folder, out, given));
   const summary = flags.slurm
@@ -51,10 +51,10 @@ export function register(program: Command): void {
     .description(
       "Writes pn_units_df.parquet, interfaces_df.parquet and failures.jsonl. Run again, it reads only what changed.",
     )
-    .argument("<folder...>", "a folder of structures, and key=value words")
+    .argument("<folder...>", "a folder of structures, and key=value overrides")
     .requiredOption("--out <dir>", "the folder to write to")
     .option("--overwrite", "start again if the folder was indexed with other settings")
-    .addHelpText("after", () => describeWords("Words, with their defaults:", indexSchema))
+    .addHelpText("after", () => describeKeys("Overrides, with their defaults:", indexSchema))
     .action(run);
   for (const option of [...clusterOptions(), workersOption(), seedOption(), jsonOption()]) command.addOption(option);
   addPartOptions(command);

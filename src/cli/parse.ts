@@ -11,7 +11,7 @@ import type { FileTask } from "../run/jobs/file-task.js";
 import { job } from "../run/jobs/parse-job.js";
 import { ChainType } from "../structure/chain-type.js";
 import { WRITE_FORMATS, type WriteFormat, writeSchema } from "../write/options.js";
-import { describeWords, jsonOption, seedOption, splitArguments, workersOption } from "./arguments.js";
+import { describeKeys, jsonOption, seedOption, splitArguments, workersOption } from "./arguments.js";
 import { planTasks, runTasks } from "./each-file.js";
 import { counted, grouped, table } from "./output.js";
 
@@ -66,16 +66,16 @@ async function run(all: string[], flags: Flags): Promise<void> {
       fix: "Add --out DIR.",
     });
   }
-  const { paths, words } = splitArguments(all);
-  const [writeWords, parseWords] = [true, false].map((wanted) =>
-    Object.fromEntries(Object.entries(words).filter(([key]) => Object.hasOwn(writeSchema.shape, key) === wanted)),
-  );
-  checkOptions(parseSchema.extend(writeSchema.shape), words, "parse option");
-  const settings = resolveParseOptions({ altloc_seed: flags.seed, ...parseWords });
-  const writing = checkOptions(writeSchema, writeWords, "write option");
+  const { paths, overrides } = splitArguments(all);
+  const isWriteOption = ([key]: [string, unknown]): boolean => Object.hasOwn(writeSchema.shape, key);
+  const writeOptions = Object.fromEntries(Object.entries(overrides).filter(isWriteOption));
+  const parseOptions = Object.fromEntries(Object.entries(overrides).filter((entry) => !isWriteOption(entry)));
+  checkOptions(parseSchema.extend(writeSchema.shape), overrides, "parse option");
+  const settings = resolveParseOptions({ altloc_seed: flags.seed, ...parseOptions });
+  const writing = checkOptions(writeSchema, writeOptions, "write option");
   const format = flags.to ?? "json";
-  const [unused] = format === "json" ? Object.keys(writeWords) : [];
-  if (unused)
+  const [unused] = Object.keys(writeOptions);
+  if (format === "json" && unused)
     throw new UsageError({
       code: "usage/no-format",
       problem: `${unused} has no effect on a summary or on JSON`,
@@ -90,8 +90,8 @@ async function run(all: string[], flags: Flags): Promise<void> {
     planTasks(paths, flags.out, `.${format}`, true),
     flags,
     (summary, task) =>
-      // The summary counts the entry, which these words make differ from the file.
-      Object.keys(writeWords).length > 0 ? `${task.output}` : describe(summary, task),
+      // The summary counts the entry, and write options can make the file differ from it.
+      Object.keys(writeOptions).length > 0 ? `${task.output}` : describe(summary, task),
   );
 }
 
@@ -102,13 +102,13 @@ export function register(program: Command): void {
     .description(
       "Cleans structure, molecule and FASTA files. Prints their chains, ligands and assemblies, or with --out writes them.",
     )
-    .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value words")
+    .argument("<input...>", "files, folders, PDB ids under PDB_MIRROR_PATH, and key=value overrides")
     .option("--out <dir>", "write one file for each input here")
     .addOption(new Option("--to <format>", "the format to write (default: json)").choices(WRITE_FORMATS))
     .addOption(workersOption())
     .addOption(seedOption())
     .addOption(jsonOption())
-    .addHelpText("after", () => describeWords("Words, with their defaults:", parseSchema))
-    .addHelpText("after", () => describeWords("Words for --to:", writeSchema))
+    .addHelpText("after", () => describeKeys("Overrides, with their defaults:", parseSchema))
+    .addHelpText("after", () => describeKeys("Overrides for --to:", writeSchema))
     .action(run);
 }

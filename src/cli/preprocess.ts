@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { describeFailure } from "../run/failure.js";
 import { WHOLE } from "../run/parts/parts.js";
 import { type PreprocessSummary, planPreprocess, preprocess, watchPreprocess } from "../run/preprocess/preprocess.js";
-import { datasetOption, jsonOption, onlyPath, splitWords, workersOption } from "./arguments.js";
+import { datasetOption, jsonOption, onlyPath, splitOverrides, workersOption } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
 import { counted, EXIT, megabytes, print, printJson, tell, tidyOnSignal } from "./output.js";
 import { addPartOptions, onSlurm, type PartFlags, reportPart } from "./part-flags.js";
@@ -32,12 +32,12 @@ function report(summary: PreprocessSummary, json = false): void {
 }
 
 async function run(all: string[], flags: Flags, command: Command): Promise<void> {
-  const { paths, words } = splitWords(all);
+  const { paths, overrides } = splitOverrides(all);
   const source = onlyPath(paths, "preprocess", "folder of structures, or one config");
   const progress = new IndexProgress("files");
   const onOutdated = (parts: readonly number[]): void =>
     tell(`warning: files have come or gone since these parts ran, so run them again: ${parts.join(", ")}`);
-  const options = { ...flags, overrides: words, onEvent: progress.onEvent, onOutdated };
+  const options = { ...flags, overrides, onEvent: progress.onEvent, onOutdated };
   const plan = await planPreprocess(source, options).finally(() => progress.stop());
   tidyOnSignal(plan.folder, "Stopped. Run the same command again to go on from here.");
   const summary = flags.slurm
@@ -53,7 +53,7 @@ export function register(program: Command): void {
       .command("preprocess")
       .summary("parse a folder, or a config's files, into the structure cache")
       .description("index, build and stream then take the entries from there. Run again, it adds what is missing.")
-      .argument("<source...>", "a folder of structures or a YAML config, and words such as parse.altloc=B")
+      .argument("<source...>", "a folder of structures or a YAML config, and overrides such as parse.altloc=B")
       .option("--out <dir>", "the cache folder (default: parse.cache_dir, else ATOMLOOM_CACHE)")
       .addOption(datasetOption())
       .addOption(workersOption())

@@ -5,12 +5,12 @@ import { coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
 import { type LoaderEvent, type LoaderReport, openLoader } from "../run/serve/loader.js";
 import {
-  describeWords,
-  flagWords,
+  describeKeys,
+  flagOverrides,
   onlyPath,
   type SourceFlags,
   sourceCommand,
-  splitWords,
+  splitOverrides,
   wholeNumber,
 } from "./arguments.js";
 import { IndexProgress } from "./index-progress.js";
@@ -44,7 +44,7 @@ function describeTimes({ examples, failures, seconds }: LoaderReport): string {
 
 async function run(all: string[], flags: Flags): Promise<void> {
   const { examples, epoch, layout, seed, dataset, workers, start, rank, worldSize, block, prefetch } = flags;
-  const { paths, words } = splitWords(all);
+  const { paths, overrides: stated } = splitOverrides(all);
   const source = onlyPath(paths, "stream", "folder of structures, or one config");
   if (process.stdout.isTTY && !flags.json)
     throw new UsageError({
@@ -55,11 +55,15 @@ async function run(all: string[], flags: Flags): Promise<void> {
   const indexing = new IndexProgress();
   const told = new Set<string>();
   const onEvent = (event: LoaderEvent): void => {
-    if (event.kind !== "failure") indexing.onEvent(event);
-    else if (told.size < told.add(`${event.failure.code} ${event.failure.file}`).size)
-      tell(`warning: ${describeFailure(event.failure)}`);
+    if (event.kind !== "failure") {
+      indexing.onEvent(event);
+      return;
+    }
+    const kind = `${event.failure.code} ${event.failure.file}`;
+    if (!told.has(kind)) tell(`warning: ${describeFailure(event.failure)}`);
+    told.add(kind);
   };
-  const overrides = [...words, ...flagWords({ examples, epoch, layout, seed })];
+  const overrides = [...stated, ...flagOverrides({ examples, epoch, layout, seed })];
   const loader = await openLoader(source, {
     overrides,
     dataset,
@@ -105,7 +109,10 @@ export function register(program: Command): void {
     )
     .option("--report", "say at the end where the time went")
     .addHelpText("after", () =>
-      describeWords("Words are the config's keys, or the pipeline's as in `atomloom featurize --help`:", buildSchema),
+      describeKeys(
+        "Overrides are the config's keys, or the pipeline's as in `atomloom featurize --help`:",
+        buildSchema,
+      ),
     )
     .action(run);
 }

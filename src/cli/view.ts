@@ -4,22 +4,23 @@ import type { Command } from "commander";
 import { loadExampleConfig } from "../config/build-config.js";
 import { describeFault, UsageError } from "../core/errors.js";
 import { makeFolder, writeAtomically } from "../core/files.js";
-import { mirrorPath, pdbId } from "../formats/mirror-path.js";
+import { pdbId } from "../formats/mirror-path.js";
 import { stemOf } from "../formats/names.js";
 import { pageOpening } from "../report/page.js";
 import { type Viewed, viewPage } from "../report/view-page.js";
 import { MANIFEST_FILE } from "../run/build/manifest.js";
 import { ownerOf } from "../run/file-owner.js";
+import { inputPath } from "../run/inputs/structure.js";
 import { buildName, viewFile, viewPosition } from "../run/inspect/view.js";
 import { tokenCount } from "../structure/tokens.js";
 import {
-  flagWords,
+  flagOverrides,
   jsonOption,
   layoutOption,
   pipelineOption,
   repeated,
   seedOption,
-  splitWords,
+  splitOverrides,
   wholeNumber,
 } from "./arguments.js";
 import { counted, EXIT, megabytes, print, printJson, tell } from "./output.js";
@@ -43,29 +44,29 @@ interface Plan {
 
 const refuse = (problem: string, fix: string): UsageError => new UsageError({ code: "usage/view", problem, fix });
 
-function planPosition(build: string, position: number, words: readonly string[], flags: Flags): Plan {
+function planPosition(build: string, position: number, overrides: readonly string[], flags: Flags): Plan {
   const flag = (["pipeline", "layout", "seed", "assembly", "query"] as const).find((name) => flags[name] !== undefined);
-  if (flag || words.length > 0)
+  if (flag || overrides.length > 0)
     throw refuse(
-      `a build's example has the build's settings, and takes no ${flag ? `--${flag}` : words[0]}`,
+      `a build's example has the build's settings, and takes no ${flag ? `--${flag}` : overrides[0]}`,
       "Leave it out, or view the entry's file.",
     );
   return { name: `${buildName(build)}-${position}`, make: () => viewPosition(build, position, flags.attempt) };
 }
 
-function planFile(input: string, words: readonly string[], flags: Flags): Plan {
+function planFile(input: string, overrides: readonly string[], flags: Flags): Plan {
   const { seed, layout, pipeline, assembly, query, attempt } = flags;
   if (attempt !== undefined)
     throw refuse("--attempt is for a build's example", "Give a build's folder and a position.");
-  const path = existsSync(input) ? input : (mirrorPath(input, process.env.PDB_MIRROR_PATH) ?? input);
+  const path = inputPath(input);
   if (!existsSync(path) && path === input && pdbId(input))
     throw refuse(`there is no file ${input}`, "To give PDB ids, set PDB_MIRROR_PATH to a mirror of the archive.");
   if (basename(path) === MANIFEST_FILE || (existsSync(path) && statSync(path).isDirectory()))
     throw refuse(`${input} is not one entry`, "Give a structure file, or a build's folder and a position.");
   const make = async (): Promise<Viewed> => {
     const { config, notes } = await loadExampleConfig([
-      ...words,
-      ...flagWords({ seed, layout, "pipeline._target_": pipeline }),
+      ...overrides,
+      ...flagOverrides({ seed, layout, "pipeline._target_": pipeline }),
     ]);
     for (const note of notes) tell(`note: ${describeFault(note)}`);
     return viewFile(path, config, { assemblyId: assembly, queryUnits: query });
@@ -87,14 +88,16 @@ function outputPath(name: string, out = "."): string {
 }
 
 async function run(all: string[], flags: Flags): Promise<void> {
-  const { paths, words } = splitWords(all);
+  const { paths, overrides } = splitOverrides(all);
   const isPosition = paths.length === 2 && /^\d{1,15}$/.test(paths[1]);
   if (paths.length !== 1 && !isPosition)
     throw refuse(
       `view takes one entry, not ${paths.length}`,
       "Give a file or a PDB id, or a build's folder and a position.",
     );
-  const plan = isPosition ? planPosition(paths[0], Number(paths[1]), words, flags) : planFile(paths[0], words, flags);
+  const plan = isPosition
+    ? planPosition(paths[0], Number(paths[1]), overrides, flags)
+    : planFile(paths[0], overrides, flags);
   const out = outputPath(plan.name, flags.out);
   const viewed = await plan.make();
   const html = Buffer.from(viewPage(viewed));
@@ -125,10 +128,10 @@ export function register(program: Command): void {
     .command("view")
     .summary("show an entry, or an example of a build, as one offline HTML page")
     .description(
-      "Shows the structure in 3D with its crop, and the sequences, tensors, token bonds and MSA depth. Words are as in `atomloom featurize --help`.",
+      "Shows the structure in 3D with its crop, and the sequences, tensors, token bonds and MSA depth. Overrides are as in `atomloom featurize --help`.",
     )
-    .usage("[options] <file or PDB id> [words...] | <build> <position>")
-    .argument("<input...>", "a file or a PDB id with key=value words, or a build's folder and a position")
+    .usage("[options] <file or PDB id> [overrides...] | <build> <position>")
+    .argument("<input...>", "a file or a PDB id with key=value overrides, or a build's folder and a position")
     .option("--out <path>", "a name that ends in .html, or a folder (default: the current folder)")
     .addOption(pipelineOption())
     .option("--assembly <id>", "the entry's assembly (default: the first)")

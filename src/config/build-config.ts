@@ -82,7 +82,7 @@ function failMisplaced(section: Section, schema: z.ZodObject, home: string): boo
   section.fail({
     code: "option/unknown",
     problem: `${key} belongs to ${home}`,
-    fix: `Write ${home}.${key}=… as a word, or put it under ${home}: in a config.`,
+    fix: `Write ${home}.${key}=… as an override, or put it under ${home}: in a config.`,
   });
   return true;
 }
@@ -91,12 +91,10 @@ function failMisplaced(section: Section, schema: z.ZodObject, home: string): boo
 function checkOtherKeys({ root, referenced }: LoadedConfig, datasets: readonly Section[], isStrict: boolean): void {
   for (const section of root.children()) {
     const [key] = section.path;
-    if (
-      SETTINGS.includes(key) ||
-      referenced.has(key) ||
-      datasets.some(({ path, value }) => (path.length > 0 ? path[0] === key : keysOf(value).includes(key)))
-    )
-      continue;
+    const isOfDataset = datasets.some(({ path, value }) =>
+      path.length > 0 ? path[0] === key : keysOf(value).includes(key),
+    );
+    if (SETTINGS.includes(key) || referenced.has(key) || isOfDataset) continue;
     if (failMisplaced(section, parseSchema, "parse") || failMisplaced(section, pipelineArguments, "pipeline")) continue;
     const fault = { code: "option/unknown", problem: `there is no setting ${key}`, fix: suggest(key, SETTINGS) };
     if (isStrict || nearMiss(key, SETTINGS, key.length > 5 ? 2 : 1)) section.fail(fault);
@@ -105,23 +103,25 @@ function checkOtherKeys({ root, referenced }: LoadedConfig, datasets: readonly S
 }
 
 async function readSettings<Schema extends typeof exampleSchema>(
-  { root, words }: LoadedConfig,
+  { root, pipelineOverrides }: LoadedConfig,
   schema: Schema,
 ): Promise<[z.output<Schema> | undefined, ProcessingList]> {
   const [settings] = root
     .with(Object.fromEntries(Object.keys(schema.shape).map((key) => [key, childOf(root.value, key)])))
     .read(schema, "setting");
-  for (const section of [...words.children(), ...root.child("pipeline").children()])
+  for (const section of [...pipelineOverrides.children(), ...root.child("pipeline").children()])
     failMisplaced(section, parseSchema, "parse");
-  // The words' faults are their own, not those of each pipeline that they reach.
-  const known = await overridableArguments(root, keysOf(words.value));
-  const [sound = {}] = words.with(withLocations(words)).read(known, "pipeline argument");
-  const treatments = new ProcessingList(
+  // A faulty override is reported once, and not by each pipeline that it reaches.
+  const known = await overridableArguments(root, keysOf(pipelineOverrides.value));
+  const [sound = {}] = pipelineOverrides.with(withLocations(pipelineOverrides)).read(known, "pipeline argument");
+  const processingList = new ProcessingList(
     root,
-    words.with(Object.fromEntries(Object.entries(sound).filter(([key]) => keysOf(words.value).includes(key)))),
+    pipelineOverrides.with(
+      Object.fromEntries(Object.entries(sound).filter(([key]) => keysOf(pipelineOverrides.value).includes(key))),
+    ),
   );
-  await treatments.of();
-  return [settings, treatments];
+  await processingList.of();
+  return [settings, processingList];
 }
 
 function readDevice(root: Section, settings: z.output<typeof exampleSchema> | undefined): ExampleConfig["device"] {
@@ -144,21 +144,23 @@ function readDevice(root: Section, settings: z.output<typeof exampleSchema> | un
   return "wasm";
 }
 
-function checkWordsAreTaken({ words }: LoadedConfig, used: readonly Processing[]): void {
+function checkOverridesAreTaken({ pipelineOverrides }: LoadedConfig, used: readonly Processing[]): void {
+  if (used.length === 0 || pipelineOverrides.origin.faults.length > 0) return;
   const models = targetsIn(used.map(({ pipeline }) => pipeline)).flatMap(({ _target_ }) => modelAt(_target_) ?? []);
-  for (const word of used.length > 0 && words.origin.faults.length === 0 ? words.children() : []) {
-    if (models.some(({ args }) => Object.hasOwn(args.shape, word.path[0]))) continue;
+  for (const override of pipelineOverrides.children()) {
+    if (models.some(({ args }) => Object.hasOwn(args.shape, override.path[0]))) continue;
     const fix =
       models.length > 0
-        ? `The pipeline is ${models[0].name}; atomloom featurize --help lists its words.`
+        ? `The pipeline is ${models[0].name}; atomloom featurize --help lists its arguments.`
         : "Set it on the step that takes it, by its whole key.";
-    word.fail({ code: "option/unknown", problem: `the pipeline has no argument ${word.path[0]}`, fix });
+    override.fail({ code: "option/unknown", problem: `the pipeline has no argument ${override.path[0]}`, fix });
   }
 }
 
 function adoptUnresolved({ root, unresolved }: LoadedConfig, isUsed: (path: readonly string[]) => boolean): void {
-  for (const [path, fault] of unresolved.filter(([own]) => isUsed(own))) {
-    const section = path.reduce((own: Section, key) => own.child(key), root);
+  for (const [path, fault] of unresolved) {
+    if (!isUsed(path)) continue;
+    const section = path.reduce((parent: Section, key) => parent.child(key), root);
     if (/^template_(lookup_path|base_dir)$/.test(path.at(-1) ?? "") && /^\$\{paths\.shared\}/.test(fault.problem))
       section.note({
         code: "config/no-templates",
@@ -169,7 +171,7 @@ function adoptUnresolved({ root, unresolved }: LoadedConfig, isUsed: (path: read
   }
 }
 
-/** For `featurize`, which has words and no file. */
+/** For `featurize`, which has overrides and no file. */
 export async function loadExampleConfig(
   overrides: Overrides,
 ): Promise<{ config: ExampleConfig; notes: readonly Fault[] }> {
@@ -177,7 +179,7 @@ export async function loadExampleConfig(
   adoptUnresolved(config, () => true);
   checkOtherKeys(config, [], true);
   const [settings, { all }] = await readSettings(config, exampleSchema);
-  checkWordsAreTaken(config, all);
+  checkOverridesAreTaken(config, all);
   const device = readDevice(config.root, settings);
   if (!settings || config.root.origin.faults.length > 0) throw new ConfigError(config.root.origin.faults);
   return {
@@ -187,7 +189,7 @@ export async function loadExampleConfig(
 }
 
 export interface ReadOptions {
-  /** Hydra-style words, or keys of the config as nested objects. One that the top level does not have is the pipeline's. */
+  /** Hydra-style `key=value` texts, or keys of the config as nested objects. One that the top level does not have is the pipeline's. */
   readonly overrides?: Overrides;
   /** The key of a dataset, if the config has several. */
   readonly dataset?: string;
@@ -200,13 +202,13 @@ export interface ConfigOrigin {
   /** The settings and the dataset, resolved. */
   readonly config: Tree;
   readonly dataset?: string;
-  /** The pipeline's arguments from the command line. */
+  /** The overrides of the pipeline's arguments. Manifests store them under this name. */
   readonly words: Tree;
   /** What each path in those meant. */
   readonly paths: Readonly<Record<string, string>>;
 }
 
-function originOf({ root, words }: LoadedConfig, dataset: Section): ConfigOrigin {
+function originOf({ root, pipelineOverrides }: LoadedConfig, dataset: Section): ConfigOrigin {
   const settings = Object.fromEntries(
     SETTINGS.flatMap((key) => (root.child(key).isGiven ? [[key, root.child(key).value]] : [])),
   );
@@ -217,7 +219,7 @@ function originOf({ root, words }: LoadedConfig, dataset: Section): ConfigOrigin
   return {
     config: escaped,
     dataset: isWhole ? undefined : "dataset",
-    words: words.value as Tree,
+    words: pipelineOverrides.value as Tree,
     paths: root.origin.located,
   };
 }
@@ -252,12 +254,12 @@ export async function readConfig(
     (path) =>
       SETTINGS.includes(path[0]) ||
       found.length === 0 ||
-      chosen.some((own) => own.path.every((key, at) => path[at] === key)),
+      chosen.some((section) => section.path.every((key, at) => path[at] === key)),
   );
   checkOtherKeys(config, [...found, ...chosen], found.length === 0);
-  const [settings, treatments] = await readSettings(config, buildSchema);
+  const [settings, processingList] = await readSettings(config, buildSchema);
   const device = readDevice(root, settings);
-  const context = { processing: treatments, source: root.child("source"), index: index?.(root.origin.variables) };
+  const context = { processing: processingList, source: root.child("source"), index: index?.(root.origin.variables) };
   const { faults, notes } = root.origin;
   const datasets: ReadConfig["datasets"][number][] = [];
   for (const section of chosen) {
@@ -271,8 +273,8 @@ export async function readConfig(
       });
     if (isEmpty || !settings || faults.length > 0) continue;
     const { seed, layout, epoch, examples, shard_size, max_failure_share } = settings;
-    const [first, ...others] = treatments.all;
-    const own = {
+    const [first, ...others] = processingList.all;
+    const resolved = {
       source: settings.source === null ? null : context.source.location(),
       epoch,
       examples: examples ?? draws.size,
@@ -287,13 +289,13 @@ export async function readConfig(
       key: section.path.join("."),
       draws,
       origin: originOf(config, section),
-      config: { ...own, dataset: section.value, treatments: others },
+      config: { ...resolved, dataset: section.value, treatments: others },
     });
   }
   const inUse = datasets.flatMap(({ draws }) =>
-    draws.parts.map(({ processingIndex }) => treatments.all[processingIndex]),
+    draws.parts.map(({ processingIndex }) => processingList.all[processingIndex]),
   );
-  checkWordsAreTaken(config, inUse);
+  checkOverridesAreTaken(config, inUse);
   const used = new Set(inUse.map(({ pipeline }) => JSON.stringify(pipeline)));
   const unused = (key: string, why: string): void =>
     root.child(key).note({
@@ -301,7 +303,11 @@ export async function readConfig(
       problem: `${key} is not used, because ${why}`,
       fix: "Change the dataset's own keys.",
     });
-  if (datasets.length > 0 && root.child("pipeline").isGiven && !used.has(JSON.stringify(treatments.all[0].pipeline)))
+  if (
+    datasets.length > 0 &&
+    root.child("pipeline").isGiven &&
+    !used.has(JSON.stringify(processingList.all[0].pipeline))
+  )
     unused("pipeline", "every dataset has its own transform");
   if (
     datasets.length > 0 &&

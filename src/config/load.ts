@@ -1,4 +1,4 @@
-// From a config file and the command line's words to resolved values.
+// From a config file and the command line's overrides to resolved values.
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { ConfigError, type Fault, faultOf, UsageError } from "../core/errors.js";
@@ -11,12 +11,12 @@ import { type Choices, composeFile, isGroup } from "./defaults.js";
 import { ConfigDocument, childOf, keysOf, type Path } from "./document.js";
 import { environment } from "./environment.js";
 import { Interpolator } from "./interpolate.js";
-import { readWord, type Word } from "./overrides.js";
+import { type Override, readOverride } from "./overrides.js";
 import { type Origin, Section } from "./section.js";
 
 /** A config file; a folder of structures, for `configs/af3.yaml`; or a config's contents, with paths from the working folder. */
 export type ConfigSource = string | Readonly<Tree>;
-/** Hydra-style words, or keys of the config as nested objects. */
+/** Hydra-style `key=value` texts, or keys of the config as nested objects. */
 export type Overrides = readonly string[] | Readonly<Tree>;
 
 export const FOLDER_CONFIG = "configs/af3.yaml";
@@ -24,7 +24,7 @@ export const FOLDER_CONFIG = "configs/af3.yaml";
 export interface LoadedConfig {
   readonly root: Section;
   /** Arguments of a pipeline that were given with no key before them. */
-  readonly words: Section;
+  readonly pipelineOverrides: Section;
   /** Values that could not be resolved. They are faults only in the parts of a config that are used. */
   readonly unresolved: readonly (readonly [Path, Fault])[];
   /** The top-level keys that interpolations read. */
@@ -32,9 +32,9 @@ export interface LoadedConfig {
 }
 
 /** Changes the document as Hydra would, except that a target's argument or a setting need not be in the file already. */
-function applyWord(
+function applyOverride(
   document: ConfigDocument,
-  { text, sign, path, value }: Word,
+  { text, sign, path, value }: Override,
   settings: readonly string[],
 ): Fault | undefined {
   const fail = (problem: string, fix: string): Fault => ({
@@ -59,14 +59,9 @@ function applyWord(
       ...keysOf(document.at(path.slice(0, known))),
       ...(known === 0 ? settings : []),
     ]);
-    return fail(
-      `the config has no ${path.join(".")}`,
-      near
-        ? `Did you mean ${[...path.slice(0, known), near].join(".")}?`
-        : sign === "~"
-          ? "Leave the word out."
-          : `To add it, write +${text}.`,
-    );
+    const problem = `the config has no ${path.join(".")}`;
+    if (near) return fail(problem, `Did you mean ${[...path.slice(0, known), near].join(".")}?`);
+    return fail(problem, sign === "~" ? "Leave the override out." : `To add it, write +${text}.`);
   }
   if (sign === "+" && old !== undefined && old !== null && !isOpen && !isTree(value))
     return fail(`the config has ${path.join(".")} already`, "Leave the + out.");
@@ -77,16 +72,17 @@ function applyWord(
   return undefined;
 }
 
-function compose(source: ConfigSource, words: readonly Word[], faults: Fault[]): [ConfigDocument, Word[]] {
+/** The document, and the overrides that are still to be applied: those that chose a group are used up. */
+function compose(source: ConfigSource, overrides: readonly Override[], faults: Fault[]): [ConfigDocument, Override[]] {
   if (typeof source !== "string") {
     const document = new ConfigDocument();
     document.merge([], source);
-    return [document, [...words]];
+    return [document, [...overrides]];
   }
   if (statSync(source).isDirectory()) {
     const document = composeFile(packagePath(FOLDER_CONFIG), new Map(), faults);
     document.merge(["source"], resolve(source).replaceAll("${", "\\${"));
-    return [document, [...words]];
+    return [document, [...overrides]];
   }
   if (hasCoordinateEnding(source))
     throw new UsageError({
@@ -94,11 +90,11 @@ function compose(source: ConfigSource, words: readonly Word[], faults: Fault[]):
       problem: "this is one structure, not a folder or a config",
       fix: "Give the folder that holds it, or use atomloom featurize.",
     });
-  const isChoice = ({ key, value }: Word): boolean => !isTree(value) && isGroup(dirname(source), key);
+  const isChoice = ({ key, value }: Override): boolean => !isTree(value) && isGroup(dirname(source), key);
   const choices: Choices = new Map(
-    words.filter(isChoice).map(({ key, sign, value }) => [key, sign === "~" ? null : value]),
+    overrides.filter(isChoice).map(({ key, sign, value }) => [key, sign === "~" ? null : value]),
   );
-  return [composeFile(source, choices, faults), words.filter((word) => !isChoice(word))];
+  return [composeFile(source, choices, faults), overrides.filter((override) => !isChoice(override))];
 }
 
 /** @param settings the top-level keys that mean something to the caller */
@@ -110,8 +106,8 @@ export function loadConfig(
 ): LoadedConfig {
   const faults: Fault[] = [];
   const given = Array.isArray(overrides)
-    ? overrides.map(readWord)
-    : Object.entries(overrides).flatMap(([key, value]): Word[] =>
+    ? overrides.map(readOverride)
+    : Object.entries(overrides).flatMap(([key, value]): Override[] =>
         value === undefined ? [] : [{ text: `${key}=…`, sign: "", key, path: [key], value }],
       );
   let composed: ReturnType<typeof compose>;
@@ -122,19 +118,22 @@ export function loadConfig(
   }
   // With a file missing, most other faults would only follow from that.
   if (faults.length > 0) throw new ConfigError(faults);
-  const [document, words] = composed;
+  const [document, remaining] = composed;
   const bare: Tree = {};
-  for (const word of words) {
-    const [first] = word.path;
+  for (const override of remaining) {
+    const [first] = override.path;
     const isLoose =
-      word.path.length === 1 && word.sign !== "~" && !settings.includes(first) && document.at([first]) === undefined;
+      override.path.length === 1 &&
+      override.sign !== "~" &&
+      !settings.includes(first) &&
+      document.at([first]) === undefined;
     const isBare =
       isLoose &&
-      (word.sign === ""
+      (override.sign === ""
         ? !nearMiss(first, [...settings, ...keysOf(document.tree)])
         : Object.hasOwn(pipelineArguments.shape, first));
-    if (isBare) bare[first] = word.value;
-    const fault = isBare && word.sign === "" ? undefined : applyWord(document, word, settings);
+    if (isBare) bare[first] = override.value;
+    const fault = isBare && override.sign === "" ? undefined : applyOverride(document, override, settings);
     if (fault) faults.push(fault);
   }
   const variables = environment(
@@ -154,7 +153,7 @@ export function loadConfig(
   };
   return {
     root: new Section(origin, [], tree),
-    words: new Section({ ...origin, place: () => ({}), folderOf: () => "." }, [], bare),
+    pipelineOverrides: new Section({ ...origin, place: () => ({}), folderOf: () => "." }, [], bare),
     unresolved,
     referenced: new Set([...interpolator.referenced, ...Object.keys(bare)]),
   };

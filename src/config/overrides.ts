@@ -3,9 +3,9 @@ import { UsageError } from "../core/errors.js";
 import { mergeTrees, readYaml, type Tree } from "../formats/yaml.js";
 import { type Path, pathOf } from "./document.js";
 
-export const WORD = /^(?:(\+{0,2})([A-Za-z_][\w./@[\]-]*)=(.*)|(~)([A-Za-z_][\w./@[\]-]*)(?:=(.*))?)$/s;
+export const OVERRIDE = /^(?:(\+{0,2})([A-Za-z_][\w./@[\]-]*)=(.*)|(~)([A-Za-z_][\w./@[\]-]*)(?:=(.*))?)$/s;
 
-export interface Word {
+export interface Override {
   readonly text: string;
   readonly sign: string;
   readonly key: string;
@@ -14,9 +14,9 @@ export interface Word {
 }
 
 /** The value is YAML, except that an interpolation needs no quotes and Hydra's `{a:1}` no space. */
-export function readWord(text: string): Word {
+export function readOverride(text: string): Override {
   const [sign, key, stated] =
-    WORD.exec(text)
+    OVERRIDE.exec(text)
       ?.slice(1)
       .filter((part) => part !== undefined) ?? [];
   if (key === undefined)
@@ -32,7 +32,7 @@ export function readWord(text: string): Word {
 
 /** For a command that has no config to change. A later override wins. */
 export function treeFromOverrides(overrides: readonly string[]): Tree {
-  return overrides.map(readWord).reduce<Tree>((tree, { text, sign, path, value }) => {
+  return overrides.map(readOverride).reduce<Tree>((tree, { text, sign, path, value }) => {
     if (sign === "~")
       throw new UsageError({
         code: "config/override",

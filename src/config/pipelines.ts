@@ -32,17 +32,18 @@ const COMPOSE = z.strictObject({
 const NAMES = [...BUILT_IN_MODELS.flatMap(({ name, aliases }) => [name, ...aliases]), "Compose", ...FACTORIES.keys()];
 
 /** An argument, with the steps and functions that it names checked. Each item of `transforms` must be a step. */
-async function readArgument(section: Section, words: Section): Promise<unknown> {
+async function readArgument(section: Section, overrides: Section): Promise<unknown> {
   const { value, path } = section;
   if (isTarget(value) || (path.at(-2) === "transforms" && /^\d+$/.test(path.at(-1) ?? "")))
-    return readStep(section, words);
-  return Array.isArray(value) || isTree(value) ? readChildren(section, words) : value;
+    return readStep(section, overrides);
+  return Array.isArray(value) || isTree(value) ? readChildren(section, overrides) : value;
 }
 
-async function readChildren(section: Section, words: Section): Promise<unknown> {
+async function readChildren(section: Section, overrides: Section): Promise<unknown> {
   const entries: [string, unknown][] = [];
-  for (const child of section.children()) entries.push([child.path.at(-1) as string, await readArgument(child, words)]);
-  return Array.isArray(section.value) ? entries.map(([, own]) => own) : Object.fromEntries(entries);
+  for (const child of section.children())
+    entries.push([child.path.at(-1) as string, await readArgument(child, overrides)]);
+  return Array.isArray(section.value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
 }
 
 /** @param schema of its arguments, unless it is a user's plain function */
@@ -50,13 +51,16 @@ async function readArguments(
   section: Section,
   target: string,
   schema: z.ZodObject | undefined,
-  words: Section,
+  overrides: Section,
 ): Promise<PipelineConfig | undefined> {
   const { faults } = section.origin;
   const before = faults.length;
   const { _target_, _partial_, _recursive_, _convert_, ...plain } = section.value as Tree;
   const named = schema ? section.named(Object.keys(schema.shape)) : section.with(plain);
-  const args = (await readChildren(FACTORIES.has(target) ? named.with(withLocations(named)) : named, words)) as Tree;
+  const args = (await readChildren(
+    FACTORIES.has(target) ? named.with(withLocations(named)) : named,
+    overrides,
+  )) as Tree;
   // A step that is at fault has no config, and its fault may have been noted on an earlier pass.
   const isWhole = (value: unknown): boolean =>
     value !== undefined && (typeof value !== "object" || Object.values(value ?? {}).every(isWhole));
@@ -66,12 +70,10 @@ async function readArguments(
 }
 
 /** A whole pipeline's arguments, under those from the command line, with every default filled in. */
-function readModelArguments(section: Section, model: Model, words: Section): PipelineConfig | undefined {
-  const overrides = Object.entries(words.value as Tree).filter(([key]) => Object.hasOwn(model.args.shape, key));
+function readModelArguments(section: Section, model: Model, overrides: Section): PipelineConfig | undefined {
+  const taken = Object.entries(overrides.value as Tree).filter(([key]) => Object.hasOwn(model.args.shape, key));
   const stated = withLocations(section.named(Object.keys(model.args.shape)));
-  const [args] = section
-    .with({ ...stated, ...Object.fromEntries(overrides) })
-    .read(model.args, `${model.name} argument`);
+  const [args] = section.with({ ...stated, ...Object.fromEntries(taken) }).read(model.args, `${model.name} argument`);
   return args && section.attempt(() => ({ _target_: model.name, ...model.resolve(args) }));
 }
 
@@ -95,18 +97,18 @@ export async function overridableArguments(root: Section, keys: readonly string[
   return pipelineArguments.extend(Object.assign({}, ...models.map(({ args }) => args.shape)));
 }
 
-async function readOwnStep(
+async function readModuleStep(
   section: Section,
   file: string,
   exported: string,
-  words: Section,
+  overrides: Section,
 ): Promise<PipelineConfig | undefined> {
   const path = section.child("_target_").existing(file);
   const factory = path && (await section.child("_target_").attemptAsync(() => loadFactory(`${path}#${exported}`)));
   if (!factory) return undefined;
   const model = modelAt(`${path}#${exported}`);
   if (model) {
-    const config = readModelArguments(section, model, words);
+    const config = readModelArguments(section, model, overrides);
     return config && { ...config, _target_: `${path}#${exported}`, _sha256_: sha256OfFile(path) };
   }
   const isFunction =
@@ -115,41 +117,44 @@ async function readOwnStep(
     section,
     `${path}#${exported}`,
     factory.definition && (factory.definition.args ?? z.strictObject({})),
-    words,
+    overrides,
   );
   return config && { ...config, ...(isFunction && { _partial_: true }), _sha256_: sha256OfFile(path) };
 }
 
-async function describeStep(section: Section, words: Section): Promise<PipelineConfig | undefined> {
+async function describeStep(section: Section, overrides: Section): Promise<PipelineConfig | undefined> {
   const [, file, exported = "default"] = MODULE.exec(targetName(section.value) ?? "") ?? [];
-  if (file !== undefined) return readOwnStep(section, file, exported, words);
+  if (file !== undefined) return readModuleStep(section, file, exported, overrides);
   const name = section.target(NAMES, "pipeline or transform");
   if (name === undefined) return undefined;
   const model = pipelineNamed(name)?.definition;
-  if (model) return readModelArguments(section, model, words);
+  if (model) return readModelArguments(section, model, overrides);
   return readArguments(
     section,
     name,
     name === "Compose" ? COMPOSE : (FACTORIES.get(name)?.definition?.args ?? z.strictObject({})),
-    words,
+    overrides,
   );
 }
 
-async function readStep(section: Section, words: Section): Promise<PipelineConfig | undefined> {
-  const config = await describeStep(section, words);
-  return config?._partial_ ? config : config && (await section.attemptAsync(() => createStep(config))) && config;
+async function readStep(section: Section, overrides: Section): Promise<PipelineConfig | undefined> {
+  const config = await describeStep(section, overrides);
+  if (!config || config._partial_) return config;
+  // Making the step finds the faults that its schema cannot.
+  const step = await section.attemptAsync(() => createStep(config));
+  return step && config;
 }
 
 /**
  * Checks a pipeline, with the order of its steps, and fills in its defaults.
- * @param words arguments from the command line, which override those of every whole pipeline that takes them
+ * @param overrides arguments from the command line, which override those of every whole pipeline that takes them
  */
-export async function readPipeline(given: Section, words: Section): Promise<PipelineConfig | undefined> {
+export async function readPipeline(given: Section, overrides: Section): Promise<PipelineConfig | undefined> {
   const section =
     isTree(given.value) || !given.isGiven
       ? given.with({ _target_: DEFAULT_PIPELINE, ...(given.value as Tree) })
       : given;
-  const config = await describeStep(section, words);
+  const config = await describeStep(section, overrides);
   const list = config && (await section.attemptAsync(() => topSteps(config)));
   if (!config || !list) return undefined;
   const faultIn = (part: readonly AnyTransform[]) => {
@@ -163,8 +168,8 @@ export async function readPipeline(given: Section, words: Section): Promise<Pipe
   const whole = withExpansion(list);
   const fault = faultIn(whole);
   if (!fault) return config;
-  const culprit = list.indexOf(whole[whole.findIndex((_, at) => faultIn(whole.slice(0, at + 1)))]);
-  return (
-    config._target_ === "Compose" && culprit >= 0 ? section.child("transforms").child(String(culprit)) : section
-  ).fail(fault);
+  const firstFaulty = whole.findIndex((_, at) => faultIn(whole.slice(0, at + 1)));
+  const culprit = list.indexOf(whole[firstFaulty]);
+  if (config._target_ !== "Compose" || culprit < 0) return section.fail(fault);
+  return section.child("transforms").child(String(culprit)).fail(fault);
 }

@@ -74,12 +74,12 @@ export async function instantiate(value: unknown): Promise<unknown> {
   if (!isTree(value)) return value;
   if (!isTarget(value))
     return Object.fromEntries(
-      await Promise.all(Object.entries(value).map(async ([key, own]) => [key, await instantiate(own)])),
+      await Promise.all(Object.entries(value).map(async ([key, item]) => [key, await instantiate(item)])),
     );
   if (value._partial_ !== true) return createStep(value);
   const { _target_, _sha256_, _partial_, ...args } = value;
-  const own = await loadFactory(_target_);
-  return Object.keys(args).length === 0 ? own : (...given: unknown[]) => own(...given, args);
+  const userFunction = await loadFactory(_target_);
+  return Object.keys(args).length === 0 ? userFunction : (...given: unknown[]) => userFunction(...given, args);
 }
 
 export async function createStep({ _target_, _sha256_, _args_, ...stated }: PipelineConfig): Promise<AnyTransform> {

@@ -43,7 +43,10 @@ export function bondsCard(example: Example<"atoms">): Markup {
   const pairs = Array.from({ length: shape[0] }, (_, at) => [0, 1].map((end) => Number(data[at * shape[1] + end])));
   if (pairs.length === 0) return card("Token bonds", note(`${found.name} is empty.`));
   const isBonded = new Uint8Array(count);
-  for (const [a, b] of pairs) isBonded[a] = isBonded[b] = 1;
+  for (const [a, b] of pairs) {
+    isBonded[a] = 1;
+    isBonded[b] = 1;
+  }
   const tokens = maskToRows(isBonded);
   const size = Math.min(CELLS, tokens.length);
   const cellOf = new Map(Array.from(tokens, (token, at) => [token, Math.floor((at * size) / tokens.length)]));
@@ -90,8 +93,8 @@ export function msaCard(example: Example<"atoms">): Markup {
   const colours = chainColours(example.atoms);
   const stride = Math.ceil(depths.length / CELLS);
   const columns = Array.from({ length: Math.ceil(depths.length / stride) }, (_, at) => {
-    const own = depths.subarray(at * stride, (at + 1) * stride);
-    const value = own.reduce((sum, depth) => sum + depth, 0) / own.length;
+    const inColumn = depths.subarray(at * stride, (at + 1) * stride);
+    const value = inColumn.reduce((sum, depth) => sum + depth, 0) / inColumn.length;
     const residue = residueLabel(example.atoms, tokenStarts(example.atoms)[at * stride]);
     return {
       label: String(at * stride),

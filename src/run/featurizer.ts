@@ -37,8 +37,8 @@ export async function createFeaturizer(config: ExampleConfig): Promise<Featurize
   const needsCoordinates = !isInference(config);
   return (origin, rng, { altlocSeed, ...item }, onStep) => {
     const { build_assembly, altloc_seed } = config.parse;
-    const assembly =
-      item.assemblyId === undefined ? (build_assembly === "all" ? "first" : build_assembly) : [item.assemblyId];
+    const usualAssembly = build_assembly === "all" ? "first" : build_assembly;
+    const assembly = item.assemblyId === undefined ? usualAssembly : [item.assemblyId];
     const entry = origin.entry({
       ...config.parse,
       build_assembly: assembly,
@@ -63,11 +63,13 @@ export async function createFeaturizer(config: ExampleConfig): Promise<Featurize
     };
     const parsed = performance.now();
     onStep?.("parse", input);
-    let example: Example<Start> = onStep ? input : pipeline.apply(input, rng);
-    for (const step of onStep ? pipeline.trace(input, rng) : []) {
-      example = step.example as Example<Start>;
-      onStep?.(step.name, example);
-    }
+    let example: Example<Start> = input;
+    if (onStep) {
+      for (const step of pipeline.trace(input, rng)) {
+        example = step.example as Example<Start>;
+        onStep(step.name, example);
+      }
+    } else example = pipeline.apply(input, rng);
     const marks = [parsed, performance.now()] as const;
     return {
       record: toRecord(example, config.layout, config.device),

@@ -6,7 +6,7 @@ import { treeFromOverrides } from "../../src/config/overrides.js";
 import { atomsFromArrow, parse, readSafetensors } from "../../src/index.js";
 import { cif, cli, ligand, range, SAMPLES, sample, sampleText, scratch } from "../helpers.js";
 
-test("words are YAML, but codes that look like numbers stay as typed", () => {
+test("overrides are YAML, but codes that look like numbers stay as typed", () => {
   const words = [
     "a=[1E5, 001, 144, 0x5, NO]",
     "b.c=1e-3",
@@ -170,7 +170,7 @@ test.each([
   expect([status, stderr, readdirSync(folder)]).toEqual([2, expect.stringMatching(message), []]);
 });
 
-test.each(["parse", "featurize", "build"])("%s --help describes every word", (command) => {
+test.each(["parse", "featurize", "build"])("%s --help describes every override", (command) => {
   const { status, stdout } = cli([command, "--help"]);
-  expect([status, stdout.includes("Words"), stdout.includes("undefined")]).toEqual([0, true, false]);
+  expect([status, stdout.includes("Overrides"), stdout.includes("undefined")]).toEqual([0, true, false]);
 });

@@ -119,9 +119,9 @@ export async function replay(
   if (!draws[attempt])
     throw refuse(folder, `position ${position} has no attempt ${attempt}`, `Give one from 0 to ${draws.length - 1}.`);
   const { part, row } = draws[attempt].drawn;
-  const own = exampleConfigs(config)[part.processingIndex];
+  const exampleConfig = exampleConfigs(config)[part.processingIndex];
   const steps: ReplayedStep[] = [];
-  const featurize = await createFeaturizer(own);
+  const featurize = await createFeaturizer(exampleConfig);
   const found = {
     attempt,
     exampleId: String(part.table.at(part.idColumn, row)),
@@ -135,7 +135,7 @@ export async function replay(
     const task = { position, attempt, item: part.item(row), processingIndex: part.processingIndex };
     found.file = task.item.peptide ? task.item.file : resolve(task.item.path);
     let start = performance.now();
-    const { origin, rng, item } = exampleInput(task, own.seed, config.epoch);
+    const { origin, rng, item } = exampleInput(task, exampleConfig.seed, config.epoch);
     if (origin.sha256) read[found.file] = origin.sha256;
     const { record } = featurize(origin, rng, item, (name, example) => {
       const milliseconds = performance.now() - start;

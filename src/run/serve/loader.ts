@@ -124,12 +124,12 @@ export class Loader extends Observable<LoadedExample> implements AsyncIterable<L
       return { [name]: (clock - before) / 1000 };
     };
     const add = (more: Partial<LoaderReport>): void => {
-      const own = this.#report;
+      const before = this.#report;
       this.#report = {
-        examples: own.examples + (more.examples ?? 0),
-        failures: own.failures + (more.failures ?? 0),
-        coverage: sumCounts([own.coverage, more.coverage]),
-        seconds: sumCounts([own.seconds, more.seconds]),
+        examples: before.examples + (more.examples ?? 0),
+        failures: before.failures + (more.failures ?? 0),
+        coverage: sumCounts([before.coverage, more.coverage]),
+        seconds: sumCounts([before.seconds, more.seconds]),
       };
     };
     for await (const result of makeExamples(new Dataset(draws), this.opened, positions, {
@@ -180,7 +180,8 @@ export class Loader extends Observable<LoadedExample> implements AsyncIterable<L
         });
       if (held.length > 0 && (held.length + 1) * Math.max(longest, length) > tokens) yield collate(held.splice(0));
       longest = Math.max(held.length > 0 ? longest : 0, length);
-      if (held.push(example) === size) yield collate(held.splice(0));
+      held.push(example);
+      if (held.length === size) yield collate(held.splice(0));
     }
     if (held.length > 0) yield collate(held);
   }

@@ -10,7 +10,7 @@ import { tensorOf } from "../../dataflow/example.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { type NamedBytes, readSource, readText } from "../../formats/bytes.js";
 import { readTorch } from "../../formats/torch.js";
-import { chance, ignored, stepSeed, seeded } from "../arguments.js";
+import { chance, ignored, seeded, stepSeed } from "../arguments.js";
 
 interface Descriptors {
   readonly atomNames: readonly string[];
