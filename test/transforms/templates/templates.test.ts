@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readTorch } from "../../src/formats/torch.js";
-import { exampleFromEntry, OneHotTemplateRestype, parse, Rng, rf2aaPipeline, toRecord } from "../../src/index.js";
+import { readTorch } from "../../../src/formats/torch.js";
+import { exampleFromEntry, OneHotTemplateRestype, parse, Rng, rf2aaPipeline, toRecord } from "../../../src/index.js";
 import {
   between,
   cif,
@@ -18,8 +18,8 @@ import {
   scratch,
   TRAINING,
   valuesOf,
-} from "../helpers.js";
-import { call, tensor, torchFile } from "../torch-file.mjs";
+} from "../../helpers.js";
+import { call, tensor, torchFile } from "../../torch-file.mjs";
 
 const classes = (record, name) => rowsIn(record, name).map((row) => row.indexOf(1));
 const idsOf = (example) => JSON.parse(example.metadata.template_ids ?? "{}");

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parse, Rng, textToStrings } from "../../src/index.js";
-import { tokensOf } from "../../src/structure/tokens.js";
-import { contiguousTokens } from "../../src/transforms/crop/contiguous.js";
+import { parse, Rng, textToStrings } from "../../../src/index.js";
+import { tokensOf } from "../../../src/structure/tokens.js";
+import { contiguousTokens } from "../../../src/transforms/crop/contiguous.js";
 import {
   assembly,
   between,
@@ -15,7 +15,7 @@ import {
   range,
   sample,
   TRAINING,
-} from "../helpers.js";
+} from "../../helpers.js";
 
 const SPATIAL = { crop_spatial_probability: 1 };
 const complex = parse(sample("4zhl"), TRAINING);

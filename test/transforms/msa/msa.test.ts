@@ -5,10 +5,10 @@ import { tableFromArrays, tableToIPC } from "apache-arrow";
 import fc from "fast-check";
 import { Table, writeParquet } from "parquet-wasm/node";
 import { describe, expect, test } from "vitest";
-import { readMsas, rowText, taxonOf } from "../../src/formats/msa/msa.js";
-import { compressZstd } from "../../src/formats/zstd.js";
-import { expand, fromComponents, toRecord, writeSafetensors } from "../../src/index.js";
-import { RowMatcher } from "../../src/kernels/rows.js";
+import { readMsas, rowText, taxonOf } from "../../../src/formats/msa/msa.js";
+import { compressZstd } from "../../../src/formats/zstd.js";
+import { expand, fromComponents, toRecord, writeSafetensors } from "../../../src/index.js";
+import { RowMatcher } from "../../../src/kernels/rows.js";
 import {
   cif,
   cli,
@@ -23,7 +23,7 @@ import {
   rowsIn,
   scratch,
   valuesOf,
-} from "../helpers.js";
+} from "../../helpers.js";
 
 const CLASSES = "ARNDCQEGHILKMFPSTWYVXacgun_____-";
 const a3m = (...rows) =>

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { toRecord } from "../../src/index.js";
+import { toRecord } from "../../../src/index.js";
 import {
   between,
   cif,
@@ -11,7 +11,7 @@ import {
   peptide,
   pointAt,
   range,
-} from "../helpers.js";
+} from "../../helpers.js";
 
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
