@@ -1,7 +1,8 @@
 // Answers Python's calls, one at a time. Each gets any number of `{ event }` messages, then a `{ result }` or an `{ error }`.
 import { ConfigError, type Fault, faultOf, ParseError, TransformError, UsageError } from "../../core/errors.js";
 import { encodeMessage, readMessages } from "./message.js";
-import { type Emit, METHODS, type WritesTo } from "./methods/index.js";
+import { METHODS } from "./methods/index.js";
+import type { Emit, WritesTo } from "./methods/method.js";
 
 interface Call {
   readonly method: string;

@@ -3,7 +3,7 @@ import { describeFault } from "../../../core/errors.js";
 import { type BuildEvent, type BuildOptions, build } from "../../build/build.js";
 import { coverageWarnings } from "../../coverage.js";
 import { describeFailure, readFailures } from "../../failure.js";
-import type { Emit, WritesTo } from "./index.js";
+import type { Emit, WritesTo } from "./method.js";
 import { passOnIndexEvent } from "./tables.js";
 
 export async function buildShards(

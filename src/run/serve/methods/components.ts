@@ -6,7 +6,7 @@ import { type OpenOptions, openConfig } from "../../build/open-config.js";
 import { describeFailure } from "../../failure.js";
 import { type ComponentsTask, type FreeMolecule, job } from "../../jobs/components-job.js";
 import { runInOrder } from "../../pool.js";
-import type { Emit } from "./index.js";
+import type { Emit } from "./method.js";
 import { passOnIndexEvent } from "./tables.js";
 
 /** One for each file and way of parsing it. */

@@ -4,7 +4,7 @@ import { safetensorsChunks } from "../../../formats/safetensors.js";
 import { coverageOf, coverageWarnings } from "../../coverage.js";
 import { createFeaturizer, fileInput } from "../../featurizer.js";
 import { inputPath } from "../../inputs/structure.js";
-import type { Emit } from "./index.js";
+import type { Emit } from "./method.js";
 
 /** One example of a file, as the `featurize` and `view` commands ask for it. */
 export interface ExampleRequest {

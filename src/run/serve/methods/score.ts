@@ -1,7 +1,7 @@
 import { inputPath } from "../../inputs/structure.js";
 import { job, planScoring, type ScoreContext } from "../../jobs/score-job.js";
 import { runInOrder } from "../../pool.js";
-import type { Emit } from "./index.js";
+import type { Emit } from "./method.js";
 
 /** For each model its `summary` and `warnings`, or its `fault`. */
 export async function score(

@@ -7,7 +7,7 @@ import { type Split, type SplitOptions, splitEntries } from "../../../datasets/s
 import { writeSplit } from "../../../datasets/split/write.js";
 import { describeFailure } from "../../failure.js";
 import { type IndexEvent, type IndexOptions, indexFolder } from "../../index/index-folder.js";
-import type { Emit, WritesTo } from "./index.js";
+import type { Emit, WritesTo } from "./method.js";
 
 /** Tells Python how far an index has come, and what it passes over. */
 export function passOnIndexEvent(event: IndexEvent, emit: Emit): void {

@@ -8,7 +8,7 @@ import { modelChunks } from "../../../write/model.js";
 import { inputPath } from "../../inputs/structure.js";
 import { viewFile, viewPosition } from "../../inspect/view.js";
 import { configOf, type ExampleRequest } from "./featurize.js";
-import type { Emit } from "./index.js";
+import type { Emit } from "./method.js";
 import { type AtomsRequest, modelOf } from "./write.js";
 
 /** The page of the `view` command. With a `position`, `path` is a build's folder. */

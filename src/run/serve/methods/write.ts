@@ -11,7 +11,7 @@ import { componentOfAtoms } from "../../../transforms/featurize/references.js";
 import { type ModelFile, modelChunks } from "../../../write/model.js";
 import type { WriteOptions } from "../../../write/options.js";
 import { formatOfPath, writeChunks } from "../../../write/write.js";
-import type { Emit } from "./index.js";
+import type { Emit } from "./method.js";
 
 export interface AtomsRequest {
   readonly atoms: PackedAtoms;
