@@ -1,7 +1,7 @@
 // From a pipeline's result to a stored example, the dense layout and a batch, by the declarations of its model.
 import { memoize } from "../core/collections.js";
 import type { TensorRecord } from "../core/tensor.js";
-import { type Example, tensorsOf } from "../dataflow/example.js";
+import { cropKind, type Example, tensorsOf } from "../dataflow/example.js";
 import { axisLength, type Batch, type Batching, batchingOf, collateBy } from "../tensors/batch.js";
 import { type Device, kernelsOn } from "../tensors/kernels/devices.js";
 import { expandBy, type Layout, layoutNamed } from "../tensors/layout.js";
@@ -46,6 +46,7 @@ export function toRecord(
     extra_info: JSON.stringify(example.extraInfo ?? {}),
     ...example.metadata,
   };
+  if (example.crop) metadata.crop ??= cropKind(example);
   const record = { tensors: tensorsOf(example), metadata };
   const omitted = omittedKeys(example.subsets ?? [], record);
   if (omitted.length > 0) metadata.omitted = JSON.stringify(omitted);

@@ -69,7 +69,7 @@ export function viewPage({ origin, parsed, example, record, fault, warnings }: V
   ];
   const headline = record && {
     Pipeline: metadata.pipeline,
-    Crop: metadata.crop ?? "none",
+    Crop: record.metadata.crop ?? "none",
     Tokens: tokenCount(atoms),
     Atoms: atoms.length,
     "Unresolved atoms": inCrop.reduce((sum, is, atom) => sum + (is & (1 - isResolved[atom])), 0),

@@ -1,9 +1,12 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import * as loom from "../../src/index.js";
 import { ATOM_PAIRS } from "../../src/tensors/kernels/constants.js";
 import {
   assembly,
   cif,
+  cli,
   deviation,
   faultFrom,
   filesIn,
@@ -13,6 +16,7 @@ import {
   range,
   rowsIn,
   sample,
+  scratch,
   through,
   valuesOf,
 } from "../helpers.js";
@@ -206,3 +210,21 @@ test("each pass draws another order and other noise, and the mask follows the or
   );
   expect(deviation(lengths) / Math.SQRT2).toBeCloseTo(0.1, 1.5);
 });
+
+test.each(["af2", "mpnn"])(
+  "a cropped %s example says so in its file, the terminal, the viewer and the report",
+  async (name) => {
+    const folder = scratch();
+    const crop = ["crop_size=20", "crop_spatial_probability=1"];
+    const featurized = cli(["featurize", sample("1a8o"), "--pipeline", name, "--out", folder, ...crop]);
+    expect(featurized.stdout + featurized.stderr).toContain("spatial crop");
+    expect(loom.readSafetensors(readFileSync(join(folder, "1a8o.safetensors"))).metadata.crop).toBe("spatial");
+
+    cli(["view", sample("1a8o"), "--pipeline", name, "--out", join(folder, "page.html"), ...crop]);
+    expect(readFileSync(join(folder, "page.html"), "utf8")).toMatch(/>spatial</);
+
+    const config = { pipeline: { _target_: name }, files: { _target_: "FileDataset", file_paths: [sample("1a8o")] } };
+    await loom.build(config, join(folder, "shards"), { overrides: crop, workers: 1 });
+    expect(readFileSync(join(folder, "shards/tallies.jsonl"), "utf8")).toContain('"crop":{"spatial":1}');
+  },
+);
