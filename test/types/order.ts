@@ -1,4 +1,5 @@
 // Compiled, not run, by test/transforms.test.ts. Each marked line must be an error, and no other.
+import { defineExpansion, definePipeline, z } from "../../dist/entries/extend.js";
 import {
   AddWithinChainInstanceResIdx,
   AtomizeByCCDName,
@@ -43,3 +44,45 @@ const example = af3Pipeline()
   .apply(exampleFromEntry(parse("x.cif")), Rng.fromSeed(0));
 export const shape: readonly number[] = example["feats.count"].shape;
 export const record = toRecord(example, "atomworks");
+
+// A step declares the type of its own field, and an expansion's inputs have their declared dtypes.
+declare module "../../dist/entries/extend.js" {
+  interface Fields {
+    readonly pocket: Int32Array;
+  }
+}
+export const MeasurePocket = defineTransform({
+  name: "MeasurePocket",
+  needs: ["pocket"],
+  gives: ["feats.pocket"],
+  apply: ({ pocket }) => ({ "feats.pocket": Tensor.vector("I32", pocket) }),
+});
+defineTransform({
+  name: "FindPocket",
+  needs: [],
+  gives: ["pocket"],
+  // @ts-expect-error: the field is no string
+  apply: () => ({ pocket: "A" }),
+});
+
+const pocketSize = defineExpansion({
+  name: "pocket.size",
+  stored: { "feats.pocket": { dtype: "I32", axes: ["pocket_atom"] } },
+  settings: z.object({ scale: z.number().default(1) }),
+  gives: { size: { dtype: "I32", axes: [1] } },
+  expand: ({ tensors }, { settings }) => {
+    const atoms: Int32Array = tensors["feats.pocket"].data;
+    // @ts-expect-error: it neither needs nor uses that tensor
+    tensors["feats.restype"];
+    return { size: Tensor.vector("I32", Int32Array.of(settings.scale * atoms.length)) };
+  },
+});
+const pocketPipeline = definePipeline({
+  name: "pocket",
+  args: z.strictObject({ crop_size: z.int().default(8) }),
+  create: ({ crop_size }) => af3Pipeline({ crop_size }).add(Count()),
+  expansions: [pocketSize],
+});
+// @ts-expect-error: there is no such argument
+pocketPipeline({ size: 8 });
+export const counted: Tensor = pocketPipeline().apply(example, Rng.fromSeed(0))["feats.count"];
