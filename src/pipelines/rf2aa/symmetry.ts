@@ -25,19 +25,21 @@ export const AddPostCropMoleculeEntityToFreeFloatingLigands = defineTransform({
   gives: ["atoms", "@post_crop_molecule_entity"],
   apply: ({ atoms, crop }) => {
     if (!crop) return { atoms: atoms.with({ post_crop_molecule_entity: atoms.get("molecule_entity") }) };
-    const [molecules, isAtomized] = [atoms.get("molecule_iid"), atoms.get("atomize")];
+    const molecules = atoms.get("molecule_iid");
+    const isAtomized = atoms.get("atomize");
     const labels = atoms.get("molecule_entity").slice();
     const first = labels.reduce((a, b) => Math.max(a, b), 0) + 1;
-    const [names, kinds] = [new Dictionary(), new Dictionary()];
+    const names = new Dictionary();
+    const kinds = new Dictionary();
     for (const [id, members] of [...groupBy(molecules.keys(), (atom) => molecules[atom])].sort(([a], [b]) => a - b)) {
       if (!members.some((atom) => isAtomized[atom])) continue;
       const signature = (): string => {
-        const own = atoms.select(Int32Array.from(members)).atoms;
-        const edges = Array.from(own.bonds, ([a, b, type]): Edge => {
+        const molecule = atoms.select(Int32Array.from(members)).atoms;
+        const edges = Array.from(molecule.bonds, ([a, b, type]): Edge => {
           const order = String(drawnClass(type));
           return [a, b, order, order];
         });
-        return graphSignature(textToStrings(own.get("element")), edges, names);
+        return graphSignature(textToStrings(molecule.get("element")), edges, names);
       };
       const label = first + kinds.code(members.every((atom) => isAtomized[atom]) ? signature() : `molecule ${id}`);
       for (const atom of members) labels[atom] = label;
@@ -55,8 +57,13 @@ function* permutations<Item>(items: readonly Item[]): Generator<Item[]> {
 
 /** One permutation of each group, end to end. */
 function* arrangements<Item>([group, ...others]: readonly (readonly Item[])[]): Generator<Item[]> {
-  if (!group) yield [];
-  else for (const own of permutations(group)) for (const rest of arrangements(others)) yield [...own, ...rest];
+  if (!group) {
+    yield [];
+    return;
+  }
+  for (const permuted of permutations(group)) {
+    for (const rest of arrangements(others)) yield [...permuted, ...rest];
+  }
 }
 
 /** Some tokens of the crop, and for each copy the tokens of the whole that stand for them. */
@@ -71,11 +78,9 @@ const distinct = (copies: readonly number[][]): number[][] =>
 /** @param sources each token of the crop in the whole */
 function polymerChoices(whole: AtomArray, sources: Rows, most: number): Choices {
   const first = firstRows(tokensOf(whole).starts);
-  const [molecules, isAtomized, names] = [
-    whole.gather("molecule_iid", first),
-    whole.gather("atomize", first),
-    whole.gather("res_name", first).codes,
-  ];
+  const molecules = whole.gather("molecule_iid", first);
+  const isAtomized = whole.gather("atomize", first);
+  const names = whole.gather("res_name", first).codes;
   const tokens = [...sources.keys()].filter((token) => !isAtomized[sources[token]]);
   const touched = new Set(tokens.map((token) => molecules[sources[token]]));
   const members = groupBy(
@@ -86,11 +91,16 @@ function polymerChoices(whole: AtomArray, sources: Rows, most: number): Choices 
   const groups = [
     ...groupBy(
       members.values(),
-      (own) => `${whole.at("molecule_entity", first[own[0]])} ${own.map((token) => names[token])}`,
+      (moleculeTokens) =>
+        `${whole.at("molecule_entity", first[moleculeTokens[0]])} ${moleculeTokens.map((token) => names[token])}`,
     ).values(),
   ];
   const places = new Map(
-    groups.flat().flatMap((own, molecule) => own.map((token, offset) => [token, [molecule, offset]] as const)),
+    groups
+      .flat()
+      .flatMap((moleculeTokens, molecule) =>
+        moleculeTokens.map((token, offset) => [token, [molecule, offset]] as const),
+      ),
   );
   const wanted = tokens.map((token) => places.get(sources[token]) ?? [0, 0]);
   const resolved = resolvedTokens(whole);
@@ -99,7 +109,8 @@ function polymerChoices(whole: AtomArray, sources: Rows, most: number): Choices 
   for (const arranged of arrangements(groups)) {
     const copy = wanted.map(([molecule, offset]) => arranged[molecule][offset]);
     if (tried === 0 || copy.some((token) => resolved[token])) copies.push(copy);
-    if (++tried >= most) break;
+    tried++;
+    if (tried >= most) break;
   }
   return { tokens, copies: tokens.length > 0 ? copies : [] };
 }
@@ -154,7 +165,8 @@ export const CreateSymmetryCopyAxisLikeRF2AA = defineTransform({
       for (const [k, copy] of copies.entries())
         for (const [at, source] of copy.entries())
           index.data[k * first.length + tokens[at]] = getOrCreate(table, source, () => table.size);
-    const [used, encoding] = [Int32Array.from(table.keys()), encodingOf(args.encoding)];
+    const used = Int32Array.from(table.keys());
+    const encoding = encodingOf(args.encoding);
     const classes = tokenClasses(whole, gather(tokensOf(whole).starts, used), encoding);
     const { xyz, mask } = slotTensors(whole, slotAtoms(whole, used, classes, encoding, components.ccd), encoding.slots);
     return { "rf2aa.true_xyz": xyz, "rf2aa.true_mask": mask, "rf2aa.copies": index };

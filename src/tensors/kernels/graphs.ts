@@ -16,7 +16,7 @@ type Vector = readonly Value[];
 
 const axesOf = (g: Graph, points: Value): Vector => [0, 1, 2].map((axis) => g.take(points, axis, -1));
 const each = (g: Graph, op: string, a: Vector, b: Vector | Value): Vector =>
-  a.map((own, axis) => g.op(op, own, typeof b === "string" ? b : b[axis]));
+  a.map((values, axis) => g.op(op, values, typeof b === "string" ? b : b[axis]));
 const dot = (g: Graph, a: Vector, b: Vector): Value => g.sum(each(g, "Mul", a, b));
 const length = (g: Graph, a: Vector): Value => g.op("Sqrt", dot(g, a, a));
 const unit = (g: Graph, a: Vector): Vector => each(g, "Div", a, length(g, a));
@@ -27,7 +27,7 @@ const cross = (g: Graph, a: Vector, b: Vector): Vector =>
 
 /** [..., n] to [..., n, n]: the operator of entry i and entry j. */
 const outer = (g: Graph, op: string, values: Value): Value => g.op(op, g.widen(values, -1), g.widen(values, -2));
-const apart = (g: Graph, points: Vector): Vector => points.map((own) => outer(g, "Sub", own));
+const apart = (g: Graph, points: Vector): Vector => points.map((values) => outer(g, "Sub", values));
 /** Booleans along a new last axis. Both are int64. */
 const isClass = (g: Graph, indices: Value, classes: Value): Value =>
   g.op("Equal", g.widen(indices, -1), g.range(classes));
@@ -116,7 +116,7 @@ const templatePairs = defineGraph({
     ].map(([from, to]) => g.op("Slice", edges, g.int([from]), g.int([to])));
     const x = unit(g, each(g, "Sub", c, ca));
     const z = unit(g, cross(g, x, each(g, "Sub", n, ca)));
-    const towards = ca.map((own) => g.op("Sub", g.widen(own, -2), g.widen(own, -1)));
+    const towards = ca.map((values) => g.op("Sub", g.widen(values, -2), g.widen(values, -1)));
     const scale = g.op("Max", length(g, towards), g.float(SHORTEST));
     const local = [x, cross(g, z, x), z].map((axis) =>
       g.op(
@@ -124,14 +124,14 @@ const templatePairs = defineGraph({
         dot(
           g,
           towards,
-          axis.map((own) => g.widen(own, -1)),
+          axis.map((values) => g.widen(values, -1)),
         ),
         scale,
       ),
     );
     return {
       distogram: g.cast(g.op("And", g.op("Greater", distance, lower), g.op("LessOrEqual", distance, upper)), "F32"),
-      unit_vector: g.stack(local.map((own) => orElse(own, g.float(0)))),
+      unit_vector: g.stack(local.map((values) => orElse(values, g.float(0)))),
     };
   },
 });
@@ -178,9 +178,10 @@ const neighbors = defineGraph({
   build: (g, { backbone, mask, k }) => {
     const known = g.op("Where", g.widen(mask, 1, 2), backbone, g.float(0));
     const [n, ca, c, o] = [0, 1, 2, 3].map((atom) => axesOf(g, g.take(known, atom, 1)));
-    const [b, toC] = [each(g, "Sub", ca, n), each(g, "Sub", c, ca)];
+    const b = each(g, "Sub", ca, n);
+    const toC = each(g, "Sub", c, ca);
     const beta = [cross(g, b, toC), b, toC].reduce(
-      (sum, own, at) => each(g, "Add", sum, each(g, "Mul", own, g.float(VIRTUAL_CB[at]))),
+      (sum, vector, at) => each(g, "Add", sum, each(g, "Mul", vector, g.float(VIRTUAL_CB[at]))),
       ca,
     );
     const offsets = apart(g, ca);
@@ -192,8 +193,8 @@ const neighbors = defineGraph({
       { largest: 0 },
     );
     const isReal = g.op("Less", squared, g.float(Infinity));
-    const atoms = [0, 1, 2].map((axis) => g.stack([n, ca, c, o, beta].map((own) => own[axis])));
-    const [own, other] = [0, 1].map((side) =>
+    const atoms = [0, 1, 2].map((axis) => g.stack([n, ca, c, o, beta].map((point) => point[axis])));
+    const [centre, other] = [0, 1].map((side) =>
       atoms.map((values) =>
         g.take(
           values,
@@ -202,7 +203,7 @@ const neighbors = defineGraph({
         ),
       ),
     );
-    const between = own.map((values, axis) => g.op("Sub", g.widen(values, 1), g.take(other[axis], found, 0)));
+    const between = centre.map((values, axis) => g.op("Sub", g.widen(values, 1), g.take(other[axis], found, 0)));
     const distance = g.op("Sqrt", g.op("Add", dot(g, between, between), g.float(BASES.epsilon)));
     const scaled = g.op("Div", g.op("Sub", g.widen(distance, -1), g.float(BASES.centres)), g.float(BASES.width));
     const bases = g.op("Reshape", g.op("Exp", g.op("Neg", g.op("Mul", scaled, scaled))), g.int([0, 0, RBF_SIZE]));
@@ -234,7 +235,7 @@ const orientations = defineGraph({
   },
   build: (g, { points, mask }) => {
     const [n, ca, cb] = [0, 1, 2].map((atom) => axesOf(g, g.take(points, atom, 1)));
-    const asRows = (vector: Vector): Vector => vector.map((own) => g.widen(own, -1));
+    const asRows = (vector: Vector): Vector => vector.map((values) => g.widen(values, -1));
     const outward = unit(g, each(g, "Sub", cb, ca));
     const normal = unit(g, cross(g, outward, each(g, "Sub", n, ca)));
     const d = each(g, "Sub", cb, asRows(cb));
@@ -259,7 +260,8 @@ const augment = defineGraph({
   outputs: { moved: ["F32", "copies", "atoms", 3] },
   build: (g, { coord, draws, scale }) => {
     const [w, ...rest] = [0, 1, 2, 3, 4, 5, 6].map((column) => g.take(draws, [column], 1));
-    const [axis, points] = [rest.slice(0, 3), axesOf(g, coord)];
+    const axis = rest.slice(0, 3);
+    const points = axesOf(g, coord);
     const twice = each(
       g,
       "Mul",

@@ -3,7 +3,7 @@
 import { sequence } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
 import { frameOf } from "../../geometry/frames.js";
-import { MOTION_DRAWS, movePoints, randomMotion } from "../../geometry/motion.js";
+import { IDENTITY, MOTION_DRAWS, movePoints, randomMotion } from "../../geometry/motion.js";
 import { nearestNeighbors } from "../../geometry/neighbor-grid.js";
 import { gatherPoints, squaredDistance } from "../../geometry/points.js";
 import { radialBases } from "../../kernels/bases.js";
@@ -21,6 +21,14 @@ import {
   VIRTUAL_CB,
 } from "./constants.js";
 import type { Kernels } from "./kernels.js";
+
+/** Floats of a residue's four points; and the points of one that has its virtual CB too. */
+const BACKBONE_FLOATS = 12;
+const POINTS_WITH_BETA = 5;
+/** Floats of the N, CA and CB that orientations are made from. */
+const ORIENTATION_FLOATS = 9;
+/** Among a residue's four points. The last is CB in a template, and O in a graph. */
+const Point = { N: 0, CA: 1, C: 2, LAST: 3, COUNT: 4 } as const;
 
 const numberIn = ({ data }: Tensor): number => Number(data[0]);
 
@@ -58,20 +66,26 @@ function distanceRow(
   row: Float32Array,
 ): void {
   for (let j = 0; j < chains.length; j++) {
-    const squared = chains[j] === chains[i] ? squaredDistance(points, 4 * i + 3, points, 4 * j + 3) : Number.NaN;
-    const own = Number.isNaN(squared) ? missing : classOf(Math.fround(Math.sqrt(squared)), edges);
-    if (own >= 0) row[j * (edges.length - 1) + own] = 1;
+    const squared =
+      chains[j] === chains[i]
+        ? squaredDistance(points, Point.COUNT * i + Point.LAST, points, Point.COUNT * j + Point.LAST)
+        : Number.NaN;
+    const distanceClass = Number.isNaN(squared) ? missing : classOf(Math.fround(Math.sqrt(squared)), edges);
+    if (distanceClass >= 0) row[j * (edges.length - 1) + distanceClass] = 1;
   }
 }
 
 /** Row i of the directions to each CA, in the frame with its origin at CA, x towards C and y towards N. */
 function directionRow(points: Float32Array, chains: Int32Array, i: number, row: Float32Array): void {
-  const frame = frameOf(points, 4 * i + 1, 4 * i + 2, 4 * i);
+  const first = Point.COUNT * i;
+  const frame = frameOf(points, first + Point.CA, first + Point.C, first + Point.N);
+  const origin = 3 * (first + Point.CA);
   for (let j = 0; j < chains.length; j++) {
     if (chains[j] !== chains[i]) continue;
-    const x = points[12 * j + 3] - points[12 * i + 3];
-    const y = points[12 * j + 4] - points[12 * i + 4];
-    const z = points[12 * j + 5] - points[12 * i + 5];
+    const target = 3 * (Point.COUNT * j + Point.CA);
+    const x = points[target] - points[origin];
+    const y = points[target + 1] - points[origin + 1];
+    const z = points[target + 2] - points[origin + 2];
     const length = Math.max(SHORTEST, Math.sqrt(x * x + y * y + z * z));
     for (let axis = 0; axis < 3; axis++)
       row[3 * j + axis] = (frame[axis] * x + frame[4 + axis] * y + frame[8 + axis] * z) / length || 0;
@@ -83,18 +97,22 @@ const offsetClass = (offset: number, applies: boolean, most: number): number =>
 
 /** [residues, 5, 3]: N, CA, C and O with the virtual CB. */
 export function withBeta(backbone: Float32Array): Float32Array {
-  const points = new Float32Array((backbone.length / 4) * 5);
-  const [b, c] = [new Float64Array(3), new Float64Array(3)];
-  for (let from = 0, to = 0; from < backbone.length; from += 12, to += 15) {
-    for (let at = 0; at < 12; at++) points[to + at] = backbone[from + at];
+  const points = new Float32Array((backbone.length / Point.COUNT) * POINTS_WITH_BETA);
+  const b = new Float64Array(3);
+  const c = new Float64Array(3);
+  for (let from = 0, to = 0; from < backbone.length; from += BACKBONE_FLOATS, to += 3 * POINTS_WITH_BETA) {
+    for (let at = 0; at < BACKBONE_FLOATS; at++) points[to + at] = backbone[from + at];
     for (let axis = 0; axis < 3; axis++) {
-      b[axis] = backbone[from + 3 + axis] - backbone[from + axis];
-      c[axis] = backbone[from + 6 + axis] - backbone[from + 3 + axis];
+      b[axis] = backbone[from + 3 * Point.CA + axis] - backbone[from + axis];
+      c[axis] = backbone[from + 3 * Point.C + axis] - backbone[from + 3 * Point.CA + axis];
     }
     for (let axis = 0; axis < 3; axis++) {
       const normal = b[(axis + 1) % 3] * c[(axis + 2) % 3] - b[(axis + 2) % 3] * c[(axis + 1) % 3];
-      points[to + 12 + axis] =
-        backbone[from + 3 + axis] + VIRTUAL_CB[0] * normal + VIRTUAL_CB[1] * b[axis] + VIRTUAL_CB[2] * c[axis];
+      points[to + BACKBONE_FLOATS + axis] =
+        backbone[from + 3 * Point.CA + axis] +
+        VIRTUAL_CB[0] * normal +
+        VIRTUAL_CB[1] * b[axis] +
+        VIRTUAL_CB[2] * c[axis];
     }
   }
   return points;
@@ -113,7 +131,9 @@ export const PLAIN: Kernels = {
   token_bonds: ({ pairs, size }) => ({ table: pairTable(pairs, numberIn(size)) }),
 
   msa_stack: ({ rows, insertions, order, is_paired }) => {
-    const [width, channels, cells] = [rows.shape[1], MSA_CLASSES + 2 + is_paired.shape[1], rows.data as Uint8Array];
+    const width = rows.shape[1];
+    const channels = MSA_CLASSES + 2 + is_paired.shape[1];
+    const cells = rows.data as Uint8Array;
     const msa_stack = Tensor.zeros("F32", [...order.shape, width, channels]);
     const counts = denseInsertions(insertions, cells.length);
     for (const [at, row] of (order.data as Int32Array).entries())
@@ -128,20 +148,19 @@ export const PLAIN: Kernels = {
   },
 
   template_pairs: (inputs) => {
-    const [[depth, count], chains, edges] = [
-      inputs.points.shape,
-      inputs.chain.data as Int32Array,
-      inputs.edges.data as Float32Array,
-    ];
+    const [depth, count] = inputs.points.shape;
+    const chains = inputs.chain.data as Int32Array;
+    const edges = inputs.edges.data as Float32Array;
     const [distogram, unit_vector] = [edges.length - 1, 3].map((size) =>
       Tensor.zeros("F32", [depth, count, count, size]),
     );
     const missing = classOf(numberIn(inputs.missing), edges);
     for (let k = 0, row = 0; k < depth; k++) {
-      const points = (inputs.points.data as Float32Array).subarray(12 * k * count);
+      const points = (inputs.points.data as Float32Array).subarray(BACKBONE_FLOATS * k * count);
       for (let i = 0; i < count; i++, row += count) {
         distanceRow(points, chains, i, edges, missing, distogram.data.subarray(row * (edges.length - 1)));
-        if (!Number.isNaN(points[12 * i])) directionRow(points, chains, i, unit_vector.data.subarray(3 * row));
+        if (!Number.isNaN(points[BACKBONE_FLOATS * i]))
+          directionRow(points, chains, i, unit_vector.data.subarray(3 * row));
       }
     }
     return { distogram, unit_vector };
@@ -151,7 +170,8 @@ export const PLAIN: Kernels = {
     const [residues, tokens, chains, entities, copies] = [residue_index, token_index, asym_id, entity_id, sym_id].map(
       ({ data }) => data as Int32Array,
     );
-    const [count, block] = [residues.length, 2 * FARTHEST.residue + 2];
+    const count = residues.length;
+    const block = 2 * FARTHEST.residue + 2;
     const encoding = Tensor.zeros("F32", [count, count, RELATIVE_CLASSES]);
     const { data } = encoding;
     for (let i = 0, at = 0; i < count; i++) {
@@ -169,22 +189,19 @@ export const PLAIN: Kernels = {
   },
 
   neighbors: (inputs) => {
-    const [[count], k, mask, points] = [
-      inputs.mask.shape,
-      numberIn(inputs.k),
-      inputs.mask.data,
-      withBeta(inputs.backbone.data as Float32Array),
-    ];
+    const [count] = inputs.mask.shape;
+    const k = numberIn(inputs.k);
+    const mask = inputs.mask.data;
+    const points = withBeta(inputs.backbone.data as Float32Array);
     const centres = gatherPoints(
       points,
-      sequence(count).map((residue) => (mask[residue] ? 5 * residue + 1 : -1)),
+      sequence(count).map((residue) => (mask[residue] ? POINTS_WITH_BETA * residue + Point.CA : -1)),
     );
-    const [others, basesOf] = [nearestNeighbors(centres, k - 1), radialBases(points, ATOM_PAIRS, BASES, k)];
-    const [indices, neighbor_mask, rbf] = [
-      Tensor.zeros("I32", [count, k]),
-      Tensor.zeros("BOOL", [count, k]),
-      Tensor.zeros("F32", [count, k, RBF_SIZE]),
-    ];
+    const others = nearestNeighbors(centres, k - 1);
+    const basesOf = radialBases(points, ATOM_PAIRS, BASES, k);
+    const indices = Tensor.zeros("I32", [count, k]);
+    const neighbor_mask = Tensor.zeros("BOOL", [count, k]);
+    const rbf = Tensor.zeros("F32", [count, k, RBF_SIZE]);
     for (let i = 0; i < count; i++) {
       if (!mask[i]) continue;
       let end = i * k;
@@ -197,10 +214,16 @@ export const PLAIN: Kernels = {
   },
 
   orientations: ({ points, mask }) =>
-    orientRows((points.data as Float32Array).map((value, at) => (mask.data[Math.floor(at / 9)] ? value : Number.NaN))),
+    orientRows(
+      (points.data as Float32Array).map((value, at) =>
+        mask.data[Math.floor(at / ORIENTATION_FLOATS)] ? value : Number.NaN,
+      ),
+    ),
 
   augment: ({ coord, draws, scale }) => {
-    const [[count], [copies], motion] = [coord.shape, draws.shape, new Float64Array(12)];
+    const [count] = coord.shape;
+    const [copies] = draws.shape;
+    const motion = new Float64Array(IDENTITY);
     const moved = Tensor.zeros("F32", [copies, count, 3]);
     for (let copy = 0; copy < copies; copy++)
       movePoints(

@@ -44,15 +44,17 @@ const UNASSIGNED = 4;
 function assignSecondary(atoms: AtomArray, states: Int8Array): void {
   const names = atoms.get("atom_name");
   const codes = ["N", "CA", "C", "O"].map((name) => names.values.indexOf(name));
-  const [starts, firsts] = [atoms.residueStarts, chainResidueStarts(atoms)];
+  const starts = atoms.residueStarts;
+  const firsts = chainResidueStarts(atoms);
   for (let chain = 0; chain < atoms.chainCount; chain++) {
     if (!isProteinChain(atoms.at("chain_type", atoms.chainStarts[chain]))) continue;
-    const [residues, rows]: number[][] = [[], []];
+    const residues: number[] = [];
+    const rows: number[] = [];
     for (let residue = firsts[chain]; residue < firsts[chain + 1]; residue++) {
-      const own = codes.map((code) => findAtom(names.codes, starts, residue, code));
-      if (own.some((atom) => atom < 0 || !hasPosition(atoms.coord, atom))) continue;
+      const backbone = codes.map((code) => findAtom(names.codes, starts, residue, code));
+      if (backbone.some((atom) => atom < 0 || !hasPosition(atoms.coord, atom))) continue;
       residues.push(residue);
-      rows.push(...own);
+      rows.push(...backbone);
     }
     const isProline = residues.map((residue) => Number(atoms.at("res_name", starts[residue]) === "PRO"));
     for (const [at, state] of secondaryStructure(gatherPoints(atoms.coord, Int32Array.from(rows)), isProline).entries())

@@ -129,12 +129,13 @@ export const AddMoleculeSymmetricIdAnnotation = defineTransform({
   needs: ["atoms", "#expanded"],
   gives: ["atoms", "@molecule_symmetric_id"],
   apply: ({ atoms }) => {
-    const [entities, molecules] = [atoms.perChain("molecule_entity"), atoms.perChain("molecule_iid")];
+    const entities = atoms.perChain("molecule_entity");
+    const molecules = atoms.perChain("molecule_iid");
     const members = new Map<number, Map<number, number>>();
     const ranks = new Int32Array(atoms.chainCount);
     for (const chain of sequence(ranks.length).sort((a, b) => molecules[a] - molecules[b])) {
-      const own = getOrCreate(members, entities[chain], () => new Map<number, number>());
-      ranks[chain] = getOrCreate(own, molecules[chain], () => own.size);
+      const rankOfMolecule = getOrCreate(members, entities[chain], () => new Map<number, number>());
+      ranks[chain] = getOrCreate(rankOfMolecule, molecules[chain], () => rankOfMolecule.size);
     }
     return { atoms: atoms.with({ molecule_symmetric_id: overChains(atoms, ranks) }) };
   },
@@ -147,11 +148,9 @@ export const AddProteinTerminiAnnotation = defineTransform({
   gives: ["atoms", "@is_N_terminus", "@is_C_terminus"],
   before: ["#cropped"],
   apply: ({ atoms }) => {
-    const [types, numbers, starts] = [
-      atoms.perResidue("chain_type"),
-      atoms.perResidue("res_id"),
-      new Set(chainResidueStarts(atoms)),
-    ];
+    const types = atoms.perResidue("chain_type");
+    const numbers = atoms.perResidue("res_id");
+    const starts = new Set(chainResidueStarts(atoms));
     const marked = (test: (residue: number) => boolean): ColumnView<Uint8Array> =>
       overResidues(
         atoms,
@@ -174,7 +173,8 @@ export const RenumberNonPolymerResidueIdx = defineTransform({
   needs: ["atoms", "#expanded"],
   gives: ["atoms"],
   apply: ({ atoms }) => {
-    const [isPolymer, numbers] = [atoms.perChain("is_polymer"), atoms.perResidue("res_id")];
+    const isPolymer = atoms.perChain("is_polymer");
+    const numbers = atoms.perResidue("res_id");
     const res_id = perChainResidue(atoms, (values, from, chain) =>
       values.set(values.map((_, at) => (isPolymer[chain] ? numbers[from + at] : at + 1))),
     );

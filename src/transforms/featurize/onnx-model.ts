@@ -4,10 +4,11 @@ import { getOrCreate, memoize } from "../../core/collections.js";
 import { UsageError } from "../../core/errors.js";
 import { sha256OfFile } from "../../core/files.js";
 import { suggest } from "../../core/schema.js";
-import { type Dtype, Tensor } from "../../core/tensor.js";
+import { Tensor } from "../../core/tensor.js";
 import { tensorOf } from "../../dataflow/example.js";
 import { defineTransform } from "../../dataflow/transform.js";
 import { PROVIDERS, type Provider, Session } from "../../kernels/onnx/runtime.js";
+import { cast } from "../../tensors/dense.js";
 
 const schema = z.strictObject({
   model_path: z.string().describe("an .onnx file"),
@@ -46,14 +47,6 @@ const modelOf = memoize(({ model_path, device, inputs, outputs }: z.output<typeo
   return model;
 });
 
-function converted({ data, dtype: from }: Tensor, dtype: Dtype, shape: readonly number[]): Tensor {
-  if (from === dtype) return new Tensor(dtype, shape, data);
-  const tensor = Tensor.zeros(dtype, shape);
-  for (let at = 0; at < data.length; at++)
-    tensor.data[at] = dtype === "I64" ? BigInt(data[at]) : Number(dtype === "BOOL" ? Boolean(data[at]) : data[at]);
-  return tensor;
-}
-
 export const RunOnnxModel = defineTransform({
   name: "RunOnnxModel",
   summary:
@@ -67,20 +60,16 @@ export const RunOnnxModel = defineTransform({
   },
   apply: (example, args) => {
     const { session, sha256 } = modelOf(args);
+    const feeds: Record<string, Tensor> = {};
     let isBatched = false;
-    const feeds = session.ports.inputs.map(({ name, dtype, rank }) => {
-      const tensor = tensorOf(example, args.inputs[name]);
-      isBatched ||= rank === tensor.shape.length + 1;
-      return [
-        name,
-        converted(
-          tensor,
-          dtype ?? tensor.dtype,
-          rank === tensor.shape.length + 1 ? [1, ...tensor.shape] : tensor.shape,
-        ),
-      ];
-    });
-    const results = Object.entries(session.run(Object.fromEntries(feeds), Object.keys(args.outputs))).map(
+    for (const { name, dtype, rank } of session.ports.inputs) {
+      const stored = tensorOf(example, args.inputs[name]);
+      const feed = cast(stored, dtype ?? stored.dtype);
+      const needsBatch = rank === feed.shape.length + 1;
+      feeds[name] = needsBatch ? new Tensor(feed.dtype, [1, ...feed.shape], feed.data) : feed;
+      if (needsBatch) isBatched = true;
+    }
+    const results = Object.entries(session.run(feeds, Object.keys(args.outputs))).map(
       ([name, { dtype, shape, data }]) => [
         args.outputs[name],
         new Tensor(dtype, isBatched && shape[0] === 1 ? shape.slice(1) : shape, data),

@@ -52,7 +52,8 @@ function placeOnNearestToken(atoms: AtomArray, from: Coordinates): Coordinates {
       }
       while (later < end && (later <= token || !resolved[later])) later++;
       const host = later < end && (earlier < 0 || later - token < token - earlier) ? later : earlier;
-      for (let atom = starts[token]; host >= 0 && atom < starts[token + 1]; atom++) {
+      if (host < 0) continue;
+      for (let atom = starts[token]; atom < starts[token + 1]; atom++) {
         coord.copyWithin(3 * atom, 3 * representatives[host], 3 * representatives[host] + 3);
       }
     }

@@ -56,7 +56,8 @@ function readStored(file: NamedBytes): Readonly<Record<string, unknown>> {
 
 function descriptorsIn(file: NamedBytes): Descriptors {
   const stored = readStored(file);
-  const [atomNames, { shape, values }] = [[stored.atom_names ?? []].flat().map(String), numbersOf(stored.descriptors)];
+  const atomNames = [stored.atom_names ?? []].flat().map(String);
+  const { shape, values } = numbersOf(stored.descriptors);
   if (shape.length === 3 && shape[1] === atomNames.length && values.length === shape[0] * shape[1] * shape[2])
     return { atomNames, shape, values };
   const problem = `descriptors has the shape [${shape.join(", ")}] for ${atomNames.length} atom_names`;
@@ -113,7 +114,8 @@ export const RandomSubsampleCachedConformers = defineTransform({
   needs: ["atoms", "residueCache", "@res_id_global"],
   gives: ["conformerIndices"],
   apply: ({ atoms, residueCache }, { n_conformers: length, seed, sample_with_replacement }, given) => {
-    const [rng, ids] = [seeded(given, seed), atoms.perResidue("res_id_global")];
+    const rng = seeded(given, seed);
+    const ids = atoms.perResidue("res_id_global");
     const drawn = textToStrings(atoms.perResidue("res_name")).flatMap((name, residue): [number, number[]][] => {
       const [count = 0] = residueCache.residues.get(name)?.shape ?? [];
       if (count === 0) return [];
@@ -160,15 +162,14 @@ export const FeaturizeAtomLevelEmbeddings = defineTransform({
     const size = args.embedding_dim ?? [...residues.values()][0]?.shape[2] ?? mean.length;
     const count =
       args.n_conformers ?? Math.max(1, ...new Set(Array.from(conformerIndices.values(), ({ length }) => length)));
-    const [all, means, has] = [
-      Tensor.zeros("F32", [count, atoms.length, size]),
-      Tensor.zeros("F32", [atoms.length, size]),
-      Tensor.zeros("BOOL", [atoms.length]),
-    ];
+    const all = Tensor.zeros("F32", [count, atoms.length, size]);
+    const means = Tensor.zeros("F32", [atoms.length, size]);
+    const has = Tensor.zeros("BOOL", [atoms.length]);
     const isDropped = rng.uniform() < args.p_dropout_atom_level_embeddings;
     for (let atom = 0; atom < atoms.length && !isDropped; atom++) {
       const name = atoms.at("res_name", atom);
-      const [stored, drawn] = [residues.get(name), conformerIndices.get(atoms.at("res_id_global", atom))];
+      const stored = residues.get(name);
+      const drawn = conformerIndices.get(atoms.at("res_id_global", atom));
       const slot = stored?.atomNames.indexOf(atoms.at("atom_name", atom)) ?? -1;
       if (!stored || !drawn || slot < 0 || args.ignore_res_names?.includes(name)) continue;
       if (stored.shape[2] !== size)

@@ -20,6 +20,7 @@ import { occupancyThreshold } from "../mask/occupancy.js";
 
 /** An atom token lies where a residue has its CA. */
 export const ATOM_TOKEN_SLOT = 1;
+const NOT_LOOKED_UP = -2;
 
 /** @param first each token's first atom @param atomClass for all atom tokens, in place of their elements' */
 export function tokenClasses(atoms: AtomArray, first: Rows, encoding: Encoding, atomClass?: number): Uint8Array {
@@ -50,19 +51,22 @@ export function slotAtoms(
   const { starts } = tokensOf(atoms);
   const names = atoms.get("atom_name");
   const rows = new Int32Array(tokens.length * encoding.slots).fill(-1);
-  const known = new Int8Array(encoding.tokens.length * names.values.length).fill(-2);
-  const slotOf = (own: number, name: string): number => {
-    const component = ccd.get(String(encoding.tokens[own]));
+  // The slot of each pair of a class and a name, found when it is first met.
+  const known = new Int8Array(encoding.tokens.length * names.values.length).fill(NOT_LOOKED_UP);
+  const slotOf = (tokenClass: number, name: string): number => {
+    const component = ccd.get(String(encoding.tokens[tokenClass]));
     const { byName, byAltName } = component ? topologyOf(component) : {};
     const others = [component?.altNames[byName?.get(name) ?? -1], component?.atomNames[byAltName?.get(name) ?? -1]];
-    return [name, ...others].map((other) => encoding.atoms[own].indexOf(other || "?")).find((slot) => slot >= 0) ?? -1;
+    return (
+      [name, ...others].map((other) => encoding.atoms[tokenClass].indexOf(other || "?")).find((slot) => slot >= 0) ?? -1
+    );
   };
   for (const [at, token] of tokens.entries()) {
     if (atoms.at("atomize", starts[token])) rows[at * encoding.slots + ATOM_TOKEN_SLOT] = starts[token];
     else {
       for (let atom = starts[token]; atom < starts[token + 1]; atom++) {
         const key = classes[at] * names.values.length + names.codes[atom];
-        if (known[key] === -2) known[key] = slotOf(classes[at], textAt(names, atom));
+        if (known[key] === NOT_LOOKED_UP) known[key] = slotOf(classes[at], textAt(names, atom));
         if (known[key] >= 0) rows[at * encoding.slots + known[key]] = atom;
       }
     }
