@@ -1,13 +1,13 @@
 // Makes one example of a build again, a step at a time.
 
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { listSome } from "../../core/collections.js";
 import { type Fault, faultOf, UsageError } from "../../core/errors.js";
 import type { TensorRecord } from "../../core/tensor.js";
 import { changesBetween } from "../../dataflow/describe.js";
 import type { Example } from "../../dataflow/example.js";
-import { Dataset } from "../../datasets/dataset.js";
+import { Dataset, type Item } from "../../datasets/dataset.js";
 import { readSafetensors, writeSafetensors } from "../../formats/safetensors.js";
 import { readTarMember } from "../../formats/tar.js";
 import { exampleConfigs, identify } from "../build/build.js";
@@ -82,6 +82,11 @@ function isSameExample(stored: Uint8Array, { tensors, metadata }: TensorRecord):
   return Buffer.compare(stored, writeSafetensors({ tensors, metadata: shared })) === 0;
 }
 
+/** A listed file is named from the folder of its config, which the manifest does not keep. The stored example has that name. */
+function withStoredName(item: Item, source: string | undefined): Item {
+  return source !== undefined && basename(source) === basename(item.file) ? { ...item, file: source } : item;
+}
+
 /** @param attempt which draw for the position, from 0; by default the one that filled it, or else its last */
 export async function replay(
   build: string,
@@ -112,8 +117,9 @@ export async function replay(
       ? readTarMember(join(folder, shard.name), `${position}.safetensors`)
       : null;
   const last = failed.at(-1)?.attempt ?? -1;
-  const filled = stored
-    ? Number(readSafetensors(stored).metadata.attempt)
+  const storedMetadata = stored && readSafetensors(stored).metadata;
+  const filled = storedMetadata
+    ? Number(storedMetadata.attempt)
     : fillingDraw(dataset, config, position, failed)?.attempt;
   const attempt = asked ?? filled ?? last;
   if (!draws[attempt])
@@ -132,7 +138,12 @@ export async function replay(
   const changedInputs = (): string[] =>
     Object.keys(read).filter((path) => (manifest.inputs?.[inputName(path, config)] ?? read[path]) !== read[path]);
   try {
-    const task = { position, attempt, item: part.item(row), processingIndex: part.processingIndex };
+    const task = {
+      position,
+      attempt,
+      item: withStoredName(part.item(row), storedMetadata?.source),
+      processingIndex: part.processingIndex,
+    };
     found.file = task.item.peptide ? task.item.file : resolve(task.item.path);
     let start = performance.now();
     const { origin, rng, item } = exampleInput(task, exampleConfig.seed, config.epoch);

@@ -132,3 +132,13 @@ test("check names a missing input folder, a faulty nested step, and a word that 
     [[undefined, "option/unknown"]],
   ]);
 });
+
+test("a build of listed files is replayed from any working folder", async () => {
+  const folder = filesIn({
+    "c.yaml": "d: {_target_: FileDataset, file_paths: [pdb/x.cif]}\n",
+    "pdb/x.cif": cif([peptide("A", "ALA CYS ASP GLY LYS SER")]),
+  });
+  await build(join(folder, "c.yaml"), join(folder, "out"), { workers: 1 });
+  expect((await examplesOf(join(folder, "out")))[0].metadata.source).toBe("pdb/x.cif");
+  expect((await replay(join(folder, "out"), 0)).isSameAsShard).toBe(true);
+});
