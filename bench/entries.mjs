@@ -25,18 +25,11 @@ export const COMPARISONS = {
     ["Full parse, with the command's V8 flags", "tuned-parse", "AtomWorks", "atomworks-parse", 0],
   ],
   example: [
-    ["File to example, `compact`", "compact", "AtomWorks", "atomworks-example", 1],
-    ["File to example, `compact`", "compact", "AtomWorks less its conformers", "atomworks-example", 2],
-    ["File to example, `atomworks`", "dense", "AtomWorks", "atomworks-example", 1],
-    ["Our cache to example, `compact`", "cached-compact", "AtomWorks from the file", "atomworks-example", 1],
-    ["Our cache to example, `compact`", "cached-compact", "AtomWorks from its cache", "atomworks-example", 3],
-    [
-      "Our cache to example, with the command's V8 flags",
-      "tuned-cached-compact",
-      "AtomWorks from the file",
-      "atomworks-example",
-      1,
-    ],
+    ["File to example, dense", "dense", "AtomWorks less its conformers", "atomworks-example", 2],
+    ["File to example, dense", "dense", "AtomWorks", "atomworks-example", 1],
+    ["File to example, compact", "compact", "AtomWorks less its conformers", "atomworks-example", 2],
+    ["File to example, compact", "compact", "AtomWorks", "atomworks-example", 1],
+    ["Cache to example, compact", "cached-compact", "AtomWorks from its cache", "atomworks-example", 3],
   ],
   msa: [
     ["With 3,000-row MSAs, `compact`", "msa-compact", "AtomWorks", "atomworks-msa", 1],
