@@ -1,11 +1,9 @@
 import { existsSync } from "node:fs";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
 import { OVERRIDE, treeFromOverrides } from "../config/overrides.js";
 import { UsageError } from "../core/errors.js";
 import type { Tree } from "../formats/yaml.js";
-import { BUILT_IN_MODELS, DEFAULT_PIPELINE } from "../pipelines/registry.js";
-import { LAYOUT_NAMES } from "../tensors/layout.js";
 
 export function wholeNumber(least: number): (text: string) => number {
   return (text) => {
@@ -45,40 +43,8 @@ export const workersOption = (): Option =>
 export const seedOption = (): Option =>
   new Option("--seed <n>", "the seed of every random draw (default: 0)").argParser(wholeNumber(0));
 export const jsonOption = (): Option => new Option("--json", "print the result as one JSON document");
-export const layoutOption = (): Option =>
-  new Option("--layout <layout>", "how tensors are stored (default: compact)").choices(LAYOUT_NAMES);
-
-export function pipelineOption(): Option {
-  const names = BUILT_IN_MODELS.map(({ name }) => name).join(", ");
-  return new Option("--pipeline <name>", `${names}, or your own as ./file.mjs#name (default: ${DEFAULT_PIPELINE})`);
-}
-
 export const datasetOption = (): Option =>
   new Option("--dataset <key>", "the key of a dataset, if the config has several");
-
-export interface SourceFlags {
-  examples?: number;
-  epoch?: number;
-  dataset?: string;
-  layout?: string;
-  workers?: number;
-  seed?: number;
-  json?: boolean;
-}
-
-/** A command that draws a config's examples. */
-export function sourceCommand(program: Command, name: string): Command {
-  return program
-    .command(name)
-    .argument("<source...>", "a folder of structures or a YAML config, and overrides such as a.b=1, +a=1 and ~a")
-    .option("--examples <n>", "how many positions there are (default: one epoch)", wholeNumber(1))
-    .option("--epoch <e>", "the epoch, which keys the order, crops and noise (default: 0)", wholeNumber(0))
-    .addOption(datasetOption())
-    .addOption(layoutOption())
-    .addOption(workersOption())
-    .addOption(seedOption())
-    .addOption(jsonOption());
-}
 
 /** Separates Hydra-style overrides from paths. A file that has such a name is a path. */
 export function splitOverrides(all: readonly string[]): { paths: string[]; overrides: string[] } {

@@ -7,7 +7,8 @@ import type { Manifest } from "../run/build/manifest.js";
 import { reportIn } from "../run/build/report-files.js";
 import { type Coverage, coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
-import { describeKeys, flagOverrides, onlyPath, type SourceFlags, sourceCommand, splitOverrides } from "./arguments.js";
+import { describeKeys, flagOverrides, onlyPath, splitOverrides } from "./arguments.js";
+import { type SourceFlags, sourceCommand } from "./example-flags.js";
 import { IndexProgress } from "./index-progress.js";
 
 import { counted, describeParts, megabytes, print, printJson, tell, tidyOnSignal } from "./output.js";

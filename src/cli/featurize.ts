@@ -5,17 +5,9 @@ import { describeFault } from "../core/errors.js";
 import { BUILT_IN_MODELS } from "../pipelines/registry.js";
 import { isInference } from "../run/featurizer.js";
 import { job } from "../run/jobs/featurize-job.js";
-import {
-  describeKeys,
-  flagOverrides,
-  jsonOption,
-  layoutOption,
-  pipelineOption,
-  seedOption,
-  splitOverrides,
-  workersOption,
-} from "./arguments.js";
+import { describeKeys, flagOverrides, jsonOption, seedOption, splitOverrides, workersOption } from "./arguments.js";
 import { planTasks, runTasks } from "./each-file.js";
+import { layoutOption, pipelineOption } from "./example-flags.js";
 import { counted, tell } from "./output.js";
 
 interface Flags {

@@ -4,15 +4,8 @@ import { describeFault, UsageError } from "../core/errors.js";
 import { coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
 import { type LoaderEvent, type LoaderReport, openLoader } from "../run/serve/loader.js";
-import {
-  describeKeys,
-  flagOverrides,
-  onlyPath,
-  type SourceFlags,
-  sourceCommand,
-  splitOverrides,
-  wholeNumber,
-} from "./arguments.js";
+import { describeKeys, flagOverrides, onlyPath, splitOverrides, wholeNumber } from "./arguments.js";
+import { type SourceFlags, sourceCommand } from "./example-flags.js";
 import { IndexProgress } from "./index-progress.js";
 import { counted, printJson, tell } from "./output.js";
 

@@ -13,16 +13,8 @@ import { ownerOf } from "../run/file-owner.js";
 import { inputPath } from "../run/inputs/structure.js";
 import { buildName, viewFile, viewPosition } from "../run/inspect/view.js";
 import { tokenCount } from "../structure/tokens.js";
-import {
-  flagOverrides,
-  jsonOption,
-  layoutOption,
-  pipelineOption,
-  repeated,
-  seedOption,
-  splitOverrides,
-  wholeNumber,
-} from "./arguments.js";
+import { flagOverrides, jsonOption, repeated, seedOption, splitOverrides, wholeNumber } from "./arguments.js";
+import { layoutOption, pipelineOption } from "./example-flags.js";
 import { counted, EXIT, megabytes, print, printJson, tell } from "./output.js";
 
 interface Flags {
