@@ -4,6 +4,7 @@ import { valencesOf } from "../lib/chemistry/component.js";
 import { embed } from "../lib/chemistry/conformers/ccd/embed/index.js";
 import { bondsByDistance, ordersByGeometry } from "../lib/chemistry/perceive.js";
 import { neighborsOf, skeletonOf } from "../lib/chemistry/skeleton.js";
+import { stereoOf } from "../lib/chemistry/stereo.js";
 import { packagePath } from "../lib/core/files.js";
 import { angle, distance, gatherPoints } from "../lib/geometry/points.js";
 
@@ -46,7 +47,7 @@ for (const set of /** @type {const} */ (["ideal", "model"])) {
 const sample = placed("ideal").filter((_, at) => at % 5 === 0);
 const start = process.cpuUsage();
 const embedded = sample.flatMap(({ skeleton, coord }) => {
-  const own = embed(skeleton, coord);
+  const own = embed(skeleton, stereoOf(skeleton, coord));
   return own ? [{ skeleton, coord, own }] : [];
 });
 const seconds = process.cpuUsage(start).user / 1e6 / sample.length;

@@ -9,11 +9,12 @@ import { copyZstd } from "./copy-zstd.mjs";
 
 /** Each AssemblyScript kernel, to WebAssembly with SIMD. */
 async function compileKernels() {
-  for (const file of readdirSync("src/kernels/assembly")) {
+  for (const file of readdirSync("src/kernels/assembly").filter((name) => name.endsWith(".ts"))) {
     const { error } = await asc.main(
       [`src/kernels/assembly/${file}`, "--outFile", `dist/kernels/${file.replace(/\.ts$/, ".wasm")}`]
         .concat(["-O3", "--noAssert", "--enable", "simd", "--runtime", "stub", "--use", "abort="])
-        .concat(["--initialMemory", "1"]),
+        // Warning 112 is for any exported function of vectors, though only a kernel's own modules call those.
+        .concat(["--initialMemory", "1", "--disableWarning", "112"]),
       { stderr: process.stderr },
     );
     if (error) process.exit(1);

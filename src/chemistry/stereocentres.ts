@@ -30,20 +30,31 @@ function canBeTetrahedral(skeleton: Skeleton, atom: number): boolean {
   return ringBonds(atom) === 3 && neighbors.every((other) => ringBonds(other.atom) === 2);
 }
 
+function edgesOf({ bonds }: Skeleton): Edge[] {
+  return [...bonds].map(([a, b, type]): Edge => {
+    const label = `${isAromaticBond(type) ? BondType.AROMATIC : type}`;
+    return [a, b, label, label];
+  });
+}
+
+function atomLabels({ elements, hydrogenCounts }: Skeleton): string[] {
+  return Array.from(elements, (element, atom) => `${element} ${hydrogenCounts[atom]}`);
+}
+
+/** A number for each atom, equal for atoms that the graph cannot tell apart. */
+export const symmetryClasses: (skeleton: Skeleton) => readonly number[] = memoize((skeleton) =>
+  refineClasses(atomLabels(skeleton), edgesOf(skeleton)),
+);
+
 /**
  * Atoms whose mirror image is another molecule: those with unlike substituents, and those that are cis or trans to
  * another such atom in their ring system, as in a 1,4-disubstituted cyclohexane.
  */
 export const stereocentres: (skeleton: Skeleton) => readonly number[] = memoize((skeleton) => {
-  const { elements, hydrogenCounts, bonds } = skeleton;
+  const { elements, bonds } = skeleton;
   const candidates = [...elements.keys()].filter((atom) => canBeTetrahedral(skeleton, atom));
   if (candidates.length === 0) return [];
-  const edges = [...bonds].map(([a, b, type]): Edge => {
-    const label = `${isAromaticBond(type) ? BondType.AROMATIC : type}`;
-    return [a, b, label, label];
-  });
-  const labels = Array.from(elements, (element, atom) => `${element} ${hydrogenCounts[atom]}`);
-  let classes = refineClasses(labels, edges);
+  let classes = symmetryClasses(skeleton);
   const sizes = ringSizes(skeleton);
   const systems = new DisjointSets(elements.length);
   for (const [bond, [a, b]] of [...bonds].entries()) if (sizes[bond] > 0) systems.join(a, b);
@@ -56,9 +67,10 @@ export const stereocentres: (skeleton: Skeleton) => readonly number[] = memoize(
   // Two branches also differ if one is the mirror image of the other, as in tropine.
   const plain = candidates.filter((atom) => twins(atom).length === 0);
   if (plain.length > 1 && plain.length < candidates.length) {
+    const labels = atomLabels(skeleton);
     for (const atom of plain)
       labels[atom] += ` ${skeleton.component.flags[skeleton.slots[atom]] & (AtomFlag.R | AtomFlag.S)}`;
-    classes = refineClasses(labels, edges);
+    classes = refineClasses(labels, edgesOf(skeleton));
   }
   const ringCentres = candidates.filter(
     (atom) => twins(atom).length === 2 && twins(atom).every(({ bond }) => sizes[bond] > 0),

@@ -1,7 +1,7 @@
 // The atomized atoms as molecules of their own, found before a crop cuts them.
 import { z } from "zod";
 import type { Component } from "../chemistry/component.js";
-import { referenceOf } from "../chemistry/conformers/reference.js";
+import { conformersOf, referenceOf } from "../chemistry/conformers/reference.js";
 import { neighborsOf, skeletonOf } from "../chemistry/skeleton.js";
 import { stereocentres } from "../chemistry/stereocentres.js";
 import { groupBy } from "../core/collections.js";
@@ -13,6 +13,7 @@ import { gatherPoints } from "../geometry/points.js";
 import { withoutHydrogens } from "../parse/steps/hydrogens.js";
 import type { AtomArray } from "../structure/atom-array.js";
 import { ignored } from "./arguments.js";
+import { recipeArgument, recipeFor } from "./featurize/conformers.js";
 import { componentOfAtoms } from "./featurize/references.js";
 
 export interface AtomizedMolecule {
@@ -101,22 +102,23 @@ export const GenerateRDKitConformers = defineTransform({
     "Conformers of the molecules' heavy atoms, as [conformers, atoms, 3], with each atom's `atom_id`. A molecule that does not embed has NaN.",
   args: z.strictObject({
     n_conformers: z.int().min(1).default(1),
-    optimize_conformers: ignored("the base conformer is always minimized"),
-    optimize_kwargs: ignored("the base conformer is always minimized"),
+    optimize_conformers: ignored("conformers=etkdg leaves out the minimization"),
+    optimize_kwargs: ignored("the minimization has fixed settings"),
+    conformers: recipeArgument,
   }),
   needs: ["molecules"],
   gives: ["conformers.coord", "conformers.atom_id"],
-  apply: ({ molecules }, { n_conformers }, rng) => {
+  apply: (example, { n_conformers, conformers }, rng) => {
+    const { molecules } = example;
+    const recipe = recipeFor(example, conformers);
     const ids = concatenate([new Int32Array(), ...molecules.map(heavyIds)]);
     const coord = Tensor.zeros("F32", [n_conformers, ids.length, 3]);
-    coord.data.fill(Number.NaN);
     let first = 0;
     for (const { atoms, component } of molecules) {
-      const { sampler, skeleton } = referenceOf(component, ({ slots }) => gatherPoints(atoms.coord, slots));
-      if (sampler) {
-        for (let k = 0; k < n_conformers; k++) coord.data.set(sampler.sample(rng), 3 * (k * ids.length + first));
-      }
-      first += skeleton.slots.length;
+      const reference = referenceOf(component, ({ slots }) => gatherPoints(atoms.coord, slots), recipe);
+      const series = conformersOf(reference, rng);
+      for (let k = 0; k < n_conformers; k++) coord.data.set(series.next().value.coord, 3 * (k * ids.length + first));
+      first += reference.skeleton.slots.length;
     }
     return { "conformers.coord": coord, "conformers.atom_id": Tensor.vector("I32", ids) };
   },

@@ -1,187 +1,146 @@
-import initRDKit from "@rdkit/rdkit";
+// The uff and etkdg recipes. test/corpus/conformers.py sets whole distributions against RDKit's.
 import { describe, expect, test } from "vitest";
-import { flexibleRings } from "../../src/chemistry/conformers/ccd/puckers.js";
-import { referenceOf } from "../../src/chemistry/conformers/reference.js";
-
-import { stereocentres } from "../../src/chemistry/stereocentres.js";
+import { ConformerGenerator } from "../../src/chemistry/conformers/etkdg/generator.js";
+import { conformersOf, referenceOf } from "../../src/chemistry/conformers/reference.js";
+import { neighborsOf, ringSizes, skeletonOf, smallestRings } from "../../src/chemistry/skeleton.js";
+import { stereoOf, torsionOf } from "../../src/chemistry/stereo.js";
 import { dihedral } from "../../src/geometry/frames.js";
-import { angle, gatherPoints } from "../../src/geometry/points.js";
-import { AtomFlag, Bonds, openCcd, Rng } from "../../src/index.js";
-import { between, pointAt, range } from "../helpers.js";
+import { gatherPoints } from "../../src/geometry/points.js";
+import { openCcd, Rng } from "../../src/index.js";
+import { between, deviation, mean, range } from "../helpers.js";
+import { perceive } from "./perceive.js";
 
-const rdkit = await initRDKit();
+const unobserved = ({ slots }) => new Float32Array(3 * slots.length).fill(Number.NaN);
+const idealOf = (component) => gatherPoints(component.ideal, skeletonOf(component).slots);
 
-/** What RDKit makes of a conformer: its canonical SMILES, with the stereochemistry of the coordinates, and its centres. */
-function perceive({ component, slots, bonds }, coord) {
-  const atoms = [...slots].map(
-    (slot, atom) =>
-      `M  V30 ${atom + 1} ${component.elements[slot].replace(/.$/, (last, at) => (at ? last.toLowerCase() : last))} ${pointAt(
-        coord,
-        atom,
-      )
-        .map((value) => value.toFixed(4))
-        .join(" ")} 0 CHG=${component.charges[slot]}`,
-  );
-  const lines = [...bonds].map(([a, b, type], at) => `M  V30 ${at + 1} ${type % 4} ${a + 1} ${b + 1}`);
-  const block = [
-    "",
-    "     RDKit          3D",
-    "",
-    "  0  0  0  0  0  0  0  0  0  0999 V3000",
-    "M  V30 BEGIN CTAB",
-    `M  V30 COUNTS ${atoms.length} ${lines.length} 0 0 0`,
-    "M  V30 BEGIN ATOM",
-    ...atoms,
-    "M  V30 END ATOM",
-    "M  V30 BEGIN BOND",
-    ...lines,
-    "M  V30 END BOND",
-    "M  V30 END CTAB",
-    "M  END",
-  ];
-  const molecule = rdkit.get_mol(block.join("\n"));
-  const found = { smiles: molecule.get_smiles(), centres: JSON.parse(molecule.get_stereo_tags()).CIP_atoms };
-  molecule.delete();
-  return found;
+function draw(component, count, recipe = "uff") {
+  const reference = referenceOf(component, unobserved, recipe);
+  const series = conformersOf(reference, Rng.fromSeed(1));
+  const drawn = range(count).map(() => {
+    const { coord, source } = series.next().value;
+    return { coord: coord.slice(), source };
+  });
+  return {
+    ...reference,
+    conformers: drawn.map(({ coord }) => coord),
+    sources: [...new Set(drawn.map(({ source }) => source))],
+  };
 }
 
-const stored = (id) => referenceOf(openCcd().get(id), () => expect.unreachable());
-const DEGREE = Math.PI / 180;
+const drawCode = (id, ...rest) => draw(openCcd().get(id), ...rest);
 
-describe.each(["GLY", "ILE", "THR", "ARG", "TRP", "PRO", "DA", "NAG", "RET", "CLR", "OLA", "BTN", "HYO", "STI"])(
-  "conformers of %s",
-  (id) => {
-    const { skeleton, sampler } = stored(id);
-    const rng = Rng.fromSeed(1);
-    const conformers = range(20).map(() => sampler.sample(rng).slice());
-    const count = skeleton.slots.length;
-    const around = (atom) => [...skeleton.bonds].flatMap(([a, b]) => (a === atom ? [b] : b === atom ? [a] : []));
+describe.each(["uff", "etkdg"])("the recipe %s", (recipe) => {
+  test.each([
+    ["THR", "-pool"],
+    ["DA", "-pool"],
+    ["MAN", "-pool"],
+    ["GAL", "-pool"],
+    ["RET", "-pool"],
+    ["STR", ""],
+    ["PNN", ""],
+    ["MOI", ""],
+    ["ERY", ""],
+    ["MAE", ""],
+    ["FUM", ""],
+  ])("keeps the stereoisomer of %s", (id, ending) => {
+    const { skeleton, conformers, sources } = drawCode(id, 4, recipe);
+    const { smiles } = perceive(skeleton, idealOf(skeleton.component));
+    expect(sources).toEqual([recipe + ending]);
+    for (const coord of conformers) expect(perceive(skeleton, coord).smiles).toBe(smiles);
+  });
 
-    test("keep bond lengths and angles, but for a little in a ring that puckers", () => {
-      const [length, bend] = flexibleRings(skeleton).length > 0 ? [0.02, 8 * DEGREE] : [5e-4, 5e-4];
-      for (const coord of conformers) {
-        for (const [a, b] of skeleton.bonds)
-          expect(Math.abs(between(coord, a, b) - between(sampler.base, a, b))).toBeLessThan(length);
-        for (const centre of range(count)) {
-          const [first, ...others] = around(centre);
-          for (const other of others)
-            expect(
-              Math.abs(angle(coord, first, centre, other) - angle(sampler.base, first, centre, other)),
-            ).toBeLessThan(bend);
-        }
+  test.each(["TRP", "NAG", "DG"])("generates %s with the distances of RDKit's own pool", (id) => {
+    const { skeleton, conformers: pooled } = drawCode(id, 256, recipe);
+    const generator = ConformerGenerator.of(skeleton, stereoOf(skeleton, pooled[0]));
+    const generated = range(60).map((seed) => generator.generate(recipe, Rng.fromSeed(seed)));
+    for (const a of range(skeleton.slots.length)) {
+      for (const b of range(a)) {
+        const [theirs, ours] = [pooled, generated].map((side) => side.map((coord) => between(coord, a, b)));
+        // Four standard errors, and without UFF the slack that a bond has.
+        const slack = recipe === "uff" ? 0.002 : 0.01;
+        expect(Math.abs(mean(ours) - mean(theirs))).toBeLessThan(slack + 0.6 * deviation(theirs));
       }
-    });
+    }
+  });
 
-    test("are the same stereoisomer to RDKit, which finds the same centres", () => {
-      const base = perceive(skeleton, sampler.base);
-      expect(new Set(conformers.map((coord) => perceive(skeleton, coord).smiles))).toEqual(new Set([base.smiles]));
-      expect(stereocentres(skeleton)).toEqual(base.centres.map(([atom]) => atom));
-    });
-
-    test("differ, and do not clash", () => {
-      const shape = (coord) =>
-        range(count)
-          .flatMap((a) => range(a).map((b) => between(coord, a, b).toFixed(3)))
-          .join();
-      expect(new Set(conformers.map(shape)).size).toBeGreaterThan(15);
-      for (const a of range(count)) {
-        const near = [1, 2, 3].reduce((atoms) => [...new Set([...atoms, ...atoms.flatMap(around)])], [a]);
-        for (const b of range(a).filter((atom) => !near.includes(atom))) {
-          expect(Math.min(...conformers.map((coord) => between(coord, a, b)))).toBeGreaterThan(
-            0.99 * Math.min(2.6, between(sampler.base, a, b)),
-          );
-        }
-      }
-    });
-  },
-);
-
-test("a saturated bond is staggered in all three wells, and an amide stays flat", () => {
-  const torsions = (id, names) => {
-    const { skeleton, sampler } = stored(id);
-    const rng = Rng.fromSeed(2);
-    return range(600).map(
-      () => dihedral(sampler.sample(rng), ...names.map((name) => skeleton.byName.get(name))) / DEGREE,
-    );
-  };
-  const chi = torsions("SER", ["N", "CA", "CB", "OG"]);
-  const shares = [-60, 60, 180].map(
-    (well) => chi.filter((value) => Math.cos((value - well) * DEGREE) > Math.cos(35 * DEGREE)).length / chi.length,
-  );
-  expect(Math.min(...shares)).toBeGreaterThan(0.2);
-  expect(shares[0] + shares[1] + shares[2]).toBeGreaterThan(0.99);
-  for (const omega of torsions("NAG", ["C2", "N2", "C7", "C8"])) expect(Math.abs(omega)).toBeGreaterThan(170);
+  test.each([
+    ["HEM", "ideal"],
+    ["HEC", "model"],
+    ["ZN", "ideal"],
+  ])("leaves the metal of %s to the ccd recipe, and says so", (id, source) => {
+    const { conformers, sources } = drawCode(id, 2, recipe);
+    expect([sources, conformers]).toEqual([[source], drawCode(id, 2, "ccd").conformers]);
+  });
 });
 
-describe("the base conformer", () => {
-  const without = (id, ...sets) => {
-    const component = openCcd().get(id);
-    return { ...component, ...Object.fromEntries(sets.map((set) => [set, component[set].map(() => NaN)])) };
-  };
-  const unobserved = ({ slots }) => new Float32Array(3 * slots.length).fill(NaN);
-
-  test("falls back from ideal to model coordinates", () => {
-    const collapsed = {
-      ...openCcd().get("ATP"),
-      ideal: openCcd()
-        .get("ATP")
-        .ideal.map(() => 0),
-    };
-    expect(
-      [stored("ATP"), referenceOf(without("ATP", "ideal"), unobserved), referenceOf(collapsed, unobserved)].map(
-        ({ source }) => source,
-      ),
-    ).toEqual(["ideal", "model", "model"]);
+describe("a pool", () => {
+  test("repeats no conformer before it has given them all", () => {
+    const { conformers } = drawCode("LEU", 513);
+    expect(new Set(conformers.slice(0, 512).map(String)).size).toBe(512);
+    expect(new Set(conformers.map(String)).size).toBe(512);
   });
 
-  test.each(["ILE", "DIL", "RIB", "FUM", "MAE", "ERY"])(
-    "is embedded for a %s with no coordinates, as the observed stereoisomer",
-    (id) => {
-      const { skeleton, sampler: real } = stored(id);
-      const { source, sampler } = referenceOf(without(id, "ideal", "model"), () => real.base);
-      expect([source, perceive(skeleton, sampler.base).smiles]).toEqual([
-        "embedded",
-        perceive(skeleton, real.base).smiles,
-      ]);
-      for (const [a, b] of skeleton.bonds)
-        expect(Math.abs(between(sampler.base, a, b) - between(real.base, a, b))).toBeLessThan(0.16);
-    },
-  );
-
-  test.each(["THR", "DTH", "CYS"])("is embedded for an unobserved %s by its R and S labels", (id) => {
-    const { skeleton, sampler } = referenceOf(without(id, "ideal", "model"), unobserved);
-    const labels = [...gatherLabels(skeleton)];
-    expect(perceive(skeleton, sampler.base).centres).toEqual(labels);
+  test("is found by the molecule, whatever its code", () => {
+    const named = (id, code) => draw({ ...openCcd().get(id), id: code }, 3).conformers;
+    expect(named("ATP", "MINE")).toEqual(drawCode("ATP", 3).conformers);
+    expect(named("STR", "ATP")).toEqual(drawCode("STR", 3).conformers);
   });
 
-  function* gatherLabels({ component, slots }) {
-    for (const [atom, slot] of slots.entries()) {
-      if (component.flags[slot] & (AtomFlag.R | AtomFlag.S))
-        yield [atom, component.flags[slot] & AtomFlag.R ? "(R)" : "(S)"];
-    }
-  }
-
-  test("is embedded around a metal, and not for atoms without bonds", () => {
-    const observed = ({ slots }) => gatherPoints(openCcd().get("HEM").ideal, slots);
-    const { skeleton, sampler } = referenceOf(without("HEM", "ideal", "model"), observed);
-    const [iron, nitrogen] = ["FE", "NA"].map((name) => skeleton.byName.get(name));
-    expect(between(sampler.base, iron, nitrogen)).toBeCloseTo(2, 0);
-    const loose = { ...without("EOH", "ideal", "model"), bonds: Bonds.NONE };
-    expect(referenceOf(loose, unobserved)).toMatchObject({ source: "none", sampler: null });
+  test("serves the mirror image as well, and no other stereoisomer", () => {
+    const component = openCcd().get("NAG");
+    const mirrored = { ...component, ideal: component.ideal.map((value) => -value) };
+    const { skeleton, conformers, sources } = draw(mirrored, 1);
+    expect([sources, perceive(skeleton, conformers[0]).smiles]).toEqual([
+      ["uff-pool"],
+      perceive(skeleton, idealOf(mirrored)).smiles,
+    ]);
+    const [threonine, allo] = ["THR", "ALO"].map((id) => drawCode(id, 1));
+    expect([threonine.sources, allo.sources]).toEqual([["uff-pool"], ["uff"]]);
   });
 });
 
 test.each([
-  ["PRO", "N CA CB CG", 1],
-  ["DA", "C1' C2' C3' C4'", 1],
-  ["NAG", "C1 C2 C3 C4", 1],
-  ["BTN", "C2 S1 C6 C5", 0],
-  ["PHE", "CG CD1 CE1 CZ", 0],
-])("the ring of %s through %s puckers both ways unless it is fused or aromatic", (id, names, count) => {
-  const { skeleton, sampler } = stored(id);
-  const [rng, atoms] = [Rng.fromSeed(0), names.split(" ").map((name) => skeleton.byName.get(name))];
-  const torsions = range(200).map(() => dihedral(sampler.sample(rng), ...atoms) / DEGREE);
-  expect(flexibleRings(skeleton)).toHaveLength(count);
-  if (count === 0) expect(Math.max(...torsions) - Math.min(...torsions)).toBeLessThan(0.1);
-  else expect([Math.min(...torsions) < -25, Math.max(...torsions) > 25]).toEqual([true, true]);
+  ["the macrocycle of ERY", "ERY", 14],
+  ["the fused rings of STR", "STR", 6],
+])("%s takes several shapes", (_, id, size) => {
+  const { skeleton, conformers } = drawCode(id, 10);
+  const spreads = smallestRings(skeleton)
+    .filter((ring) => ring.length === size)
+    .map(([bond]) => deviation(conformers.map((coord) => Math.abs(dihedral(coord, ...torsionOf(skeleton, bond))))));
+  expect(ringSizes(skeleton)).toContain(size);
+  expect(Math.max(...spreads)).toBeGreaterThan(0.25);
+});
+
+test("the atoms of E6S keep apart, though two of its ideal coordinates clash", () => {
+  const { skeleton, conformers } = drawCode("E6S", 5);
+  for (const a of range(skeleton.slots.length)) {
+    const bonded = neighborsOf(skeleton, a).map(({ atom }) => atom);
+    for (const b of range(a).filter((atom) => !bonded.includes(atom)))
+      expect(Math.min(...conformers.map((coord) => between(coord, a, b)))).toBeGreaterThan(2.1);
+  }
+});
+
+test("a centre that nothing tells has one hand in every conformer, which is that of the chirality rows", () => {
+  const component = openCcd().get("ALO");
+  const blank = { ...component, ideal: component.ideal.map(() => NaN), model: component.model.map(() => NaN) };
+  const { chirality, conformers } = draw({ ...blank, flags: component.flags.map(() => 0) }, 8);
+  expect(chirality).toHaveLength(6);
+  for (const coord of conformers)
+    expect(chirality.map(({ atoms }) => Math.sign(dihedral(coord, ...atoms)))).toEqual(
+      chirality.map(({ sign }) => sign),
+    );
+});
+
+test("a stereoisomer that cannot exist fails every try, and its draws name the fallback", () => {
+  const component = openCcd().get("CAM");
+  const skeleton = skeletonOf(component);
+  // One bridgehead goes through the plane of its three neighbours.
+  const centre = skeleton.byName.get("C4");
+  const around = neighborsOf(skeleton, centre).map(({ atom }) => skeleton.slots[atom]);
+  const ideal = component.ideal.slice();
+  for (const axis of range(3)) {
+    const at = 3 * skeleton.slots[centre] + axis;
+    ideal[at] = 1.7 * mean(around.map((slot) => ideal[3 * slot + axis])) - 0.7 * ideal[at];
+  }
+  expect(draw({ ...component, ideal }, 2)).toMatchObject({ source: "uff", sources: ["ideal"] });
 });

@@ -19,6 +19,7 @@ import { AtomFlag } from "../component.js";
 import { matchAtoms } from "../match-graph.js";
 import type { Skeleton } from "../skeleton.js";
 import type { ReferenceMolecule } from "./reference.js";
+import type { Sampler } from "./sampler.js";
 
 export interface LibraryEntry {
   readonly reference: ReferenceMolecule;
@@ -31,8 +32,8 @@ function recordAtoms(record: MoleculeRecord, coord: Coordinates, skeleton: Skele
   const elements = Int8Array.from(record.atoms, ({ element }) => atomicNumber(element));
   const bonds = Bonds.from(record.bonds);
   const heavy = sequence(elements.length).filter((atom) => elements[atom] !== Element.H);
-  const spelt = (own: Bonds): string =>
-    Array.from(own, ([a, b]) => `${a} ${b}`)
+  const spelt = (some: Bonds): string =>
+    Array.from(some, ([a, b]) => `${a} ${b}`)
       .sort()
       .join();
   if (
@@ -57,15 +58,15 @@ function conformerFrom(record: MoleculeRecord, { skeleton, chirality }: Referenc
       `this molecule has other heavy atoms or bonds than ${id}`,
       "Name each file after its component's code.",
     );
-  const own = gatherPoints(record.coord, rows);
+  const matched = gatherPoints(record.coord, rows);
   const isRight = (coord: Coordinates): boolean =>
     chirality.every(({ atoms, sign }) => !(dihedral(coord, ...atoms) * sign < 0));
-  if (isRight(own)) return own;
+  if (isRight(matched)) return matched;
   // Like branches may have been matched the wrong way round.
   const count = rows.length;
   const swaps = findAutomorphisms(skeleton);
   for (let at = count; at < swaps.length; at += count) {
-    const swapped = gatherPoints(own, swaps.subarray(at, at + count));
+    const swapped = gatherPoints(matched, swaps.subarray(at, at + count));
     if (isRight(swapped)) return swapped;
   }
   throw record.fail(`this conformer is another stereoisomer than ${id}`, "Remove it from the library.");
@@ -76,7 +77,8 @@ const entries = new BoundedCache<string, LibraryEntry | null>(1024);
 /** The same molecule, with conformers that are drawn evenly from `<folder>/<code>.sdf`; null if there is no such file. */
 export function fromLibrary(folder: string, reference: ReferenceMolecule): LibraryEntry | null {
   const { component, elements, bonds } = reference.skeleton;
-  return entries.get([folder, component.id, component.atomNames, elements, bonds.pairs].join(";"), () => {
+  const signs = reference.chirality.map(({ sign }) => sign);
+  return entries.get([folder, component.id, component.atomNames, elements, bonds.pairs, signs].join(";"), () => {
     if (!existsSync(folder))
       throw new UsageError({
         code: "io/enoent",
@@ -100,7 +102,7 @@ export function fromLibrary(folder: string, reference: ReferenceMolecule): Libra
         problem: "the file has no conformer",
         fix: "Remove it.",
       });
-    const sampler: ReferenceMolecule["sampler"] = { sample: (rng) => conformers[rng.integer(conformers.length)] };
+    const sampler: Sampler = { sample: (rng) => conformers[rng.integer(conformers.length)] };
     return { reference: { ...reference, source: "library", sampler }, path, sha256: sha256(file.bytes) };
   });
 }

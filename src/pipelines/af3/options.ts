@@ -2,7 +2,7 @@ import { z } from "zod";
 import { AF3_EXCLUDED_LIGANDS, CRYSTALLIZATION_AIDS } from "../../structure/residue-names.js";
 import { chance, convention, ignored } from "../../transforms/arguments.js";
 import { cropOptions } from "../../transforms/crop/select.js";
-import { conformerArguments } from "../../transforms/featurize/conformers.js";
+import { conformerArguments, recipeArgument } from "../../transforms/featurize/conformers.js";
 import { templateChainTypes } from "../../transforms/templates/place.js";
 import { invalidOptions, type Resolved, resolveShared, sharedSchema } from "../options.js";
 import { distogramEdges, restypeName } from "./templates.js";
@@ -35,6 +35,7 @@ export const af3Schema = sharedSchema.extend({
     .describe("the atomworks layout gets feats.relative_position_encoding"),
   run_confidence_head: z.boolean().default(false).describe("adds confidence_feats"),
   return_atom_array: ignored("the pipeline's result has atoms, and a stored example has tensors"),
+  conformers: recipeArgument,
 });
 
 /** The arguments of AtomWorks' `build_af3_transform_pipeline`, under its names. */

@@ -76,7 +76,12 @@ function af3Steps(settings: Af3Settings) {
     )
     .add(step.AddGlobalTokenIdAnnotation())
     .add(EncodeAF3TokenLevelFeatures({ convention }))
-    .add(step.GetAF3ReferenceMoleculeFeatures(argumentsFor(conformerArguments, settings)))
+    .add(
+      step.GetAF3ReferenceMoleculeFeatures({
+        ...argumentsFor(conformerArguments, settings),
+        conformers: settings.conformers,
+      }),
+    )
     .add(step.FindAutomorphismsWithNetworkX())
     .add(step.ComputeAtomToTokenMap())
     .add(AddAF3ChiralFeatures({ convention }))

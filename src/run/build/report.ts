@@ -31,9 +31,12 @@ const OF_EXAMPLES: Readonly<Record<string, Heading & { readonly unless?: Topic }
   tokens: { title: "Tokens in an example", about: "After the crop.", scale: TOKENS },
   chains: { title: "Chains in the examples", about: "Every chain that a crop has a part of." },
   crop: { title: "Crops", about: "None, if the entry fits whole." },
+  conformers: { title: "Conformers", about: "Each example's components, by the source of their conformers." },
   resolution: { ...OF_ROWS.resolution, unless: "resolution" },
   year: { ...OF_ROWS.released, unless: "released" },
 };
+/** What a topic counts, if not examples. */
+const COUNTED: Readonly<Record<string, string>> = { chains: "chains", conformers: "components" };
 const MSA_DEPTH: Heading = { title: "MSA depth", about: "Rows in an example, with the query.", scale: DOUBLING };
 
 const byText = (counts: Bins["rows"]): Map<string, number> =>
@@ -78,7 +81,7 @@ export async function writeReport(
   const { sum, measured } = await sumTallies(folder, shards, stopped === undefined);
   const ofExamples = (topic: string, heading: Heading): Distribution => ({
     ...heading,
-    series: [{ name: topic === "chains" ? "chains" : "examples", colour: SAMPLED_COLOUR, counts: sum.of(topic) }],
+    series: [{ name: COUNTED[topic] ?? "examples", colour: SAMPLED_COLOUR, counts: sum.of(topic) }],
   });
   const coverage = sumCounts(shards.map((shard) => shard.coverage));
   const pipelines = new Set([config, ...config.treatments].map(({ pipeline }) => basename(pipeline._target_)));

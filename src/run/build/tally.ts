@@ -18,9 +18,13 @@ export function tallyOf(example: Example<Start>, { metadata }: TensorRecord, sec
   if (atoms?.has("chain_type")) {
     for (const kind of Array.from(atoms.perChain("chain_type"), chainKind)) chains[kind] = (chains[kind] ?? 0) + 1;
   }
+  const conformers: Record<string, number> = {};
+  for (const source of Object.values<string>(JSON.parse(metadata.conformer_sources ?? "{}")))
+    conformers[source] = (conformers[source] ?? 0) + 1;
   return {
     tokens: one(TOKENS.bin(atoms ? tokenCount(atoms) : Number.NaN)),
     chains,
+    conformers,
     crop: one(metadata.crop ?? "none"),
     resolution: one(RESOLUTION.bin(entryMetadata?.resolution ?? Number.NaN)),
     year: one(YEAR.bin(Date.parse(entryMetadata?.release_date ?? ""))),

@@ -46,7 +46,9 @@ export const job: Job<readonly ParseSettings[], ComponentsTask, { molecules: Fre
     return (task) => {
       try {
         const { asymUnit, components } = originOf(task).entry(settings[task.processingIndex]);
-        const fresh = [...new Set(referencesOf(asymUnit.atoms, components))].filter((found) => !given.has(found));
+        const fresh = [...new Set(referencesOf(asymUnit.atoms, components, "ccd"))].filter(
+          (found) => !given.has(found),
+        );
         const molecules = fresh.map(describe);
         for (const found of fresh) given.add(found);
         return { molecules };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { fromLibrary } from "../../chemistry/conformers/library.js";
 import type { ReferenceMolecule } from "../../chemistry/conformers/reference.js";
+import { type ConformerSource, RECIPES, type Recipe } from "../../chemistry/conformers/sampler.js";
 import { compareText, getOrCreate } from "../../core/collections.js";
 import type { TextColumn } from "../../core/column.js";
 import { Tensor } from "../../core/tensor.js";
@@ -48,6 +49,39 @@ function nameCharacters(atoms: AtomArray, useElements: boolean): Tensor {
   return new Tensor("U8", [atoms.length, NAME_LENGTH], new Uint8Array(words.buffer));
 }
 
+/** Each molecule that the library has takes its conformers from there. `inputs` has the SHA-256 of each file that was read. */
+function withLibrary(
+  byRecipe: readonly ReferenceMolecule[],
+  folder: string | null,
+): { references: readonly ReferenceMolecule[]; inputs: Record<string, string> } {
+  const inputs: Record<string, string> = {};
+  if (folder === null) return { references: byRecipe, inputs };
+  const stored = new Map<ReferenceMolecule, ReferenceMolecule>();
+  for (const reference of new Set(byRecipe)) {
+    const entry = fromLibrary(folder, reference);
+    if (!entry) continue;
+    inputs[entry.path] = entry.sha256;
+    stored.set(reference, entry.reference);
+  }
+  return { references: byRecipe.map((reference) => stored.get(reference) ?? reference), inputs };
+}
+
+/** JSON, by code. A code whose residues had several sources has them all, joined by `+`. */
+function describeSources(sources: ReadonlyMap<string, ReadonlySet<ConformerSource>>): string {
+  const byCode = [...sources].sort(([a], [b]) => compareText(a, b));
+  return JSON.stringify(Object.fromEntries(byCode.map(([code, served]) => [code, [...served].sort().join("+")])));
+}
+
+export const recipeArgument = z
+  .enum(RECIPES)
+  .default("ccd")
+  .describe("uff is ETKDGv3 and then UFF, as in AtomWorks; etkdg is ETKDGv3 alone; ccd turns the CCD's coordinates");
+
+/** A build that was begun before there were recipes holds every step to `ccd`, those of the user's own modules too. */
+export function recipeFor(example: object, asked: Recipe): Recipe {
+  return (example as { forcedConformers?: Recipe }).forcedConformers ?? asked;
+}
+
 export const conformerArguments = {
   conformer_library: z
     .string()
@@ -69,6 +103,7 @@ export const GetAF3ReferenceMoleculeFeatures = defineTransform({
     ...positionArguments,
     save_rdkit_mols: ignored("the reference molecules are always kept"),
     use_cached_conformers: ignored("conformer_library gives stored conformers"),
+    conformers: recipeArgument,
   }),
   needs: ["atoms", "components", "metadata", "#expanded", "#tokenized"],
   gives: [
@@ -84,22 +119,19 @@ export const GetAF3ReferenceMoleculeFeatures = defineTransform({
     "feats.is_atomized_atom_level",
     "#featurized",
   ],
-  apply: ({ atoms, components, metadata, inputs: earlier }, args, rng) => {
-    const [inputs, chosen] = [{ ...earlier }, new Map<ReferenceMolecule, ReferenceMolecule>()];
-    const stored = (own: ReferenceMolecule): ReferenceMolecule => {
-      const entry = args.conformer_library === null ? null : fromLibrary(args.conformer_library, own);
-      if (entry) inputs[entry.path] = entry.sha256;
-      return entry?.reference ?? own;
-    };
-    const references = referencesOf(atoms, components).map((own) => getOrCreate(chosen, own, () => stored(own)));
-    const sources = [...new Set(references)]
-      .map(({ skeleton, source }) => [skeleton.component.id, source])
-      .sort(([a], [b]) => compareText(a, b));
+  apply: (example, args, rng) => {
+    const { atoms, components, metadata } = example;
+    const byRecipe = referencesOf(atoms, components, recipeFor(example, args.conformers));
+    const { references, inputs } = withLibrary(byRecipe, args.conformer_library);
+    const sources = new Map<string, Set<ConformerSource>>();
+    const positions = referencePositions(atoms, references, args, rng, ({ skeleton }, source) => {
+      getOrCreate(sources, skeleton.component.id, () => new Set()).add(source);
+    });
     return {
       references,
-      metadata: { ...metadata, conformer_sources: JSON.stringify(Object.fromEntries(sources)) },
-      inputs,
-      ...referencePositions(atoms, references, args, rng),
+      metadata: { ...metadata, conformer_sources: describeSources(sources) },
+      inputs: { ...example.inputs, ...inputs },
+      ...positions,
       "feats.ref_element": Tensor.vector("U8", new Uint8Array(atoms.get("atomic_number"))),
       "feats.ref_charge": Tensor.vector("I8", atoms.get("charge")),
       "feats.ref_atom_name_chars": nameCharacters(atoms, args.use_element_for_atom_names_of_atomized_tokens),

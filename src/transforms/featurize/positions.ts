@@ -1,6 +1,7 @@
 // Each residue's reference positions: a conformer, or by its policy its true shape.
 import { z } from "zod";
-import type { ReferenceMolecule } from "../../chemistry/conformers/reference.js";
+import { conformersOf, type ReferenceMolecule } from "../../chemistry/conformers/reference.js";
+import type { Conformer, ConformerSource, Series } from "../../chemistry/conformers/sampler.js";
 import { getOrCreate } from "../../core/collections.js";
 import { sequence } from "../../core/column.js";
 import type { Rng } from "../../core/random.js";
@@ -65,11 +66,24 @@ class Positions {
   }
 }
 
+function* repeating(series: Series, count: number): Series {
+  const kept: Conformer[] = [];
+  for (let turn = 0; ; turn++) {
+    if (turn < count) {
+      const { coord, source } = series.next().value;
+      kept.push({ coord: coord.slice(), source });
+    }
+    yield kept[turn % count];
+  }
+}
+
+/** @param onDrawn is told the source of each residue's conformer */
 export function referencePositions(
   atoms: AtomArray,
   references: readonly ReferenceMolecule[],
   options: z.output<z.ZodObject<typeof positionArguments>>,
   rng: Rng,
+  onDrawn: (reference: ReferenceMolecule, source: ConformerSource) => void,
 ): Record<"feats.ref_pos" | "feats.ref_mask", Tensor> {
   const slots = skeletonSlots(atoms, references);
   const drawsOf = (stream: number): Float32Array | null =>
@@ -78,15 +92,15 @@ export function referencePositions(
       : null;
   const positions = new Positions(atoms, drawsOf(0));
   const most = options.max_conformers_per_residue;
-  const earlier = new Map<ReferenceMolecule, (Coordinates | undefined)[]>();
-  const inTurn = (reference: ReferenceMolecule, size: number): Coordinates | undefined => {
-    const own = getOrCreate(earlier, reference, () => []);
-    own.push(own.length < size ? reference.sampler?.sample(rng).slice() : own[own.length - size]);
-    return own.at(-1);
-  };
+  const turns = new Map<ReferenceMolecule, Series>();
   for (let residue = 0; residue < references.length; residue++) {
-    const conformer = most === null ? references[residue].sampler?.sample(rng) : inTurn(references[residue], most);
-    if (conformer) positions.place(residue, conformer, slots);
+    const reference = references[residue];
+    const series = getOrCreate(turns, reference, () =>
+      most === null ? conformersOf(reference, rng) : repeating(conformersOf(reference, rng), most),
+    );
+    const { coord, source } = series.next().value;
+    onDrawn(reference, source);
+    if (source !== "none") positions.place(residue, coord, slots);
   }
   const tensors = {
     "feats.ref_pos": pointsTensor(positions.coord),

@@ -1,6 +1,13 @@
 // Sets each residue against its free molecule.
-import { type Component, componentFromAtoms, distinctNames, valencesOf } from "../../chemistry/component.js";
+import {
+  type Component,
+  componentFromAtoms,
+  distinctNames,
+  topologyOf,
+  valencesOf,
+} from "../../chemistry/component.js";
 import { type ReferenceMolecule, referenceOf } from "../../chemistry/conformers/reference.js";
+import type { Recipe } from "../../chemistry/conformers/sampler.js";
 import type { Skeleton } from "../../chemistry/skeleton.js";
 import { hydrogensToFill } from "../../chemistry/valence.js";
 import { getOrCreate } from "../../core/collections.js";
@@ -12,21 +19,21 @@ import type { AtomArray } from "../../structure/atom-array.js";
 import { Bonds, BondType } from "../../structure/bonds.js";
 
 /** A component that nothing defines is its own atoms and bonds, with the hydrogens that their valences imply. */
-export function componentOfAtoms(own: AtomArray): Component {
-  const charges = own.get("charge");
-  const parents = [...valencesOf(own.bonds, new Int8Array(own.length))].flatMap((valence, atom) =>
-    new Array<number>(Math.max(0, hydrogensToFill(own.at("atomic_number", atom), charges[atom], valence))).fill(atom),
+export function componentOfAtoms(atoms: AtomArray): Component {
+  const charges = atoms.get("charge");
+  const parents = [...valencesOf(atoms.bonds, new Int8Array(atoms.length))].flatMap((valence, atom) =>
+    new Array<number>(Math.max(0, hydrogensToFill(atoms.at("atomic_number", atom), charges[atom], valence))).fill(atom),
   );
-  const elements = [...textToStrings(own.get("element")), ...parents.map(() => "H")];
+  const elements = [...textToStrings(atoms.get("element")), ...parents.map(() => "H")];
   return componentFromAtoms({
-    id: own.at("res_name", 0),
-    type: own.at("chem_comp_type", 0),
-    atomNames: distinctNames(elements, textToStrings(own.get("atom_name"))),
+    id: atoms.at("res_name", 0),
+    type: atoms.at("chem_comp_type", 0),
+    atomNames: distinctNames(elements, textToStrings(atoms.get("atom_name"))),
     elements,
     charges: Int8Array.from(elements, (_, atom) => charges[atom] ?? 0),
     bonds: Bonds.from([
-      ...own.bonds,
-      ...parents.map((parent, at) => [parent, own.length + at, BondType.SINGLE] as const),
+      ...atoms.bonds,
+      ...parents.map((parent, at) => [parent, atoms.length + at, BondType.SINGLE] as const),
     ]),
   });
 }
@@ -42,17 +49,38 @@ function residueAtomsOf(skeleton: Skeleton, atoms: AtomArray, residue: number): 
   return rows;
 }
 
-export function referencesOf(atoms: AtomArray, { ccd, outsideCcd }: Components): ReferenceMolecule[] {
-  const names = atoms.perResidue("res_name");
-  const defined = new Map<number, Component | null>();
-  return Array.from(names.codes, (code, residue) => {
-    const name = names.values[code];
-    const component = getOrCreate(defined, code, () =>
-      outsideCcd.has(name) ? (outsideCcd.get(name) ?? null) : ccd.get(name),
+/** Whether a file's definition of a component has no coordinates but those that the dictionary lent it. */
+function hasDictionaryCoordinates(component: Component, known: Component | null): boolean {
+  if (!known) return false;
+  const { byName, byAltName } = topologyOf(known);
+  return [byName, byAltName].some((names) => {
+    const twins = Int32Array.from(component.atomNames, (name) => names.get(name) ?? -1);
+    return (["ideal", "model"] as const).every((set) =>
+      gatherPoints(known[set], twins).every((value, at) => Object.is(value, component[set][at])),
     );
+  });
+}
+
+/** The component of this name, or null if nothing defines it, and whether its coordinates may be the ground truth. */
+export function definitionOf(
+  name: string,
+  { ccd, outsideCcd }: Components,
+): { component: Component | null; mayBePose: boolean } {
+  if (!outsideCcd.has(name)) return { component: ccd.get(name), mayBePose: false };
+  const component = outsideCcd.get(name) ?? null;
+  return { component, mayBePose: component !== null && !hasDictionaryCoordinates(component, ccd.get(name)) };
+}
+
+export function referencesOf(atoms: AtomArray, components: Components, recipe: Recipe): ReferenceMolecule[] {
+  const names = atoms.perResidue("res_name");
+  const definitions = new Map<number, ReturnType<typeof definitionOf>>();
+  return Array.from(names.codes, (code, residue) => {
+    const { component, mayBePose } = getOrCreate(definitions, code, () => definitionOf(names.values[code], components));
     return referenceOf(
       component ?? componentOfAtoms(atoms.select(rowsOfSegments(atoms.residueStarts, [residue])).atoms),
       (skeleton) => gatherPoints(atoms.coord, residueAtomsOf(skeleton, atoms, residue)),
+      recipe,
+      mayBePose && recipe !== "ccd",
     );
   });
 }

@@ -6,9 +6,10 @@ import { minimize } from "../../../../geometry/minimize.js";
 import type { Coordinates } from "../../../../geometry/motion.js";
 import { centroid, distance, gatherPoints, relativeTo } from "../../../../geometry/points.js";
 import { type Adjacency, BOND_ORDER, BondType } from "../../../../structure/bonds.js";
-import { AtomFlag, neighborsIn, topologyOf } from "../../../component.js";
-import { degreeOf, ringSizes, type Skeleton } from "../../../skeleton.js";
-import { centreSign, doubleSign, labelsOf, type Stereo, stereoOf } from "../../../stereo.js";
+import { neighborsIn, topologyOf } from "../../../component.js";
+import { ringSizes, type Skeleton } from "../../../skeleton.js";
+import { centreSign, doubleSign, type Stereo } from "../../../stereo.js";
+import { followLabels } from "../../handedness.js";
 import { energyOf, type Field } from "./energy.js";
 import { fieldOf } from "./field.js";
 
@@ -77,21 +78,6 @@ function generate(skeleton: Skeleton, stereo: Stereo): Coordinates | null {
   return best ? relativeTo(best.coord, centroid(best.coord)) : null;
 }
 
-/** Gives the centres that have no sign the one that their R or S label asks for. */
-function followLabels(skeleton: Skeleton, stereo: Stereo): Stereo {
-  const labelOf = (atom: number): number => skeleton.component.flags[skeleton.slots[atom]] & (AtomFlag.R | AtomFlag.S);
-  if (stereo.centres.every(([atom, sign]) => sign !== 0 || labelOf(atom) === 0)) return stereo;
-  const tried = labelsOf(skeleton, {
-    ...stereo,
-    centres: stereo.centres.map(([atom, sign]) => [atom, sign || 1]),
-  }).atoms;
-  const centres = stereo.centres.map(([atom, sign]): [number, number] => [
-    atom,
-    sign || (labelOf(atom) && tried[atom] && (tried[atom] === labelOf(atom) ? 1 : -1)),
-  ]);
-  return { ...stereo, centres };
-}
-
 const embedded = new BoundedCache<string, Coordinates | null>(512);
 
 /**
@@ -105,9 +91,8 @@ export function embedComponent(skeleton: Skeleton, stereo: Stereo): Coordinates 
   return embedded.get(key, () => generate(skeleton, followLabels(skeleton, stereo)));
 }
 
-/** The same for the skeleton's atoms, with the stereochemistry of `hint`, which may have gaps. A loose atom means that bonds are missing. */
-export function embed(skeleton: Skeleton, hint: Coordinates): Coordinates | null {
-  const isLoose = skeleton.elements.some((_, atom) => degreeOf(skeleton, atom) === 0);
-  const coord = isLoose ? null : embedComponent(skeleton, stereoOf(skeleton, hint));
+/** The same for the skeleton's atoms. */
+export function embed(skeleton: Skeleton, stereo: Stereo): Coordinates | null {
+  const coord = embedComponent(skeleton, stereo);
   return coord && gatherPoints(coord, skeleton.slots);
 }
