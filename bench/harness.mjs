@@ -59,7 +59,7 @@ function allowedCores() {
 }
 export const cores = allowedCores();
 
-/** One pass in a new process on one core. @param {string[]} command @returns {{seconds: number[][], peakBytes: number, rows?: number, value?: number}} */
+/** One pass in a new process on one core. @param {string[]} command @returns {{seconds: number[][], peakBytes: number, resident?: number[][], rows?: number, value?: number}} */
 export function timePass(command) {
   console.error(`timing ${command.at(-1)}`);
   run("taskset", ["-c", `${cores[0]}`, ...command, join(scratch, "plan.json"), join(scratch, "result.json")]);

@@ -13,6 +13,7 @@ import { COMPARISONS, compareEntries, compareSlowest } from "./entries.mjs";
 import { cores, installPeers } from "./harness.mjs";
 import { compareCapsid, compareCores, compareStartUp, scaleFile } from "./processes.mjs";
 import { compareMpnn, compareTrajectories } from "./proteins.mjs";
+import { comparePythonParse } from "./python-parse.mjs";
 import { compareSynthetic } from "./synthetic.mjs";
 import { compareTraining } from "./training.mjs";
 
@@ -20,6 +21,7 @@ import { compareTraining } from "./training.mjs";
 const SECTIONS = {
   msa: () => measureDeepExample(),
   training: () => compareTraining(peers(), chooseFiles(), Number(flags.streamed)),
+  python: () => comparePythonParse(peers(), chooseFiles(), repeated),
   slowest: () => compareSlowest(folder),
   capsid: () => compareCapsid(folder, repeated),
   start: () => compareStartUp(folder),

@@ -132,6 +132,7 @@ export {
   SampleEDMNoise,
   SetOccToZeroOnBfactor,
   SortPolyThenNonPoly,
+  StoreAtomArray,
   SwapChainsForUnbound,
   TokenizeProteinResidues,
 } from "../transforms/catalogue.js";

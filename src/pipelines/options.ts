@@ -1,12 +1,13 @@
 // The arguments that pipelines share.
 import { z } from "zod";
 import { UsageError } from "../core/errors.js";
-import { areChances } from "../dataflow/routes.js";
+import { areChances, onlyIf } from "../dataflow/routes.js";
 import { codeSchema } from "../parse/options.js";
 import { UNKNOWN_LIGAND } from "../structure/residue-names.js";
 import { chance } from "../transforms/arguments.js";
 import { msaArguments } from "../transforms/msa/load.js";
 import { sourcesFault, templateSources } from "../transforms/templates/choose.js";
+import { StoreAtomArray } from "../transforms/tensorize/atom-array.js";
 
 /** AlphaFold 3 crops a larger assembly from the polymers nearest an anchor (supplement, section 2.5.4). */
 const MOST_POLYMER_UNITS = 20;
@@ -40,10 +41,16 @@ export const sharedSchema = z.strictObject({
   template_min_seq_similarity: z.number().default(10).describe("the least identity of a template, in percent"),
   template_max_seq_similarity: z.number().default(60).describe("the most identity of a template, in percent"),
   template_min_length: z.int().min(0).default(10).describe("the fewest residues of a template"),
+  // Any value is taken, as it was when this was ignored.
+  return_atom_array: z
+    .unknown()
+    .optional()
+    .describe("true stores the example's atoms, which Python gets as a Biotite array"),
 });
 
 export const cropSchema = sharedSchema
   .pick({
+    return_atom_array: true,
     crop_size: true,
     crop_contiguous_probability: true,
     crop_spatial_probability: true,
@@ -118,4 +125,9 @@ export function sharedArguments(settings: Resolved<Shared>) {
       min_template_length: settings.template_min_length,
     },
   };
+}
+
+/** A pipeline's last step. */
+export function storingAtoms({ return_atom_array }: { return_atom_array?: unknown }): ReturnType<typeof onlyIf> {
+  return onlyIf(return_atom_array === true, StoreAtomArray());
 }

@@ -101,6 +101,7 @@ export { EncodeMSA, FillFullMSAFromEncoded } from "./msa/columns.js";
 export { LoadPolymerMSAs } from "./msa/load.js";
 export { PairAndMergePolymerMSAs } from "./msa/pair.js";
 export { AddInputFileTemplate, AddRFTemplates, RandomSubsampleTemplates } from "./templates/choose.js";
+export { StoreAtomArray } from "./tensorize/atom-array.js";
 export {
   BatchStructuresForDiffusionNoising,
   CenterRandomAugmentation,

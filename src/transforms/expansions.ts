@@ -7,6 +7,7 @@ import { atomTokens } from "./featurize/indices.js";
 import { neighborGraph } from "./featurize/neighbor-graph.js";
 import { pairOrientations } from "./featurize/synthetic.js";
 import { msaTable } from "./msa/columns.js";
+import { storedAtoms } from "./tensorize/atom-array.js";
 import { diffusionCopies, diffusionNoise } from "./tensorize/diffusion.js";
 import { encodedTokens } from "./tensorize/encode.js";
 
@@ -21,4 +22,5 @@ export const SHARED_EXPANSIONS: readonly Expansion[] = [
   bondLists,
   neighborGraph,
   pairOrientations,
+  storedAtoms,
 ];

@@ -75,7 +75,10 @@ function pipelines() {
   const half = (atoms) => atoms.get("res_id").map((id) => Number(id === 3));
   const leaves = ({ steps }) => steps.flatMap((step) => (step.steps ? leaves(step) : step));
   return [
-    ["1a8o", leaves(t.af3Pipeline({ ...sources, crop_size: 40, template_from_input: "res_id < 30" }))],
+    [
+      "1a8o",
+      leaves(t.af3Pipeline({ ...sources, crop_size: 40, return_atom_array: true, template_from_input: "res_id < 30" })),
+    ],
     [
       "1lcd",
       leaves(

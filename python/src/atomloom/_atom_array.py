@@ -1,6 +1,7 @@
 """The atoms that `return_atom_array` stores in an example. src/transforms/tensorize/atom-array.ts writes them."""
 
 import json
+from typing import Any
 
 import numpy as np
 import safetensors.numpy
@@ -21,8 +22,9 @@ _PIPELINE_DTYPES = {
 }
 
 
-def decode_atoms(data: bytes) -> AtomArray:
-    """From the bytes of a compact example's `atom_array`."""
+def decode_atoms(packed: Any) -> AtomArray:
+    """From the tensor `atom_array.packed`, on any device."""
+    data = packed.cpu().numpy().tobytes()
     metadata = json.loads(data[8 : 8 + int.from_bytes(data[:8], "little")])["__metadata__"]
     if int(metadata["version"]) > _FORMAT_VERSION:
         raise AtomloomError(f"the example's atoms have the newer format {metadata['version']}. Upgrade atomloom.")

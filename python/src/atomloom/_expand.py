@@ -76,20 +76,32 @@ def _dense_values(tensors: Tensors, metadata: Metadata) -> dict[str, object]:
     return {source: tensor for source, tensor in unread.items() if source not in omitted} | dense
 
 
+def _with_atom_array(example: Example) -> Example:
+    stored = example.get("atom_array")
+    if not isinstance(stored, dict) or "packed" not in stored:
+        return example
+    # Biotite takes half a second to import, which examples without atoms are spared.
+    from ._atom_array import decode_atoms
+
+    return {**example, "atom_array": decode_atoms(stored["packed"])}
+
+
 def expand(example: Example) -> Example:
     """One compact example in its model's own keys, dtypes and shapes, made on the device that its tensors are on.
 
-    An example that has that layout already is returned as it is. Keys that no pipeline declares pass through.
+    An example that has that layout already keeps its tensors. Keys that no pipeline declares pass through. The atoms
+    that `return_atom_array` stored become a Biotite array, `atom_array`.
     """
     if not isinstance(example, dict) or not isinstance(example.get("example_id"), str):
         raise AtomloomError("expand takes one example, and this is not one. Expand each before you collate them.")
     metadata = cast(Metadata, example["metadata"])
     check_version(metadata)
     if metadata["layout"] in ("atomworks", "dense"):
-        return example
+        return _with_atom_array(example)
     if metadata["layout"] != "compact":
         raise AtomloomError(f"there is no layout {metadata['layout']}. An example is compact or atomworks.")
     flat = flatten(example)
     tensors = {name: value for name, value in flat.items() if isinstance(value, Tensor)}
     others = {name: value for name, value in flat.items() if name not in tensors}
-    return nest({**_dense_values(tensors, metadata), **others, "metadata": {**metadata, "layout": "atomworks"}})
+    dense = nest({**_dense_values(tensors, metadata), **others, "metadata": {**metadata, "layout": "atomworks"}})
+    return _with_atom_array(dense)

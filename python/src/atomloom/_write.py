@@ -31,10 +31,12 @@ def _atoms_of(subject: Any) -> AtomArray | AtomArrayStack:
         fix = 'Give one example, and no batch; or a Biotite array, such as parse(path)["asym_unit"].'
         raise usage_error("write/subject", f"this {type(subject).__name__} is no example", fix)
     atoms = subject.get("atom_array")
-    if atoms is None:
+    if isinstance(atoms, AtomArray | AtomArrayStack):
+        return atoms
+    if not isinstance(atoms, Mapping) or "packed" not in atoms:
         problem = f"the example {subject['example_id']} was made without its atoms"
         raise usage_error("write/no-atoms", problem, "Make it with return_atom_array=true.")
-    return atoms if isinstance(atoms, AtomArray | AtomArrayStack) else decode_atoms(atoms.cpu().numpy().tobytes())
+    return decode_atoms(atoms["packed"])
 
 
 def _predicted(coord: object, count: int) -> Array:

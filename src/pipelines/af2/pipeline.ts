@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import * as step from "../../transforms/catalogue.js";
 import { definePipeline } from "../define.js";
-import { argumentsFor, cropSchema, resolveCrops, sharedSchema } from "../options.js";
+import { argumentsFor, cropSchema, resolveCrops, sharedSchema, storingAtoms } from "../options.js";
 import { croppedResidues, residueCropSize } from "../residues.js";
 import { FeaturizeLikeAF2, residueTensors } from "./features.js";
 import { FeaturizeMSALikeAF2, msaTensors } from "./msa.js";
@@ -35,7 +35,8 @@ export const af2Pipeline = definePipeline({
       .add(FeaturizeLikeAF2())
       .add(step.LoadPolymerMSAs(argumentsFor(msaSchema.shape, settings)))
       .add(step.PairAndMergePolymerMSAs({ dense: settings.dense_msa }))
-      .add(FeaturizeMSALikeAF2()),
+      .add(FeaturizeMSALikeAF2())
+      .add(storingAtoms(settings)),
   steps: [FeaturizeLikeAF2, FeaturizeMSALikeAF2],
   expansions: [residueTensors, msaTensors],
 });

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { AF3_EXCLUDED_LIGANDS, CRYSTALLIZATION_AIDS } from "../../structure/residue-names.js";
-import { chance, convention, ignored } from "../../transforms/arguments.js";
+import { chance, convention } from "../../transforms/arguments.js";
 import { cropOptions } from "../../transforms/crop/select.js";
 import { conformerArguments, recipeArgument } from "../../transforms/featurize/conformers.js";
 import { templateChainTypes } from "../../transforms/templates/place.js";
@@ -34,7 +34,6 @@ export const af3Schema = sharedSchema.extend({
     .default(false)
     .describe("the atomworks layout gets feats.relative_position_encoding"),
   run_confidence_head: z.boolean().default(false).describe("adds confidence_feats"),
-  return_atom_array: ignored("the pipeline's result has atoms, and a stored example has tensors"),
   conformers: recipeArgument,
 });
 

@@ -8,7 +8,7 @@ import { atomTokens } from "../../transforms/featurize/indices.js";
 import { msaTable } from "../../transforms/msa/columns.js";
 import { diffusionCopies, diffusionNoise } from "../../transforms/tensorize/diffusion.js";
 import { definePipeline } from "../define.js";
-import { argumentsFor, sharedArguments } from "../options.js";
+import { argumentsFor, sharedArguments, storingAtoms } from "../options.js";
 import { AddAF3TokenBondFeatures, tokenBonds } from "./bonds.js";
 import { AddAF3ChiralFeatures, chiralRows, GetRDKitChiralCenters } from "./chirality.js";
 import { AddIsRealAtom, AddPolymerFrameIndices, confidenceTensors, PackageConfidenceFeats } from "./confidence.js";
@@ -130,7 +130,8 @@ function af3Steps(settings: Af3Settings) {
         PackageConfidenceFeats(),
       ),
     )
-    .add(onlyIf(settings.relative_position_encoding, AddRelativePositionEncoding()));
+    .add(onlyIf(settings.relative_position_encoding, AddRelativePositionEncoding()))
+    .add(storingAtoms(settings));
 }
 
 /** AlphaFold 3's features, as AtomWorks makes them. */

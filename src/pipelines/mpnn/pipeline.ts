@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { definePipeline } from "../define.js";
-import { argumentsFor, cropSchema, resolveCrops } from "../options.js";
+import { argumentsFor, cropSchema, resolveCrops, storingAtoms } from "../options.js";
 import { croppedResidues, residueCropSize } from "../residues.js";
 import { decodingOrder, residueGraph, residueTensors } from "./expansions.js";
 import { FeaturizeLikeMPNN, mpnnArguments } from "./features.js";
@@ -18,7 +18,10 @@ export const mpnnPipeline = definePipeline({
   formatVersion: 1,
   args: mpnnSchema,
   resolve: (args) => resolveCrops(args, 0.5),
-  create: (settings) => croppedResidues(settings).add(FeaturizeLikeMPNN(argumentsFor(mpnnArguments, settings))),
+  create: (settings) =>
+    croppedResidues(settings)
+      .add(FeaturizeLikeMPNN(argumentsFor(mpnnArguments, settings)))
+      .add(storingAtoms(settings)),
   steps: [FeaturizeLikeMPNN],
   expansions: [residueTensors, decodingOrder, residueGraph],
 });

@@ -4,7 +4,7 @@ import { STANDARD_RESIDUES, UNKNOWN_RESIDUE } from "../../structure/residue-name
 import * as step from "../../transforms/catalogue.js";
 import { msaTable } from "../../transforms/msa/columns.js";
 import { definePipeline } from "../define.js";
-import { argumentsFor, sharedArguments } from "../options.js";
+import { argumentsFor, sharedArguments, storingAtoms } from "../options.js";
 import { AggregateFeaturesLikeRF2AA, rf2aaLabelArguments, tokenLabels } from "./aggregate.js";
 import { AssertRF2AAAssumptions } from "./assumptions.js";
 import {
@@ -109,7 +109,8 @@ function rf2aaSteps(settings: Rf2aaSettings) {
       ),
     )
     .add(AggregateFeaturesLikeRF2AA(argumentsFor(rf2aaLabelArguments, settings)))
-    .add(onlyIf(settings.assert_rf2aa_assumptions, AssertRF2AAAssumptions()));
+    .add(onlyIf(settings.assert_rf2aa_assumptions, AssertRF2AAAssumptions()))
+    .add(storingAtoms(settings));
 }
 
 /** RoseTTAFold All-Atom's features. */

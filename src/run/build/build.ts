@@ -17,7 +17,7 @@ import { activeParts, type DividedRun, type RunPart, runPart, WHOLE } from "../p
 import { driveInOrder, type Inputs, type PoolOptions } from "../pool.js";
 import { job } from "./example-job.js";
 import { FailureBudget, unsoundFolder } from "./failure-budget.js";
-import { BuildFolder } from "./folder.js";
+import { BuildFolder, identityOfShards } from "./folder.js";
 import {
   BUILD_FORMAT_VERSION,
   type BuildIdentity,
@@ -31,6 +31,7 @@ import { fillPosition, inputName, type PositionResult } from "./position.js";
 import { writeReport } from "./report.js";
 import { takenNames } from "./report-files.js";
 import { ShardWriter } from "./shard-writer.js";
+import { asksForAtoms, continuing, withoutAtoms } from "./stored-atoms.js";
 import { TallySum } from "./tally.js";
 
 /** A build's progress, for `onEvent`. */
@@ -121,36 +122,40 @@ class Collector {
   }
 }
 
-export function identify({ config, origin, draws: { parts } }: OpenedConfig): BuildIdentity {
+export function identify({ config, origin, omitsAtoms, draws: { parts } }: OpenedConfig): BuildIdentity {
   const { hash, date } = openCcd(config.parse.ccd_mirror_path);
   return {
     format_version: BUILD_FORMAT_VERSION,
     config,
     origin,
     ccd: { hash, date },
+    ...(asksForAtoms(config) && !omitsAtoms && { stores_atoms: true }),
     listing: { count: rowCount(parts), sha256: sha256(parts.map(({ table }) => table.digest()).join()) },
   };
 }
 
 /** One for each of the config's ways of parsing and transforming, by `processingIndex`. */
-export function exampleConfigs(config: BuildConfig): ExampleConfig[] {
+export function exampleConfigs(config: BuildConfig, omitsAtoms = false): ExampleConfig[] {
   return [config, ...config.treatments].map(({ parse, pipeline }) => ({
     seed: config.seed,
     layout: config.layout,
     device: config.device,
     parse,
-    pipeline,
+    pipeline: omitsAtoms ? withoutAtoms(pipeline) : pipeline,
   }));
 }
 
 /** The positions' results, in order. */
 export function makeExamples(
   dataset: Dataset,
-  { config, cache }: OpenedConfig,
+  { config, cache, omitsAtoms }: OpenedConfig,
   positions: Inputs<number>,
   { isTallied, ...options }: Partial<PoolOptions> & { isTallied?: boolean },
 ): AsyncGenerator<PositionResult> {
-  const configs = exampleConfigs(config).map((example) => ({ ...example, parse: readingCache(example.parse, cache) }));
+  const configs = exampleConfigs(config, omitsAtoms).map((example) => ({
+    ...example,
+    parse: readingCache(example.parse, cache),
+  }));
   const context = { configs, epoch: config.epoch, isTallied };
   const lead = options.lead ?? LEADS[config.layout];
   return driveInOrder(job, context, positions, (position, run) => fillPosition(dataset, config, position, run), {
@@ -231,8 +236,9 @@ async function prepare(
 ): Promise<{ opened: OpenedConfig; identity: BuildIdentity; folder: BuildFolder }> {
   checkOptions(optionsSchema, options, "build option");
   const { overrides, dataset, workers, onEvent } = options;
-  const opened = await openConfig(source, { overrides, dataset, workers }, onEvent);
+  const asStated = await openConfig(source, { overrides, dataset, workers }, onEvent);
   makeFolder(out);
+  const opened = continuing(asStated, options.overwrite ? undefined : identityOfShards(out));
   const identity = identify(opened);
   return { opened, identity, folder: new BuildFolder(out, identity, unindexedFiles(opened)) };
 }

@@ -42,6 +42,13 @@ function mergeSorted<Value>(records: readonly Readonly<Record<string, Value>>[])
   );
 }
 
+/** What the shards in a folder were made from; undefined if it has none, or does not say. */
+export function identityOfShards(folder: string): BuildIdentity | undefined {
+  const finished = readJson<BuildIdentity>(join(folder, MANIFEST));
+  if (finished) return finished;
+  return readdirSync(folder).some(isShard) ? readJson<BuildIdentity>(join(folder, PROGRESS, IDENTITY)) : undefined;
+}
+
 /** A part has every `count`-th shard. `open`, `reopen` and `finish` are for the holder of the folder's lock. */
 export class BuildFolder {
   /** By the shard's name. */

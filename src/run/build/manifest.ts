@@ -11,6 +11,8 @@ export interface BuildIdentity {
   /** For `replay`. It is not compared. */
   readonly origin: ConfigOrigin;
   readonly ccd: { readonly hash: string; readonly date: string };
+  /** Present if `return_atom_array` took effect. */
+  readonly stores_atoms?: true;
   /** How many rows there were to draw from, and a SHA-256 of their cells. */
   readonly listing: { readonly count: number; readonly sha256: string };
 }
@@ -58,6 +60,7 @@ export function identityDifferences(earlier: BuildIdentity, now: BuildIdentity):
     const added = differences(now.config.dataset, config.dataset ?? now.config.dataset, "dataset");
     found.push(...added.map((text) => `${text.split(" ")[0]} is new`));
   }
+  if (found.length === 0 && earlier.stores_atoms !== now.stores_atoms) found.push("return_atom_array differs");
   if (earlier.ccd.hash !== now.ccd.hash) found.push("the CCD differs");
   if (earlier.listing.sha256 !== now.listing.sha256)
     found.push(`the dataset had other rows (${earlier.listing.count}, now ${now.listing.count})`);

@@ -32,6 +32,8 @@ export interface OpenedConfig {
   readonly draws: Draws;
   readonly origin: ConfigOrigin;
   readonly notes: readonly Fault[];
+  /** It goes on with a build in which `return_atom_array` had no effect. */
+  readonly omitsAtoms?: boolean;
   /** The cache folder, for parse options that name none. */
   readonly cache: string;
   /** Of each folder that was indexed. */

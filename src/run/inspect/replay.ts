@@ -22,6 +22,7 @@ import {
 } from "../build/manifest.js";
 import { openConfig } from "../build/open-config.js";
 import { drawsFor, fillingDraw, inputName } from "../build/position.js";
+import { continuing } from "../build/stored-atoms.js";
 import { readFailures } from "../failure.js";
 import { createFeaturizer } from "../featurizer.js";
 
@@ -97,7 +98,7 @@ export async function replay(
   if (!(Number.isInteger(position) && position >= 0 && position < manifest.config.examples))
     throw refuse(folder, `there is no position ${position}`, `Give one from 0 to ${manifest.config.examples - 1}.`);
   const { config: tree, dataset: key, words, paths } = manifest.origin;
-  const opened = await openConfig(tree, { dataset: key, overrides: words, paths });
+  const opened = continuing(await openConfig(tree, { dataset: key, overrides: words, paths }), manifest);
   const differences = identityDifferences(manifest, identify(opened));
   if (differences.length > 0)
     throw refuse(
@@ -125,7 +126,7 @@ export async function replay(
   if (!draws[attempt])
     throw refuse(folder, `position ${position} has no attempt ${attempt}`, `Give one from 0 to ${draws.length - 1}.`);
   const { part, row } = draws[attempt].drawn;
-  const exampleConfig = exampleConfigs(config)[part.processingIndex];
+  const exampleConfig = exampleConfigs(config, opened.omitsAtoms)[part.processingIndex];
   const steps: ReplayedStep[] = [];
   const featurize = await createFeaturizer(exampleConfig);
   const found = {
