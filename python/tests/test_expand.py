@@ -8,10 +8,10 @@ import onnx
 import onnxruntime
 import pytest
 import torch
-from conftest import ROOT, atomloom, config_of
+from conftest import ROOT, SAMPLES, atomloom, config_of
 from safetensors.numpy import load_file
 
-from atomloom import AtomloomError, expand
+from atomloom import AtomloomError, collate, expand
 from atomloom._example import decode, flatten
 
 
@@ -97,3 +97,13 @@ def test_an_unknown_layout_or_pipeline_is_refused(cases, change, message):
     compact["metadata"] |= change
     with pytest.raises(AtomloomError, match=message):
         expand(compact)
+
+
+def test_a_model_from_outside_collates_with_its_masks(tmp_path):
+    model = f"{ROOT / 'test/entries/toy-model.mjs'}#toy"
+    files = [SAMPLES / f"{name}.cif.gz" for name in ("1as5", "4zhl")]
+    atomloom("featurize", *files, "--pipeline", model, "--layout", "dense", "--workers", 1, "--out", tmp_path)
+    examples = [expand(decode(path.read_bytes())) for path in sorted(tmp_path.glob("*.safetensors"))]
+    counts = [len(example["inputs"]["element"]) for example in examples]
+    assert counts[0] < counts[1]
+    assert collate(examples)["token_mask"].sum(1).tolist() == counts
