@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from contextlib import nullcontext
 
 import numpy as np
 import onnx
@@ -10,9 +11,11 @@ import pytest
 import torch
 from conftest import ROOT, SAMPLES, atomloom, config_of
 from safetensors.numpy import load_file
+from torch.utils._python_dispatch import TorchDispatchMode
 
 from atomloom import AtomloomError, collate, expand
 from atomloom._example import decode, flatten
+from atomloom.pipelines.shared import neighbors
 
 
 @pytest.fixture(scope="module")
@@ -20,6 +23,16 @@ def cases(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cases")
     subprocess.run(["node", ROOT / "python/tests/cases.mjs", folder], check=True)
     return folder
+
+
+class WithoutFloat64(TorchDispatchMode):
+    """Refuses float64 as Apple's MPS does."""
+
+    def __torch_dispatch__(self, operation, types, args=(), kwargs=None):
+        result = operation(*args, **(kwargs or {}))
+        if any(getattr(item, "dtype", None) == torch.float64 for item in (*args, result)):
+            raise TypeError(f"{operation} has float64")
+        return result
 
 
 def assert_close(name, found, expected):
@@ -33,11 +46,14 @@ def assert_close(name, found, expected):
     "case", ["plain", "full", "supplement", "bare", "subset", "rf2aa", "rf2aa-shallow", "af2", "mpnn", "mpnn-small"]
 )
 @pytest.mark.parametrize("draw_pass", [0, 2])
-def test_expand_equals_the_atomworks_layout(cases, case, draw_pass):
+@pytest.mark.parametrize("has_float64", [True, False])
+def test_expand_equals_the_atomworks_layout(cases, case, draw_pass, has_float64):
     compact = decode((cases / f"{case}.safetensors").read_bytes(), draw_pass)
     expected = flatten(decode((cases / f"{case}-{draw_pass}.safetensors").read_bytes(), draw_pass))
+    if not has_float64 and "feats.dist_matrix" in expected:
+        expected["feats.dist_matrix"] = expected["feats.dist_matrix"].float()
     # A tensor that is made without asking for the example's device lands on this one, and cannot be used.
-    with torch.device("meta"):
+    with torch.device("meta"), nullcontext() if has_float64 else WithoutFloat64():
         found = flatten(expand(compact))
     assert found.keys() == expected.keys()
     for name, value in expected.items():
@@ -47,6 +63,19 @@ def test_expand_equals_the_atomworks_layout(cases, case, draw_pass):
                 assert_close(name, own.numpy(), wanted.numpy())
             else:
                 assert own == wanted, name
+
+
+@pytest.mark.parametrize("centre", [0, 300, 9000])
+def test_neighbours_that_are_almost_equally_far_come_in_float64s_order(centre):
+    angles = torch.arange(60, dtype=torch.float64) * torch.pi / 30
+    rings = [torch.stack([radius * angles.cos(), radius * angles.sin(), 0 * angles + radius], -1) for radius in (9, 14)]
+    points = (torch.cat(rings) + centre + 0.37).float()
+    squared = (points.double()[:, None] - points.double()).square().sum(-1)
+    expected = squared.argsort(dim=1, stable=True)[:, :48]
+    found = neighbors(points[:, None].expand(-1, 4, -1), torch.ones(120, dtype=torch.bool), 48)
+    assert torch.equal(found["feats.neighbor_indices"], expected)
+    if centre == 0:
+        assert not torch.equal(squared.float().argsort(dim=1, stable=True)[:, :48], expected)
 
 
 def test_compact_shards_are_fifty_times_smaller(tmp_path):

@@ -33,15 +33,20 @@ def normals(key: Tensor, streams: Iterable[int], draw_pass: int, count: int) -> 
     return torch.stack([radius * angle.cos(), radius * angle.sin()], dim=-1).flatten(1)[:, :count]
 
 
-def uniforms(key: Tensor, streams: Iterable[int], draw_pass: int, count: int) -> Tensor:
-    """[streams, count] in float64."""
-    return (_words(key, streams, draw_pass, count, _UNIFORM).flatten(1)[:, :count].double() + 0.5) / 2**32
+def uniform_words(key: Tensor, streams: Iterable[int], draw_pass: int, count: int) -> Tensor:
+    """[streams, count]. Word w stands for the draw (w + 0.5) / 2**32, which would need float64, and MPS has none."""
+    return _words(key, streams, draw_pass, count, _UNIFORM).flatten(1)[:, :count]
+
+
+def are_below(words: Tensor, chance: float) -> Tensor:
+    """Whether the draws that these words stand for are less than `chance`."""
+    return words < math.ceil(chance * 2**32 - 0.5)
 
 
 def row_orders(key: Tensor, streams: range, draw_pass: int, depth: int, size: int) -> Tensor:
     """[streams, depth]: an MSA's rows as they are if at most `size`, else row 0 and the others by their draws."""
     if depth <= size:
         return torch.arange(depth, device=key.device).expand(len(streams), -1)
-    draws = uniforms(key, streams, draw_pass, depth)
-    draws[:, 0] = 0
+    draws = uniform_words(key, streams, draw_pass, depth)
+    draws[:, 0] = -1
     return draws.argsort(dim=1, stable=True)

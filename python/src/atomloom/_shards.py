@@ -11,7 +11,7 @@ import torch
 from safetensors import SafetensorError
 
 from ._dataset import PositionDataset, Share
-from ._draws import uniforms
+from ._draws import uniform_words
 from ._errors import ShardError
 from ._example import Example, decode
 
@@ -116,7 +116,7 @@ class ShardDataset(PositionDataset):
         if self._seed is not None:
             # Our own generator, so that a state means the same under any version of PyTorch.
             key = order.new_tensor([self._seed & 0xFFFFFFFF, self._seed >> 32 & 0xFFFFFFFF])
-            order = uniforms(key, [0], share.epoch, self._examples)[0].argsort(stable=True)
+            order = uniform_words(key, [0], share.epoch, self._examples)[0].argsort(stable=True)
         firsts = [shard.first_position for shard in self._shards]
         for place in share.positions():
             position = int(order[place % self._examples])

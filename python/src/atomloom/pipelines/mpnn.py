@@ -5,7 +5,7 @@ from typing import cast
 import torch
 from torch import Tensor
 
-from .._draws import normals, uniforms
+from .._draws import normals, uniform_words
 from .._example import Settings, Tensors
 from .shared import neighbors
 
@@ -15,7 +15,7 @@ _BACKBONE = [0, 1, 2, 4]
 
 def decoding_order(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
     ties = tensors["feats.tie_groups"].long()
-    ranks = uniforms(tensors["mpnn.key"], [0], draw_pass, len(ties))[0].argsort(stable=True).argsort()
+    ranks = uniform_words(tensors["mpnn.key"], [0], draw_pass, len(ties))[0].argsort(stable=True).argsort()
     # A tie group takes its best member's rank.
     steps = torch.full_like(ranks, len(ties)).scatter_reduce(0, ties, ranks, "amin")[ties]
     return {

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from .._dense import EPSILON, PADDING, check_classes, deletion_value, insertion_counts, one_hot, profile, symmetric
-from .._draws import row_orders, uniforms
+from .._draws import are_below, row_orders, uniform_words
 from .._example import Settings, Tensors
 
 _CLASSES, _UNKNOWN, _MASK, _SLOTS = 80, 20, 21, 36
@@ -46,16 +46,16 @@ class _Recycler:
             (cells < PADDING)
             & (self.rows[0] <= _UNKNOWN)
             & self.is_polymer
-            & (picks < self.settings["mask_probability"])
+            & are_below(picks, self.settings["mask_probability"])
         )
         last = ((self.profile > 0) * torch.arange(_CLASSES, device=cells.device)).amax(-1)
-        from_profile = torch.searchsorted(
-            self.profile.double().cumsum(-1), classes.T.contiguous(), right=True
-        ).T.minimum(last)
+        # The shares and the draws are whole numbers of 2**-60, so these sums and comparisons are exact.
+        sums, points = (self.profile * 2.0**60).long().cumsum(-1), (2 * classes + 1) << 27
+        from_profile = torch.searchsorted(sums, points.T.contiguous(), right=True).T.minimum(last)
         plain = (cells % PADDING).long()
-        replaced = torch.where(behaviours < drawn + chances["do_not_replace"], plain, _MASK)
-        replaced = torch.where(behaviours < drawn, from_profile, replaced)
-        replaced = torch.where(behaviours < random, (classes * _UNKNOWN).long(), replaced)
+        replaced = torch.where(are_below(behaviours, drawn + chances["do_not_replace"]), plain, _MASK)
+        replaced = torch.where(are_below(behaviours, drawn), from_profile, replaced)
+        replaced = torch.where(are_below(behaviours, random), ((2 * classes + 1) * _UNKNOWN) >> 33, replaced)
         return picked, torch.where(picked, replaced, plain)
 
     def clusters(self, order: Tensor, picked: Tensor) -> tuple[Tensor, Tensor]:
@@ -93,7 +93,7 @@ def msa(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
     for recycle, order in enumerate(row_orders(key, range(0, 4 * options["n_recycles"], 4), draw_pass, depth, count)):
         cells = recycler.rows[order[:count]]
         picked, masked = recycler.mask(
-            cells, uniforms(key, range(4 * recycle + 1, 4 * recycle + 4), draw_pass, count * width)
+            cells, uniform_words(key, range(4 * recycle + 1, 4 * recycle + 4), draw_pass, count * width)
         )
         shares, means = recycler.clusters(order, picked)
         insertions = deletion_value(torch.stack([recycler.counts[order[:count]], means], dim=-1))
@@ -130,8 +130,8 @@ def templates(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
     made = {"feats.xyz_t": xyz, "feats.mask_t": mask, "feats.t1d": t1d}
     if settings["black_hole_scale"] == "none":
         return {**made, "feats.xyz_prev": xyz[0].clone(), "feats.mask_prev": mask[0].clone()}
-    draws = uniforms(tensors["rf2aa.prev_key"], [0], draw_pass, 3 * count).view(count, 1, 3)
-    start[:, :3] += (draws - 0.5) * cast(float, settings["black_hole_scale"])
+    words = uniform_words(tensors["rf2aa.prev_key"], [0], draw_pass, 3 * count).view(count, 1, 3)
+    start[:, :3] += ((words - 2**31).float() + 0.5) / 2**32 * cast(float, settings["black_hole_scale"])
     return {**made, "feats.xyz_prev": start, "feats.mask_prev": torch.zeros_like(mask[0])}
 
 
@@ -143,12 +143,20 @@ def ground_truth(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensor
     }
 
 
+def _widest_float(device: torch.device) -> torch.dtype:
+    """AtomWorks' distances are float64. They are whole numbers, which float32 holds on MPS, where there is none."""
+    try:
+        return torch.empty(1, dtype=torch.float64, device=device).dtype
+    except (TypeError, RuntimeError):
+        return torch.float32
+
+
 def pair_tables(tensors: Tensors, settings: Settings, draw_pass: int) -> Tensors:
     bonds, paths, molecules = (tensors[f"rf2aa.{name}"] for name in ("bonds", "paths", "molecule"))
     square = (len(molecules), len(molecules))
-    lengths = paths.new_full(square, torch.inf, dtype=torch.float64).fill_diagonal_(0)
+    lengths = paths.new_full(square, torch.inf, dtype=_widest_float(paths.device)).fill_diagonal_(0)
     return {
         "feats.bond_feats": symmetric(bonds.new_zeros(square, dtype=torch.int64), bonds, bonds[:, 2].long()),
-        "feats.dist_matrix": symmetric(lengths, paths, paths[:, 2].double()),
+        "feats.dist_matrix": symmetric(lengths, paths, paths[:, 2].to(lengths.dtype)),
         "feats.same_chain": molecules[:, None] == molecules,
     }

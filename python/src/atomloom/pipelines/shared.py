@@ -11,6 +11,7 @@ from torch.nn.functional import normalize
 from .._draws import normals
 from .._example import Settings, Tensors
 
+_NO_PAIR = 2**62
 _BACKBONE = ["N", "CA", "C", "O", "CB"]
 _ATOM_PAIRS = """CA-CA N-N C-C O-O CB-CB CA-N CA-C CA-O CA-CB N-C N-O N-CB CB-C CB-O O-C
     N-CA C-CA O-CA CB-CA C-N O-N CB-N C-CB O-CB C-O""".split()
@@ -56,13 +57,30 @@ def neighbor_graph(tensors: Tensors, settings: Settings, draw_pass: int) -> Tens
     return neighbors(tensors["neighbors.backbone"], tensors["neighbors.mask"], cast(int, settings["k_neighbors"]))
 
 
+def _distance_keys(points: Tensor) -> Tensor:
+    """[points, points] in int64, in the order of the squared distances; -1 from a point to itself.
+
+    float32 would swap neighbours that are almost equally far, as the copies in an assembly are, and Apple's MPS has no
+    float64. So the coordinates become integers below 2**40, and each square is summed from two halves of a difference.
+    """
+    is_known = points.isfinite().all(-1)
+    points = torch.where(is_known[:, None], points, 0)
+    _, exponent = math.frexp(max(1.0, float(points.abs().max())))
+    high, low = (points.new_zeros((len(points), len(points)), dtype=torch.int64) for _ in range(2))
+    for axis in (points * 2.0 ** (40 - exponent)).long().unbind(1):
+        apart = (axis[:, None] - axis).abs_()
+        upper, lower = apart >> 22, apart & (2**22 - 1)
+        high += upper * ((upper << 22) + 2 * lower)
+        low += lower * lower
+    return torch.where(is_known[:, None] & is_known, high + (low >> 22), _NO_PAIR).fill_diagonal_(-1)
+
+
 def neighbors(backbone: Tensor, mask: Tensor, k: int) -> Tensors:
     n, ca, c, o = torch.where(mask[:, None, None], backbone, 0).unbind(1)
     b, to_c = ca - n, c - ca
     atoms = torch.stack([n, ca, c, o, ca - 0.58273431 * cross(b, to_c) + 0.56802827 * b - 0.54067466 * to_c], dim=1)
-    ranked = (ca.double()[:, None] - ca.double()).square().sum(-1).fill_diagonal_(-1)
-    squared, order = torch.where(mask[:, None] & mask, ranked, torch.inf).sort(dim=1, stable=True)
-    is_real, found = squared[:, :k].isfinite(), order[:, :k]
+    squared, order = torch.where(mask[:, None] & mask, _distance_keys(ca), _NO_PAIR).sort(dim=1, stable=True)
+    is_real, found = squared[:, :k] < _NO_PAIR, order[:, :k]
     first, second = (atoms[:, [_BACKBONE.index(pair.split("-")[side]) for pair in _ATOM_PAIRS]] for side in (0, 1))
     distances = ((first[:, None] - second[found]).square().sum(-1) + 1e-6).sqrt()
     centres = torch.linspace(2, 22, 16, dtype=torch.float32, device=mask.device)
