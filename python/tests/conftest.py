@@ -3,6 +3,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import torch
+
+from atomloom._example import flatten
 
 ROOT = Path(__file__).parents[2]
 CLI = ROOT / "dist/cli/main.js"
@@ -14,6 +17,17 @@ def atomloom(*words):
     done = subprocess.run(["node", CLI, *map(str, words)], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def contents(example):
+    """In a form that == compares."""
+
+    def plain(value):
+        if isinstance(value, list):
+            return [plain(item) for item in value]
+        return (value.dtype, value.shape, value.numpy().tobytes()) if torch.is_tensor(value) else value
+
+    return {name: plain(value) for name, value in flatten(example).items()}
 
 
 def config_of(folder, *ids):

@@ -11,12 +11,11 @@ from pathlib import Path
 import pytest
 import torch
 import webdataset
-from conftest import SMALL
+from conftest import SMALL, contents
 from safetensors.torch import load
 from torch.utils.data import DataLoader
 
 from atomloom import AtomloomError, ShardDataset, ShardError, StreamDataset, StreamError, collate, expand
-from atomloom._example import flatten
 
 pytestmark = pytest.mark.filterwarnings("ignore:This DataLoader will create")
 
@@ -27,10 +26,6 @@ def position(example):
 
 def positions(items):
     return [position(example) for item in items for example in (item if isinstance(item, list) else [item])]
-
-
-def contents(example):
-    return {name: own.numpy().tobytes() if torch.is_tensor(own) else own for name, own in flatten(example).items()}
 
 
 def streams_of(parent):

@@ -3,7 +3,7 @@ import { buildSchema } from "../config/build-config.js";
 import { describeFault, UsageError } from "../core/errors.js";
 import { coverageWarnings } from "../run/coverage.js";
 import { describeFailure } from "../run/failure.js";
-import { type LoaderEvent, type LoaderReport, openLoader } from "../run/serve/loader.js";
+import { COVERAGE_AFTER, type LoaderEvent, type LoaderReport, openLoader } from "../run/serve/loader.js";
 import { describeKeys, flagOverrides, onlyPath, splitOverrides, wholeNumber } from "./arguments.js";
 import { type SourceFlags, sourceCommand } from "./example-flags.js";
 import { IndexProgress } from "./index-progress.js";
@@ -17,9 +17,6 @@ interface Flags extends SourceFlags {
   prefetch?: number;
   report?: boolean;
 }
-
-/** Examples after which an MSA or a template that was never found is worth a warning. */
-const COVERAGE_AFTER = 200;
 
 /** Resolves when the reader has taken the bytes, so a slow one slows the workers; to false if it has left. */
 function send(bytes: Uint8Array): Promise<boolean> {

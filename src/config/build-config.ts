@@ -174,8 +174,9 @@ function adoptUnresolved({ root, unresolved }: LoadedConfig, isUsed: (path: read
 /** For `featurize`, which has overrides and no file. */
 export async function loadExampleConfig(
   overrides: Overrides,
+  { hasPython }: Pick<ReadOptions, "hasPython"> = {},
 ): Promise<{ config: ExampleConfig; notes: readonly Fault[] }> {
-  const config = loadConfig({}, overrides, Object.keys(exampleSchema.shape));
+  const config = loadConfig({}, overrides, Object.keys(exampleSchema.shape), { hasPython });
   adoptUnresolved(config, () => true);
   checkOtherKeys(config, [], true);
   const [settings, { all }] = await readSettings(config, exampleSchema);
@@ -195,6 +196,8 @@ export interface ReadOptions {
   readonly dataset?: string;
   /** @internal As in `ConfigOrigin`. */
   readonly paths?: ConfigOrigin["paths"];
+  /** @internal Whether the config may name Python steps. */
+  readonly hasPython?: boolean;
 }
 
 /** What reads a build's dataset again, wherever its config files have gone. */
@@ -240,10 +243,10 @@ export interface ReadConfig {
 /** @internal @param index makes a folder's tables. Without it nothing is to be built: no structure is read, and all datasets are checked. */
 export async function readConfig(
   source: ConfigSource,
-  { overrides = [], dataset, paths }: ReadOptions,
+  { overrides = [], dataset, paths, hasPython }: ReadOptions,
   index?: (variables: Environment) => DatasetContext["index"],
 ): Promise<ReadConfig> {
-  const config = loadConfig(source, overrides, SETTINGS, paths);
+  const config = loadConfig(source, overrides, SETTINGS, { knownPaths: paths, hasPython });
   const { root } = config;
   const found = datasetsOf(root, SETTINGS);
   const usual = (): Section =>

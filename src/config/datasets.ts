@@ -1,5 +1,4 @@
 // The dataset classes that a config can name.
-import { resolve } from "node:path";
 import { z } from "zod";
 import { groupBy } from "../core/collections.js";
 import { listStructures } from "../datasets/folder.js";
@@ -226,7 +225,7 @@ async function openFiles(
       problem: "FileDataset has no files",
       fix: "Give file_paths or directory.",
     });
-  const folder = args.file_paths ? resolve(section.origin.folderOf(section.path)) : where.location();
+  const folder = args.file_paths ? section.folder(String(args.file_paths[0])) : where.location();
   const paths = args.file_paths
     ? section
         .child("file_paths")

@@ -102,7 +102,7 @@ export function loadConfig(
   source: ConfigSource,
   overrides: Overrides,
   settings: readonly string[],
-  knownPaths: Origin["knownPaths"] = {},
+  { knownPaths = {}, hasPython = false }: Partial<Pick<Origin, "knownPaths" | "hasPython">> = {},
 ): LoadedConfig {
   const faults: Fault[] = [];
   const given = Array.isArray(overrides)
@@ -147,6 +147,7 @@ export function loadConfig(
     notes: [],
     variables,
     knownPaths,
+    hasPython,
     located: {},
     place: (path) => document.place(path),
     folderOf: (path) => interpolator.folderOf(path),

@@ -10,6 +10,7 @@ import { isTree, type Tree } from "../formats/yaml.js";
 import type { Model } from "../pipelines/define.js";
 import { BUILT_IN_MODELS, DEFAULT_PIPELINE, pipelineArguments, pipelineNamed } from "../pipelines/registry.js";
 import { withLocations } from "./input-paths.js";
+import { isPythonTarget, readPythonStep } from "./python-steps.js";
 import { type Section, targetName } from "./section.js";
 import {
   createStep,
@@ -125,6 +126,7 @@ async function readModuleStep(
 async function describeStep(section: Section, overrides: Section): Promise<PipelineConfig | undefined> {
   const [, file, exported = "default"] = MODULE.exec(targetName(section.value) ?? "") ?? [];
   if (file !== undefined) return readModuleStep(section, file, exported, overrides);
+  if (isPythonTarget(section.value)) return readPythonStep(section, NAMES);
   const name = section.target(NAMES, "pipeline or transform");
   if (name === undefined) return undefined;
   const model = pipelineNamed(name)?.definition;

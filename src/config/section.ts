@@ -21,6 +21,8 @@ export interface Origin extends Findings {
   readonly located: Record<string, string>;
   /** The same from an earlier reading, which holds for this one too. */
   readonly knownPaths: Readonly<Record<string, string>>;
+  /** Whether Python is reading the config, and so can run the Python steps that it names. */
+  readonly hasPython: boolean;
   place(path: Path): Place;
   folderOf(path: Path): string;
 }
@@ -144,6 +146,15 @@ export class Section {
       ),
     );
     return [schema.safeParse(sound).data, named];
+  }
+
+  /** The folder of the file that it was written in. Python's workers read the config again without that file, and find it by `name`. */
+  folder(name: string): string {
+    const { located, knownPaths, hasPython } = this.origin;
+    const key = `the folder that lists ${name}`;
+    const folder = Object.hasOwn(knownPaths, key) ? knownPaths[key] : resolve(this.origin.folderOf(this.path));
+    if (hasPython) located[key] = folder;
+    return folder;
   }
 
   /** As an absolute path: from the file that it was written in, or, if it is only there, from the working folder. */

@@ -13,6 +13,7 @@ import { STEPS } from "../pipelines/catalogue.js";
 import { DEFINED_MODELS, type Model, type Pipeline } from "../pipelines/define.js";
 import { pipelineNamed } from "../pipelines/registry.js";
 import { ExpandAssembly } from "../transforms/crop/expand.js";
+import { PYTHON_TARGET, placeholder } from "./python-steps.js";
 
 /** A registered name or a module's path, and its arguments. Plain data, so a worker can make it again. */
 export type PipelineConfig = Tree & { readonly _target_: string };
@@ -83,6 +84,7 @@ export async function instantiate(value: unknown): Promise<unknown> {
 }
 
 export async function createStep({ _target_, _sha256_, _args_, ...stated }: PipelineConfig): Promise<AnyTransform> {
+  if (_target_ === PYTHON_TARGET) return placeholder(String(stated.node));
   const whole = pipelineNamed(_target_);
   if (whole) return whole(stated as never);
   const args = (await instantiate(stated)) as Tree;

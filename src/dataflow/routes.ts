@@ -30,6 +30,7 @@ function route<Branch extends AnyTransform, Needs extends string>(
       const branch = choose(example as Example<Needs>, rng);
       return branch ? applyStep(branch, example, rng.fork(branch.name)) : {};
     },
+    branches,
     taken: (example, rng) => choose(example, rng),
   };
 }

@@ -19,6 +19,8 @@ export interface Transform<
   readonly mayGive?: readonly string[];
   /** Whether later steps no longer have a field. It removes one by returning `undefined` for it. */
   readonly removes?: (field: string) => boolean;
+  /** @internal Those that a route may take. */
+  readonly branches?: readonly AnyTransform[];
   /** @internal The branch that a route takes. */
   readonly taken?: (example: never, rng: Rng) => AnyTransform | undefined;
   /** Returns the fields that it adds or replaces. A property, because a method's parameters are checked too loosely. */

@@ -60,7 +60,7 @@ export function rowCount(parts: readonly Part[]): number {
 }
 
 /** The parts' rows count end to end. */
-function locate(parts: readonly Part[], index: number): Drawn {
+export function locate(parts: readonly Part[], index: number): Drawn {
   if (Number.isInteger(index) && index >= 0) {
     let row = index;
     for (const part of parts) {

@@ -31,36 +31,44 @@ export function isInference({ pipeline }: ExampleConfig): boolean {
   return targetsIn(pipeline).some((step) => step.is_inference === true || Object(step.data).is_inference === true);
 }
 
+/** What the pipeline is given. */
+export function parsedExample(
+  config: ExampleConfig,
+  origin: Origin,
+  { altlocSeed, ...item }: Omit<Item, "path" | "file">,
+): Example<Start> {
+  const { build_assembly, altloc_seed } = config.parse;
+  const usualAssembly = build_assembly === "all" ? "first" : build_assembly;
+  const assembly = item.assemblyId === undefined ? usualAssembly : [item.assemblyId];
+  const entry = origin.entry({
+    ...config.parse,
+    build_assembly: assembly,
+    altloc_seed: altlocSeed ?? altloc_seed,
+  });
+  if (
+    entry.isBuilt &&
+    !isInference(config) &&
+    Object.values(entry.chainInfo).some(({ is_polymer }) => is_polymer) &&
+    !queryMask(entry.asymUnit, "is_polymer & ~has_nan_coord()").includes(1)
+  )
+    throw new ParseError({
+      code: "example/no-coordinates",
+      file: origin.path,
+      problem: "a sequence has no coordinates to train on",
+      fix: "Give a structure file, or set is_inference=true.",
+    });
+  const metadata = { pipeline: basename(config.pipeline._target_), seed: String(config.seed), ...item.metadata };
+  return {
+    ...exampleFromEntry(entry, { ...item, metadata, folder: dirname(origin.path) }),
+    ...(origin.inputs && { inputs: origin.inputs }),
+  };
+}
+
 /** The whole way from a file's bytes to an example's tensors. */
 export async function createFeaturizer(config: ExampleConfig): Promise<Featurizer> {
   const pipeline = await createPipeline(config.pipeline);
-  const needsCoordinates = !isInference(config);
-  return (origin, rng, { altlocSeed, ...item }, onStep) => {
-    const { build_assembly, altloc_seed } = config.parse;
-    const usualAssembly = build_assembly === "all" ? "first" : build_assembly;
-    const assembly = item.assemblyId === undefined ? usualAssembly : [item.assemblyId];
-    const entry = origin.entry({
-      ...config.parse,
-      build_assembly: assembly,
-      altloc_seed: altlocSeed ?? altloc_seed,
-    });
-    if (
-      needsCoordinates &&
-      entry.isBuilt &&
-      Object.values(entry.chainInfo).some(({ is_polymer }) => is_polymer) &&
-      !queryMask(entry.asymUnit, "is_polymer & ~has_nan_coord()").includes(1)
-    )
-      throw new ParseError({
-        code: "example/no-coordinates",
-        file: origin.path,
-        problem: "a sequence has no coordinates to train on",
-        fix: "Give a structure file, or set is_inference=true.",
-      });
-    const metadata = { pipeline: basename(config.pipeline._target_), seed: String(config.seed), ...item.metadata };
-    const input = {
-      ...exampleFromEntry(entry, { ...item, metadata, folder: dirname(origin.path) }),
-      ...(origin.inputs && { inputs: origin.inputs }),
-    };
+  return (origin, rng, item, onStep) => {
+    const input = parsedExample(config, origin, item);
     const parsed = performance.now();
     onStep?.("parse", input);
     let example: Example<Start> = input;

@@ -25,8 +25,10 @@ if TYPE_CHECKING:
     from ._expand import expand as expand
     from ._featurize import featurize as featurize
     from ._featurize import load as load
+    from ._loader import DataLoader as DataLoader
     from ._parse import load_any as load_any
     from ._parse import parse as parse
+    from ._rows import Dataset as Dataset
     from ._shards import ShardDataset as ShardDataset
     from ._stream import StreamDataset as StreamDataset
     from ._structure_loader import create_structure_loader as create_structure_loader
@@ -36,12 +38,16 @@ if TYPE_CHECKING:
     from ._tables import split as split
     from ._view import view as view
     from ._write import write as write
+    from .steps._steps import Step as Step
 
 #: The module of each name. It is imported when the name is first used, since torch alone takes seconds.
 _MODULES = {
     "ChainType": "._chain_type",
+    "DataLoader": "._loader",
+    "Dataset": "._rows",
     "Example": "._example",
     "ShardDataset": "._shards",
+    "Step": ".steps._steps",
     "StreamDataset": "._stream",
     "build": "._tables",
     "close": "._child",

@@ -15,7 +15,7 @@ _SECONDS_BETWEEN_UPDATES = 1
 def warn(texts: Iterable[str]) -> None:
     """Each text once, from the place outside this package that led here."""
     level, frame = 1, sys._getframe()
-    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back is not None and (frame.f_globals.get("__package__") or "").split(".")[0] == __package__:
         level, frame = level + 1, frame.f_back
     for text in dict.fromkeys(texts):
         warnings.warn(text, AtomloomWarning, stacklevel=level)

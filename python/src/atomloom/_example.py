@@ -26,8 +26,9 @@ Value = TypeVar("Value")
 def flatten(example: Mapping[str, object], prefix: str = "") -> dict[str, object]:
     flat: dict[str, object] = {}
     for key, value in example.items():
-        if isinstance(value, Mapping) and prefix + key not in OPAQUE:
-            flat.update(flatten(value, f"{prefix}{key}."))
+        is_group = isinstance(value, Mapping) and all(isinstance(inner, str) for inner in value)
+        if is_group and prefix + key not in OPAQUE:
+            flat.update(flatten(cast(Example, value), f"{prefix}{key}."))
         else:
             flat[prefix + key] = value
     return flat

@@ -7,9 +7,9 @@ from pathlib import Path
 from safetensors import SafetensorError
 
 from ._errors import ParseError, error_of
-from ._events import call_and_tell
 from ._example import Example, decode
 from ._words import example_request
+from .steps._steps import Step, Steps, Transform
 
 
 def featurize(
@@ -20,6 +20,7 @@ def featurize(
     assembly: str | int | None = None,
     query: str | Sequence[str] | None = None,
     parse: Mapping[str, object] | None = None,
+    steps: Sequence[Step | Transform] = (),
     **arguments: object,
 ) -> Example:
     """The example that the `featurize` command makes of a structure file. `expand` gives the model's tensors.
@@ -29,9 +30,11 @@ def featurize(
         assembly: By default the first.
         query: The `pn_unit_iid` for the crop to lie on, such as `"A_1"`, or two for an interface.
         parse: Options of `parse`.
+        steps: Python steps of your own. A function or `Transform` alone runs last.
         arguments: The pipeline's, such as `crop_size=256`; and `layout`.
     """
-    return decode(call_and_tell("featurize", example_request(path, pipeline, seed, assembly, query, parse, arguments)))
+    request = example_request(path, pipeline, seed, assembly, query, parse, arguments)
+    return Steps(steps).make("featurize", request)[0]
 
 
 def load(file: str | os.PathLike[str]) -> Example:

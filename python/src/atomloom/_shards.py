@@ -10,10 +10,11 @@ from pathlib import Path
 import torch
 from safetensors import SafetensorError
 
-from ._dataset import PositionDataset, Share
+from ._dataset import PositionDataset
 from ._draws import uniform_words
 from ._errors import ShardError
 from ._example import Example, decode
+from ._progress import Share
 
 BUILD_FORMAT_VERSION = 1
 

@@ -6,9 +6,11 @@ from contextlib import closing
 from torch.utils.data import get_worker_info
 
 from ._command import Running, find_command
-from ._dataset import PositionDataset, Share
+from ._dataset import PositionDataset
 from ._errors import StreamError
 from ._example import Example, decode
+from ._progress import Share
+from ._trainers import cores_of_rank
 
 #: An example is under 2 GiB, so a larger length is other bytes.
 _MOST_BYTES = 2**31 + 2**24
@@ -18,12 +20,6 @@ def _words(overrides: Sequence[str] | Mapping[str, object]) -> list[str]:
     if isinstance(overrides, Mapping):
         return [f"{key}={json.dumps(value, default=os.fspath)}" for key, value in overrides.items()]
     return [overrides] if isinstance(overrides, str) else list(overrides)
-
-
-def _share_of_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    worker = get_worker_info()
-    return max(1, cores // (int(os.environ.get("LOCAL_WORLD_SIZE", 1)) * (worker.num_workers if worker else 1)))
 
 
 class StreamDataset(PositionDataset):
@@ -72,8 +68,14 @@ class StreamDataset(PositionDataset):
             raise StreamError(
                 f"atomloom printed {printed[:80]!r}, not JSON. A module of yours must not print."
             ) from cause
-        super().__init__(facts["examples"], facts["fingerprint"], batch_size, drop_last, transform, rank, world_size)
-        self.set_epoch(facts["epoch"])
+        super().__init__(
+            facts["examples"], facts["fingerprint"], batch_size, drop_last, transform, rank, world_size, facts["epoch"]
+        )
+
+    def _threads(self) -> int:
+        worker = get_worker_info()
+        cores = cores_of_rank(*self._progress.rank_and_world())
+        return self._workers or max(1, cores // (worker.num_workers if worker else 1))
 
     def _start(self, flags: Mapping[str, object], *more: str) -> Running:
         given = [f"--{name}={value}" for name, value in {**self._flags, **flags}.items() if value is not None]
@@ -83,7 +85,7 @@ class StreamDataset(PositionDataset):
         if next(share.positions(), None) is None:
             return
         flags = {"epoch": share.epoch, "start": share.start, "examples": share.end, "block": share.block}
-        flags |= {"rank": share.reader, "world-size": share.readers, "workers": self._workers or _share_of_cores()}
+        flags |= {"rank": share.reader, "world-size": share.readers, "workers": self._threads()}
         with closing(self._start(flags)) as running:
             for position in share.positions():
                 size = int.from_bytes(head := running.output.read(8), "little")

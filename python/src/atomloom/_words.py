@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 Overrides: TypeAlias = Sequence[str] | Mapping[str, object]
 
 
-def _plain(value: Any) -> object:
+def plain(value: Any) -> object:
     """What JSON has no form for: paths, NumPy's numbers and arrays, and other kinds of dictionary and list."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
@@ -18,7 +18,7 @@ def _plain(value: Any) -> object:
 def words_of(overrides: Overrides) -> list[str]:
     """Hydra-style words, such as `crop_size=256`, from a dictionary of them or from one or more words."""
     if isinstance(overrides, Mapping):
-        return [f"{key}={json.dumps(value, default=_plain)}" for key, value in overrides.items()]
+        return [f"{key}={json.dumps(value, default=plain)}" for key, value in overrides.items()]
     return [overrides] if isinstance(overrides, str) else list(overrides)
 
 

@@ -61,6 +61,15 @@ export interface LoaderReport {
   readonly seconds: Readonly<Record<string, number>>;
 }
 
+/** Examples after which an MSA or a template that was never found is worth a warning. */
+export const COVERAGE_AFTER = 200;
+
+/** Equal for two configs that draw the same rows under the same seed. */
+export function fingerprintOf(opened: OpenedConfig): string {
+  const { listing, ccd, config } = identify(opened);
+  return sha256(JSON.stringify([listing.sha256, ccd.hash, config.seed])).slice(0, 16);
+}
+
 /** The most failures that are kept to name the commonest cause. */
 const KEPT_FAILURES = 1000;
 
@@ -88,12 +97,12 @@ export class Loader extends Observable<LoadedExample> implements AsyncIterable<L
   ) {
     super((subscriber) => from(this.#examples()).subscribe(subscriber));
     const { start, rank, worldSize, block } = options;
-    const { listing, ccd, config } = identify(opened);
+    const { config } = opened;
     const left = Math.max(0, config.examples - start - rank * block);
     this.length = Math.floor(left / (worldSize * block)) * block + Math.min(block, left % (worldSize * block));
     this.examples = config.examples;
     this.epoch = config.epoch;
-    this.fingerprint = sha256(JSON.stringify([listing.sha256, ccd.hash, config.seed])).slice(0, 16);
+    this.fingerprint = fingerprintOf(opened);
     this.notes = opened.notes;
   }
 

@@ -2,8 +2,11 @@ import { type ExampleConfig, loadExampleConfig } from "../../../config/build-con
 import { AtomloomError, describeFault, faultOf, ParseError, TransformError } from "../../../core/errors.js";
 import { safetensorsChunks } from "../../../formats/safetensors.js";
 import { coverageOf, coverageWarnings } from "../../coverage.js";
-import { createFeaturizer, fileInput } from "../../featurizer.js";
+import { fileInput, parsedExample } from "../../featurizer.js";
 import { inputPath } from "../../inputs/structure.js";
+import { type Ask, converse, type Reply, type Turn } from "../conversation.js";
+import { placeSteps } from "../python-steps/places.js";
+import { keyForPython, runSteps, type StepAnswer } from "../python-steps/run.js";
 import type { Emit } from "./method.js";
 
 /** One example of a file, as the `featurize` and `view` commands ask for it. */
@@ -14,8 +17,8 @@ export interface ExampleRequest {
   readonly queryUnits?: readonly string[];
 }
 
-export async function configOf(words: readonly string[], emit: Emit): Promise<ExampleConfig> {
-  const { config, notes } = await loadExampleConfig(words);
+export async function configOf(words: readonly string[], emit: Emit, hasPython = false): Promise<ExampleConfig> {
+  const { config, notes } = await loadExampleConfig(words, { hasPython });
   for (const note of notes) emit({ warning: describeFault(note) });
   return config;
 }
@@ -27,17 +30,32 @@ function withFile(error: unknown, file: string): unknown {
   return error instanceof AtomloomError ? error : new AtomloomError(faultOf(error, { file }));
 }
 
-/** The bytes that the `featurize` command would write. */
-export async function featurizeFile({ path, words, ...choice }: ExampleRequest, emit: Emit): Promise<Buffer> {
-  const config = await configOf(words, emit);
-  const featurize = await createFeaturizer(config);
+async function exampleOfFile(
+  { path, words, ...choice }: ExampleRequest,
+  steps: readonly string[],
+  emit: Emit,
+  ask: Ask<StepAnswer>,
+): Promise<object> {
+  const config = await configOf(words, emit, true);
+  const pipeline = await placeSteps(config, steps);
+  // Python holds its steps against their places before any of them runs.
+  if (pipeline.placed.length > 0) await ask(() => ({ placed: pipeline.placed }));
   try {
     const { origin, rng, item } = fileInput(inputPath(path), config.seed);
-    const { record, warnings } = featurize(origin, rng, { ...item, ...choice });
+    const record = await runSteps(pipeline, parsedExample(config, origin, { ...item, ...choice }), rng, ask);
+    const warnings: string[] = JSON.parse(record.metadata.warnings);
     for (const warning of [...warnings, ...coverageWarnings(coverageOf(record))])
       emit({ warning: `${path}: ${warning}` });
-    return Buffer.concat(safetensorsChunks(record));
+    return { bytes: Buffer.concat(safetensorsChunks(record)), key: keyForPython(rng) };
   } catch (error) {
     throw withFile(error, path);
   }
+}
+
+/** Without Python steps, the bytes that the `featurize` command would write. */
+export function featurizeFile(
+  { steps, token, answers, ...request }: ExampleRequest & Turn<StepAnswer> & { steps: string[] },
+  emit: Emit,
+): Promise<Reply<object>> {
+  return converse({ token, answers }, (ask) => exampleOfFile(request, steps, emit, ask));
 }

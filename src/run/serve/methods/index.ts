@@ -16,5 +16,8 @@ export const METHODS: Readonly<Record<string, () => Promise<Method>>> = {
   split: async () => (await import("./tables.js")).split,
   score: async () => (await import("./score.js")).score,
   build: async () => (await import("./build.js")).buildShards,
+  open_rows: async () => (await import("./dataset.js")).openRows,
+  draw_rows: async () => (await import("./dataset.js")).drawRows,
+  make_row: async () => (await import("./dataset.js")).makeRow,
   components: async () => (await import("./components.js")).components,
 };
