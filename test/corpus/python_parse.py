@@ -76,6 +76,12 @@ def without_corrected_hydrogens(ours, theirs, rules):
     rules.update(["the file's hydrogens are kept"] * bool(residues) + ["no HG in a disulfide"] * bool(thiols))
     if not residues and not thiols:
         return ours, theirs
+    # A nitrogen with one more hydrogen, as at an N-terminus, has one more charge.
+    ours = ours.copy()
+    their_charges = dict(zip(their_addresses, theirs.charge, strict=True))
+    for atom in np.flatnonzero((ours.element == "N") & (ours.charge == 1)):
+        if our_addresses[atom][:-1] in residues and their_charges.get(our_addresses[atom]) == 0:
+            ours.charge[atom] = 0
     return [
         atoms[:, ~(hydrogens & [address[:-1] in residues or address in thiols for address in listed])]
         for atoms, hydrogens, listed in zip((ours, theirs), is_hydrogen, (our_addresses, their_addresses), strict=True)

@@ -50,10 +50,12 @@ class _Writer:
 
     def detach(self, value: object, path: _Path) -> object:
         """The value as JSON can hold it, with None in the place of each attachment."""
-        if isinstance(value, enum.Enum):
-            return self.detach(value.value, path)
         if value is None or isinstance(value, str | int):
             return value
+        if isinstance(value, list) and set(map(type, value)) <= {str, int}:
+            return value
+        if isinstance(value, enum.Enum):
+            return self.detach(value.value, path)
         if isinstance(value, float):
             if math.isfinite(value):
                 return value

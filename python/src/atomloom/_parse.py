@@ -31,6 +31,7 @@ _OMITTED_BY_LOAD_ANY = (
     *("atom_id", "label_entity_id", "auth_seq_id", "auth_asym_id", "pdbx_PDB_ins_code", "label_alt_id"),
     *("b_factor", "occupancy", "atomic_number", "chain_type", "is_polymer"),
 )
+_NEEDED_TO_EXPAND = ("chain_id", "transformation_id", "res_id", "ins_code", "res_name", "atom_name", "pn_unit_id")
 #: The `label_seq_id` of a residue that has none.
 _NO_NUMBER = -(2**31)
 
@@ -82,7 +83,13 @@ class _Converter:
         replace_annotation(stack, name, values)
 
     def expand(self, asym_unit: PackedAtoms, recipe: Mapping[str, Array]) -> AtomArrayStack:
-        return self.convert(call("expand_assembly", {"asym_unit": asym_unit, "recipe": recipe}))
+        columns = asym_unit["columns"]
+        sent = {**asym_unit, "columns": {name: columns[name] for name in _NEEDED_TO_EXPAND if name in columns}}
+        assembly = call("expand_assembly", {"asym_unit": sent, "recipe": recipe})
+        rows = assembly["columns"].pop("source_row")["data"]
+        copied = {name: {**column, "data": column["data"].take(rows)} for name, column in columns.items()}
+        assembly["columns"] = copied | assembly["columns"]
+        return self.convert(assembly)
 
 
 def _category(table: Mapping[str, list[str]] | None) -> CIFCategory | None:

@@ -1,4 +1,5 @@
 // Structure files to Python's `parse` and `load_any`.
+import { sequence } from "../../../core/column.js";
 import { Tensor } from "../../../core/tensor.js";
 import type { NamedBytes } from "../../../formats/bytes.js";
 import type { CifBlock } from "../../../formats/cif/document.js";
@@ -56,13 +57,21 @@ export function parseEntry({ source, options, omit }: Request<ParseOptions>): ob
   return [entry, ...entry.laterModels].map((model) => packEntry(model, omit));
 }
 
-/** The caller sends back what `parseEntry` gave, so any child can answer, at any later time. */
-export function expandAssembly(request: {
-  asym_unit: PackedAtoms;
-  recipe: Record<string, Tensor<"U8" | "F64">>;
-}): PackedAtoms {
-  const arrays = Object.fromEntries(Object.entries(request.recipe).map(([name, { data }]) => [name, data]));
-  return packAtoms(loadAssembly(arrays, "", 0, unpackAtoms(request.asym_unit)).expandStack());
+interface AssemblyRequest {
+  /** It needs only the annotations that tell chains and atoms apart, and `pn_unit_id`. */
+  readonly asym_unit: PackedAtoms;
+  readonly recipe: Readonly<Record<string, Tensor<"U8" | "F64">>>;
+}
+
+/**
+ * The caller sends back what `parseEntry` gave, so any child can answer, at any later time. The result has the annotations that
+ * an assembly adds, and in `source_row` each atom's row in the asymmetric unit, from which the caller takes the others.
+ */
+export function expandAssembly({ asym_unit, recipe }: AssemblyRequest): PackedAtoms {
+  const { atoms, coords } = unpackAtoms(asym_unit);
+  const numbered = new AtomArrayStack(atoms.with({ source_row: sequence(atoms.length) }), coords.slice(1));
+  const arrays = Object.fromEntries(Object.entries(recipe).map(([name, { data }]) => [name, data]));
+  return packWithout(loadAssembly(arrays, "", 0, numbered).expandStack(), atoms.names);
 }
 
 export function loadAtoms({ source, options, omit }: Request<LoadOptions>): object {
