@@ -191,3 +191,13 @@ def test_neither_the_import_nor_a_parse_loads_torch():
     )
     with python(code, SAMPLES / "1a8o.cif.gz") as process:
         assert process.stdout.read() == "False True False\n"
+
+
+def test_a_module_that_is_edited_between_calls_is_read_again(tmp_path):
+    for size in (4, 12):
+        source = f'import {{ af3Pipeline }} from "atomloom"; export default () => af3Pipeline({{ crop_size: {size} }});'
+        (tmp_path / "model.mjs").write_text(source)
+        assert len(atomloom.featurize(SAMPLES / "1a8o.cif.gz", f"{tmp_path}/model.mjs")["feats"]["restype"]) == size
+    pid = child_pid()
+    atomloom.featurize(SAMPLES / "1a8o.cif.gz", f"{tmp_path}/model.mjs")
+    assert child_pid() == pid

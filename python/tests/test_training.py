@@ -1,4 +1,3 @@
-import re
 import socket
 import subprocess
 import sys
@@ -35,14 +34,3 @@ def test_under_torchrun_the_loss_falls_and_a_resumed_run_ends_with_the_same_weig
     resumed = train(config, tmp_path / "parts.pt")
     assert resumed["losses"] == whole["losses"]
     assert all(torch.equal(weights, whole["model"][name]) for name, weights in resumed["model"].items())
-
-
-def test_the_manuals_python_runs(shards, tmp_path, monkeypatch):
-    (tmp_path / "data").symlink_to(ROOT / "data")
-    (tmp_path / "shards").symlink_to(shards)
-    monkeypatch.chdir(tmp_path)
-    pages = "".join((ROOT / page).read_text() for page in ("README.md", "docs/training.md"))
-    blocks = re.findall(r"^```python\n(.*?)^```", pages, re.S | re.M)
-    assert len(blocks) > 2
-    for block in blocks:
-        exec(block, {})

@@ -82,6 +82,9 @@ def main():
                 continue
             atoms = atomloom.expand(example)["atom_array"]
             for ending, check in {"cif": check_file, "pdb": check_file, "sdf": check_ligands}.items():
+                if ending == "pdb" and max(map(len, atoms.res_name)) > 3:
+                    counts["pdb cannot hold the code"] += 1
+                    continue
                 try:
                     wrong = list(check(example, atoms, Path(folder, f"model.{ending}")))
                 except atomloom.AtomloomError as error:

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterator, MutableMapping
+from collections.abc import Callable, ItemsView, Iterator, ValuesView
 from typing import Any
 
 
@@ -12,39 +12,49 @@ class Deferred:
         return "<made when it is read>"
 
 
-class Assemblies(MutableMapping[str, Any], dict[str, Any]):  # type: ignore[misc]
-    """A dictionary whose `Deferred` values are replaced as they are read.
+def _made(value: object) -> Any:
+    return value.make() if isinstance(value, Deferred) else value
 
-    `MutableMapping` comes first, so that `get`, `items`, `values` and `pop` all go through `__getitem__`.
-    """
+
+class Assemblies(dict[str, Any]):
+    """A dictionary whose `Deferred` values are replaced as they are read. Each way to read a value is overridden."""
 
     def __getitem__(self, key: str) -> Any:
-        value = dict.__getitem__(self, key)
-        if isinstance(value, Deferred):
-            value = self[key] = value.make()
+        value = self[key] = _made(super().__getitem__(key))
         return value
-
-    def __setitem__(self, key: str, value: Any) -> None:
-        dict.__setitem__(self, key, value)
-
-    def __delitem__(self, key: str) -> None:
-        dict.__delitem__(self, key)
 
     # With an `__iter__` of its own, `dict(...)` and `{**...}` read through `__getitem__` too.
     def __iter__(self) -> Iterator[str]:
-        return dict.__iter__(self)
+        return super().__iter__()
 
-    def __len__(self) -> int:
-        return dict.__len__(self)
+    def get(self, key: str, default: Any = None) -> Any:
+        return self[key] if key in self else default
 
-    def __contains__(self, key: object) -> bool:
-        return dict.__contains__(self, key)
+    def setdefault(self, key: str, default: Any = None) -> Any:
+        super().setdefault(key, default)
+        return self[key]
 
-    def clear(self) -> None:
-        dict.clear(self)
+    def values(self) -> Any:
+        return ValuesView(self)
+
+    def items(self) -> Any:
+        return ItemsView(self)
+
+    def pop(self, key: str, *default: Any) -> Any:
+        return _made(super().pop(key, *default))
+
+    def popitem(self) -> tuple[str, Any]:
+        key, value = super().popitem()
+        return key, _made(value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, dict) and dict(self) == dict(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
     def copy(self) -> "Assemblies":
-        return Assemblies(list(dict.items(self)))
+        return Assemblies(list(super().items()))
 
     def __reduce__(self) -> tuple[type["Assemblies"], tuple[object, ...]]:
-        return Assemblies, (list(dict.items(self)),)
+        return Assemblies, (list(super().items()),)

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any, cast
 
 from ._command import core_count, describe_exit, find_command
@@ -171,6 +171,10 @@ class _Pool:
                 if child.can_serve(command, environment):
                     return child
                 self.discard(child)
+            return self.start(command)
+
+    def start(self, command: tuple[str, ...] | None) -> _Child:
+        with self.lock:
             child = _Child(command)
             self.children.add(child)
             return child
@@ -228,6 +232,7 @@ def call(
     *,
     on_event: OnEvent | None = None,
     command: Sequence[str | os.PathLike[str]] | None = None,
+    alone: bool = False,
 ) -> Any:
     """Runs a method in a child, in this process's working folder and environment, and returns its result.
 
@@ -237,17 +242,24 @@ def call(
         params: They may hold NumPy arrays, bytes and paths at any depth. So may the result, but for paths.
         on_event: Gets what the method emits before its result. It must make no call itself.
         command: The words that start atomloom, if it is not found.
+        alone: Use a new child for this call only. It has read no file before, and its memory is freed afterwards.
     """
     pool, environment = _pool, dict(os.environ)
     words = None if command is None else tuple(os.fspath(word) for word in command)
-    with pool.places:
-        child = pool.take(words, environment)
-        try:
-            reply = child.exchange(child.request(method, params or {}, environment), on_event)
-        except BaseException:
-            pool.discard(child)
-            raise
-        pool.give_back(child)
+    # A long call takes no place in the pool, so other threads need not wait for it.
+    with nullcontext() if alone else pool.places:
+        reply: dict[str, Any] = {"outdated": True}
+        while "outdated" in reply:
+            child = pool.start(words) if alone else pool.take(words, environment)
+            try:
+                reply = child.exchange(child.request(method, params or {}, environment), on_event)
+            except BaseException:
+                pool.discard(child)
+                raise
+            if alone or "outdated" in reply:
+                pool.discard(child)
+            else:
+                pool.give_back(child)
     if "error" in reply:
         raise error_of(_ERRORS.get(reply["error"]["kind"], AtomloomError), *reply["error"]["faults"])
     return reply["result"]

@@ -52,11 +52,11 @@ class _Listener:
             print(file=sys.stderr)
 
 
-def call_and_tell(method: str, params: Mapping[str, object]) -> Any:
+def call_and_tell(method: str, params: Mapping[str, object], alone: bool = False) -> Any:
     """Warnings wait until the call has ended, so that one which is made an error does not stop the work."""
     listener = _Listener()
     try:
-        result = call(method, params, on_event=listener.take)
+        result = call(method, params, on_event=listener.take, alone=alone)
     finally:
         listener.finish()
     warn(listener.warnings)

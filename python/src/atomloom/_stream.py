@@ -11,15 +11,10 @@ from ._errors import StreamError
 from ._example import Example, decode
 from ._progress import Share
 from ._trainers import cores_of_rank
+from ._words import words_of
 
 #: An example is under 2 GiB, so a larger length is other bytes.
 _MOST_BYTES = 2**31 + 2**24
-
-
-def _words(overrides: Sequence[str] | Mapping[str, object]) -> list[str]:
-    if isinstance(overrides, Mapping):
-        return [f"{key}={json.dumps(value, default=os.fspath)}" for key, value in overrides.items()]
-    return [overrides] if isinstance(overrides, str) else list(overrides)
 
 
 class StreamDataset(PositionDataset):
@@ -56,7 +51,7 @@ class StreamDataset(PositionDataset):
         world_size: int | None = None,
     ) -> None:
         self._command, self._folder, self._workers = find_command(command), os.getcwd(), workers
-        self._arguments = [os.path.abspath(source), *_words(overrides)]
+        self._arguments = [os.path.abspath(source), *words_of(overrides)]
         self._flags = {"examples": examples, "seed": seed, "layout": layout, "dataset": dataset}
         with closing(self._start({"workers": workers}, "--json")) as running:
             printed = running.output.read()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._errors import usage_error
 from ._parse import parse
-from ._parse_options import options_of
+from ._parse_options import Options, options_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +38,7 @@ class StructureLoader:
 
     def _parse(self, source: Path | bytes, assembly_id: str, altloc_seed: int | None) -> dict[str, Any]:
         # As in AtomWorks, a dictionary changes the rcsb preset, and a ParseConfig stands alone.
-        options = {"preset": "rcsb"} | options_of(self.parser_args) | {"build_assembly": [assembly_id]}
+        options: Options = {"preset": "rcsb", **options_of(self.parser_args), "build_assembly": [assembly_id]}
         if altloc_seed is not None:
             options |= {"altloc": "random_clash_aware", "altloc_seed": altloc_seed}
         parsed = parse(source, **options)
@@ -69,7 +69,7 @@ class StructureLoader:
         info |= {name: value for name, value in place.items() if value} | dict(self.attrs or {})
         assembly_id = row.get(self.assembly_id_colname, "1")
         seed = None if self.altloc_seed_colname is None else row[self.altloc_seed_colname]
-        seed = None if pd.isna(seed) else int(seed)
+        seed = None if seed is None or pd.isna(seed) else int(seed)
         used = (self.example_id_colname, self.path_colname, self.assembly_id_colname, self.altloc_seed_colname, *place)
         loaded = {"assembly_id": assembly_id, "extra_info": {name: info[name] for name in info if name not in used}}
         if isinstance(given, tuple):

@@ -43,7 +43,9 @@ def index(source: PathLike, out: PathLike, *, workers: int | None = None, **opti
         workers: Threads to use. By default all cores.
         options: The command's words and flags, such as `identity=0.4`, `overwrite=True` or `parse={...}`.
     """
-    made = call_and_tell("index", {"source": source, "out": out, "options": _stated(workers=workers, **options)})
+    made = call_and_tell(
+        "index", {"source": source, "out": out, "options": _stated(workers=workers, **options)}, alone=True
+    )
     pn_units, interfaces = pd.read_parquet(made["pn_units"]), pd.read_parquet(made["interfaces"])
     return Tables(Path(out).absolute(), pn_units, interfaces, pd.DataFrame(made["failures"], columns=_FAILURE_COLUMNS))
 
@@ -143,6 +145,6 @@ def build(
     """
     words = [*words_of(overrides), *words_of(settings)]
     options = _stated(overrides=words, dataset=dataset, workers=workers, overwrite=overwrite)
-    made = call_and_tell("build", {"source": source, "out": out, "options": options})
+    made = call_and_tell("build", {"source": source, "out": out, "options": options}, alone=True)
     failures = pd.DataFrame(made["failures"], columns=["position", "attempt", "example_id", *_FAILURE_COLUMNS])
     return Build(Path(out).absolute(), made["manifest"], failures)

@@ -52,4 +52,4 @@ def view(
 
         return View(call_and_tell("view_atoms", atoms_request(subject, coord)), height)
     request = example_request(subject, pipeline, seed, assembly, query, parse, arguments)
-    return View(call_and_tell("view", {**request, "position": position}), height)
+    return View(call_and_tell("view", {**request, "position": position}, alone=position is not None), height)

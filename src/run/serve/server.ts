@@ -1,8 +1,10 @@
-// Answers Python's calls, one at a time. Each gets any number of `{ event }` messages, then a `{ result }` or an `{ error }`.
+// Answers Python's calls, one at a time. Each gets any number of `{ event }` messages, then a `{ result }`, an `{ error }`
+// or `{ outdated }`.
 import { ConfigError, type Fault, faultOf, ParseError, TransformError, UsageError } from "../../core/errors.js";
 import { encodeMessage, readMessages } from "./message.js";
 import { METHODS } from "./methods/index.js";
 import type { Emit, WritesTo } from "./methods/method.js";
+import { Outdated } from "./outdated.js";
 
 interface Call {
   readonly method: string;
@@ -54,7 +56,7 @@ export async function serve({ input, send, tidyOnSignal }: Host): Promise<void> 
       const result = await answer(call as Call, emit, (folder) => releases.push(tidyOnSignal(folder)));
       send(encodeMessage({ result: result ?? null }));
     } catch (error) {
-      send(encodeMessage({ error: describeError(error) }));
+      send(encodeMessage(error instanceof Outdated ? { outdated: true } : { error: describeError(error) }));
     }
     for (const release of releases) release();
   }

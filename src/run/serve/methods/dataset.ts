@@ -17,6 +17,7 @@ import { describeFailure, stoppedBy } from "../../failure.js";
 import { parsedExample } from "../../featurizer.js";
 import { type Ask, converse, type Reply, type Turn } from "../conversation.js";
 import { COVERAGE_AFTER, fingerprintOf } from "../loader.js";
+import { requireUnchanged } from "../outdated.js";
 import { placeSteps, type SteppedPipeline } from "../python-steps/places.js";
 import { keyForPython, runSteps, type StepAnswer } from "../python-steps/run.js";
 import type { Emit } from "./method.js";
@@ -106,6 +107,7 @@ export async function openRows(
   emit: Emit,
 ): Promise<object> {
   const opened = await openConfig(source, { ...options, hasPython: true }, (event) => passOnIndexEvent(event, emit));
+  requireUnchanged(exampleConfigs(opened.config).map(({ pipeline, parse }) => [pipeline, parse.ccd_mirror_path]));
   const unindexed = unindexedFiles(opened);
   const why = unsoundFolder(opened);
   if (why) throw new AtomloomError(stoppedBy("build/too-many-failures", `the dataset is unsound: ${why}`, unindexed));

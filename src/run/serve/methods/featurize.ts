@@ -5,6 +5,7 @@ import { coverageOf, coverageWarnings } from "../../coverage.js";
 import { fileInput, parsedExample } from "../../featurizer.js";
 import { inputPath } from "../../inputs/structure.js";
 import { type Ask, converse, type Reply, type Turn } from "../conversation.js";
+import { requireUnchanged } from "../outdated.js";
 import { placeSteps } from "../python-steps/places.js";
 import { keyForPython, runSteps, type StepAnswer } from "../python-steps/run.js";
 import type { Emit } from "./method.js";
@@ -19,6 +20,7 @@ export interface ExampleRequest {
 
 export async function configOf(words: readonly string[], emit: Emit, hasPython = false): Promise<ExampleConfig> {
   const { config, notes } = await loadExampleConfig(words, { hasPython });
+  requireUnchanged([config.pipeline, config.parse.ccd_mirror_path]);
   for (const note of notes) emit({ warning: describeFault(note) });
   return config;
 }
