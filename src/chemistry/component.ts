@@ -40,6 +40,8 @@ export interface Component extends ComponentFacts {
   readonly model: Coordinates;
   /** It is one residue's atoms as they were observed, and may lack some, its hydrogens above all. */
   readonly isObserved?: boolean;
+  /** It is in no dictionary, and yet its coordinates cannot be a true pose: they were made here, or mirror a dictionary's. */
+  readonly isPoseFree?: boolean;
 }
 
 /** A component that no dictionary has, without coordinates. Aromatic atoms are those of its aromatic bonds. */

@@ -194,11 +194,11 @@ export function moleculeFrom(record: MoleculeRecord): Molecule {
   checkMoleculeSize(record.atoms.length, record.fail);
   const plain = plainComponent(record);
   const skeleton = skeletonOf(plain);
-  const own = plain.ideal.slice();
-  own.set(record.coord ?? []);
+  const given = plain.ideal.slice();
+  given.set(record.coord ?? []);
   // Labelling takes minutes for a protein that comes as one molecule.
   const isLarge = skeleton.slots.length > MOST_HEAVY_ATOMS;
-  const stereo = isLarge ? { centres: [], doubles: [] } : stereoOfRecord(record, skeleton, own);
+  const stereo = isLarge ? { centres: [], doubles: [] } : stereoOfRecord(record, skeleton, given);
   const labels = isLarge
     ? { atoms: [], bonds: [], identity: JSON.stringify([record.atoms, record.bonds, record.centres, record.doubles]) }
     : labelsOf(skeleton, stereo);
@@ -211,10 +211,11 @@ export function moleculeFrom(record: MoleculeRecord): Molecule {
   );
   const bondStereo = Uint8Array.from(plain.bonds, ([a, b]) => doubles.get(`${a} ${b}`) ?? 0);
 
-  const conformer = record.coord && !record.isFlat ? own : embedComponent(skeleton, stereo);
+  const isPoseFree = !record.coord || record.isFlat;
+  const conformer = isPoseFree ? embedComponent(skeleton, stereo) : given;
   return {
-    component: { ...plain, flags, bondStereo, ideal: conformer ?? plain.ideal },
-    coord: record.coord ? own : (conformer ?? own),
+    component: { ...plain, flags, bondStereo, ideal: conformer ?? plain.ideal, isPoseFree },
+    coord: record.coord ? given : (conformer ?? given),
     listed: record.atoms.length,
     identity: `${labels.identity} ${plain.elements.toSorted().join("")}`,
     warnings: [

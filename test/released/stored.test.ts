@@ -129,7 +129,9 @@ describe.runIf(existsSync(HERE)).each(releases())("what %s stored", (version) =>
     expect(warnings).toEqual([]);
 
     const { revision, ccd } = expected.cache;
-    if (parseRevision(product) === revision && loom.openCcd().hash === ccd) {
+    // Revision 2 retired only the records of parses with `ligands`.
+    const isCurrent = parseRevision(product) === revision || parseRevision(product) === 2;
+    if (isCurrent && loom.openCcd().hash === ccd) {
       expect(sizes()).toEqual(before);
       expectToHold(entryDigests(loom, entry), expected.cache.entry);
     } else expect(sizes()).not.toEqual(before);

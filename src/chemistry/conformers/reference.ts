@@ -127,7 +127,7 @@ function fromStoredSet(skeleton: Skeleton, { source, coord }: StoredSet, recipe:
 /** A pose, which may have gaps, gives its handedness and nothing else. */
 function fromPose(skeleton: Skeleton, pose: Coordinates, recipe: Recipe): ReferenceMolecule {
   const seen = stereoOfPose(skeleton, pose);
-  const turned = once(() => turningEmbedded(skeleton, recipe === "ccd" ? stereoOf(skeleton, pose) : seen, pose));
+  const turned = once(() => turningEmbedded(skeleton, seen, pose));
   if (recipe === "ccd") return turned();
   const isOpen = seen.centres.some(([atom, sign]) => sign === 0 && !hasLikeOxygens(skeleton, atom));
   if (!isOpen && !pose.some(Number.isNaN)) return embedding(skeleton, seen, recipe, pose, turned);

@@ -15,7 +15,7 @@ import { decodeEntry, encodeEntry } from "./record.js";
 import { KEY_BYTES, Store } from "./store.js";
 
 /** Raise it when the same file and options would get another entry, so that the records of before are not used. */
-const PARSE_REVISION = 1;
+const PARSE_REVISION = 2;
 /** The name holds the format's version. */
 const FOLDER = "structures-1";
 
@@ -33,7 +33,8 @@ export function parseIdentity(settings: ParseSettings): Record<string, unknown> 
     ([name, value]) => !CACHE_OPTIONS.includes(name) && JSON.stringify(value) !== JSON.stringify(defaults()[name]),
   );
   return {
-    revision: PARSE_REVISION,
+    // Revision 2 changed only the molecules of `ligands`, so a parse without any keeps its records of revision 1.
+    revision: PARSE_REVISION === 2 && Object.keys(ligands).length === 0 ? 1 : PARSE_REVISION,
     ccd: openCcd(ccd_mirror_path).hash,
     ligands: ligandContents(ligands),
     options: Object.fromEntries(stated.sort(([a], [b]) => compareText(a, b))),

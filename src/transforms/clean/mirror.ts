@@ -8,6 +8,7 @@ import type { Coordinates } from "../../geometry/motion.js";
 import { isNucleicChain } from "../../structure/chain-type.js";
 import { AMINO_ACIDS } from "../../structure/residue-names.js";
 import { chance } from "../arguments.js";
+import { definitionOf } from "../featurize/references.js";
 
 const D_AMINO_ACIDS = splitWords("DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA");
 const MIRRORED = new Map(
@@ -21,9 +22,9 @@ const HANDS = AtomFlag.R | AtomFlag.S;
 /** With z negated. */
 const reflected = (coord: Coordinates): Coordinates => coord.map((value, at) => (at % 3 === 2 ? -value : value));
 
-function mirrorImage(component: Component, id: string): Component {
+function mirrorImage(component: Component, id: string, isPoseFree: boolean): Component {
   const flags = component.flags.map((flag) => (flag & HANDS ? flag ^ HANDS : flag));
-  return { ...component, id, flags, ideal: reflected(component.ideal), model: reflected(component.model) };
+  return { ...component, id, flags, isPoseFree, ideal: reflected(component.ideal), model: reflected(component.model) };
 }
 
 export const RandomlyMirrorInputs = defineTransform({
@@ -52,9 +53,9 @@ export const RandomlyMirrorInputs = defineTransform({
     let count = 0;
     for (const name of [...new Set(others)].filter((other) => !MIRRORED.has(other)).sort()) {
       while (outsideCcd.has(`L:${count}`)) count++;
-      const component = outsideCcd.has(name) ? outsideCcd.get(name) : components.ccd.get(name);
+      const { component, mayBePose } = definitionOf(name, { ...components, outsideCcd });
       renamed.set(name, `L:${count}`);
-      outsideCcd.set(`L:${count}`, component ? mirrorImage(component, `L:${count}`) : null);
+      outsideCcd.set(`L:${count}`, component ? mirrorImage(component, `L:${count}`, !mayBePose) : null);
     }
     const columns = {
       res_name: mapText(atoms.get("res_name"), (name) => renamed.get(name) ?? name),

@@ -55,7 +55,8 @@ class Positions {
     for (let atom = from; atom < to; atom++) {
       if (slots[atom] < 0 || Number.isNaN(source[3 * slots[atom]])) continue;
       for (let axis = 0; axis < 3; axis++) centre[axis] += source[3 * slots[atom] + axis];
-      count += mask[atom] = 1;
+      mask[atom] = 1;
+      count++;
     }
     if (this.draws) randomMotion(this.draws, MOTION_DRAWS * residue, 1, motion);
     else motion.set(IDENTITY);
@@ -107,19 +108,17 @@ export function referencePositions(
     "feats.ref_mask": Tensor.vector("BOOL", positions.mask),
   };
   if (!atoms.has(POLICY)) return tensors;
-  const [added, isTrue, own, occupancy] = [
-    new Positions(atoms, drawsOf(1)),
-    new Uint8Array(atoms.length),
-    sequence(atoms.length),
-    atoms.get("occupancy"),
-  ];
+  const added = new Positions(atoms, drawsOf(1));
+  const isTrue = new Uint8Array(atoms.length);
+  const sameRows = sequence(atoms.length);
+  const occupancy = atoms.get("occupancy");
   for (let residue = 0; residue < references.length; residue++) {
     const [from, to] = atoms.residueStarts.subarray(residue, residue + 2);
     const policy = atoms.at(POLICY, from);
     const replaces =
       policy === Policy.replace || (policy === Policy.fallback && !positions.mask.subarray(from, to).includes(1));
     if (!(replaces || policy === Policy.add) || !occupancy.subarray(from, to).every((value) => value > 0)) continue;
-    (replaces ? positions : added).place(residue, atoms.coord, own);
+    (replaces ? positions : added).place(residue, atoms.coord, sameRows);
     isTrue.fill(1, from, to);
   }
   return Object.assign(tensors, {

@@ -68,7 +68,8 @@ export function definitionOf(
 ): { component: Component | null; mayBePose: boolean } {
   if (!outsideCcd.has(name)) return { component: ccd.get(name), mayBePose: false };
   const component = outsideCcd.get(name) ?? null;
-  return { component, mayBePose: component !== null && !hasDictionaryCoordinates(component, ccd.get(name)) };
+  if (!component || component.isPoseFree) return { component, mayBePose: false };
+  return { component, mayBePose: !hasDictionaryCoordinates(component, ccd.get(name)) };
 }
 
 export function referencesOf(atoms: AtomArray, components: Components, recipe: Recipe): ReferenceMolecule[] {
@@ -80,7 +81,7 @@ export function referencesOf(atoms: AtomArray, components: Components, recipe: R
       component ?? componentOfAtoms(atoms.select(rowsOfSegments(atoms.residueStarts, [residue])).atoms),
       (skeleton) => gatherPoints(atoms.coord, residueAtomsOf(skeleton, atoms, residue)),
       recipe,
-      mayBePose && recipe !== "ccd",
+      mayBePose,
     );
   });
 }

@@ -57,6 +57,14 @@ function relaxed(points: Coordinates, normal: Vector, heights: readonly number[]
   return relaxSprings(Float32Array.from(lifted), springs, 30);
 }
 
+/** `wave` is an envelope, a twist or a boat, at any phase. */
+const CHANGES = ["keep", "invert", "wave"] as const;
+
+function drawChange(size: number, isSaturated: boolean, rng: Rng): (typeof CHANGES)[number] {
+  if (!isSaturated) return CHANGES[rng.integer(2)];
+  return size === 5 ? "wave" : CHANGES[rng.weighted(SIX_RING_CHANCES)];
+}
+
 /** @param points about their centroid */
 function drawShape(points: Coordinates, isSaturated: boolean, rng: Rng): Coordinates {
   const size = points.length / 3;
@@ -64,11 +72,10 @@ function drawShape(points: Coordinates, isSaturated: boolean, rng: Rng): Coordin
   const normal = unit(
     corners.reduce<Vector>((sum, corner, at) => plus(sum, cross(corner, corners[(at + 1) % size])), [0, 0, 0]),
   );
-  const choice = !isSaturated ? rng.integer(2) : size === 5 ? 2 : rng.weighted(SIX_RING_CHANCES);
-  if (choice < 2)
-    return choice === 0
-      ? points
-      : Float32Array.from(corners.flatMap((corner) => plus(corner, normal, -2 * dot(corner, normal))));
+  const change = drawChange(size, isSaturated, rng);
+  if (change === "keep") return points;
+  if (change === "invert")
+    return Float32Array.from(corners.flatMap((corner) => plus(corner, normal, -2 * dot(corner, normal))));
   const phase = 2 * Math.PI * rng.uniform();
   return relaxed(
     points,
@@ -79,9 +86,9 @@ function drawShape(points: Coordinates, isSaturated: boolean, rng: Rng): Coordin
 
 /** On the bisector, so that a change of the ring's angle is shared between its two bonds. */
 function cornerFrame(points: Coordinates, before: number, at: number, after: number): Motion {
-  const [own, one, other] = [pointAt(points, at), pointAt(points, before), pointAt(points, after)];
-  const middle = plus(own, plus(unit(plus(one, own, -1)), unit(plus(other, own, -1))));
-  return frameOf(Float32Array.of(...own, ...middle, ...other), 0, 1, 2);
+  const [corner, one, other] = [pointAt(points, at), pointAt(points, before), pointAt(points, after)];
+  const middle = plus(corner, plus(unit(plus(one, corner, -1)), unit(plus(other, corner, -1))));
+  return frameOf(Float32Array.of(...corner, ...middle, ...other), 0, 1, 2);
 }
 
 /** The conformer with a drawn shape for one ring. */
@@ -101,7 +108,7 @@ export function withPucker(graph: Graph, base: Coordinates, ring: readonly numbe
     const hanging = [...neighborsIn(graph.adjacency, atom)].flatMap((other) =>
       ring.includes(other) ? [] : reachable(graph.adjacency, other, atom),
     );
-    for (const own of [atom, ...hanging]) movePoints(motion, base, own, own + 1, coord, own);
+    for (const moved of [atom, ...hanging]) movePoints(motion, base, moved, moved + 1, coord, moved);
   }
   return coord;
 }

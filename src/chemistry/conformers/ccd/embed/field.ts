@@ -73,7 +73,14 @@ function acylTorsions(graph: Graph): number[][] {
   });
 }
 
-export function fieldOf(skeleton: Skeleton, stereo: Stereo): Field {
+/** For each ester and secondary amide: its oxygen, its carbon, the atom beyond, and that atom's heavy substituent. */
+export function substitutedAcyls({ component }: Skeleton): number[][] {
+  const { atomicNumbers } = topologyOf(component);
+  return acylTorsions(graphOf(atomicNumbers, component.bonds)).filter((path) => atomicNumbers[path[3]] !== Element.H);
+}
+
+/** @param acylWeight how hard esters and secondary amides are pulled to their usual side. Over 40 it beats the barrier between. */
+export function fieldOf(skeleton: Skeleton, stereo: Stereo, acylWeight = 2): Field {
   const { component, slots } = skeleton;
   const graph = graphOf(topologyOf(component).atomicNumbers, component.bonds);
   const shapes = Array.from(graph.elements, (_, atom) => shapeOf(graph, atom));
@@ -88,31 +95,27 @@ export function fieldOf(skeleton: Skeleton, stereo: Stereo): Field {
       around(c).flatMap((d) => (a === c || d === b || a === d ? [] : [[a, b, c, d]])),
     );
     const weights = barriers(graph, shapes, b, c, type).map((weight) => weight / paths.length);
-    for (const path of weights.some((weight) => weight !== 0) ? paths : []) torsions.add(path, 0, ...weights);
+    if (weights.every((weight) => weight === 0)) continue;
+    for (const path of paths) torsions.add(path, 0, ...weights);
   }
   for (const [atom, shape] of shapes.entries()) {
-    for (const [a, c, degrees] of shape === "free" ? [] : bondAngles(graph, shape, atom))
+    if (shape === "free") continue;
+    for (const [a, c, degrees] of bondAngles(graph, shape, atom))
       angles.add([a, atom, c], Math.cos((degrees * Math.PI) / 180));
     if (shape === "flat" && around(atom).length === 3) volumes.add([atom, ...around(atom)], 0, 0);
   }
-  for (const [atom, sign] of stereo.centres.filter(([, own]) => own !== 0)) {
+  for (const [atom, sign] of stereo.centres) {
+    if (sign === 0) continue;
+    const hold = (face: number[], least: number): void =>
+      volumes.add([slots[atom], ...face], ...(sign > 0 ? [least, 100] : [-100, -least]));
     const [a, b, c] = neighborsOf(skeleton, atom).map((other) => slots[other.atom]);
+    hold([a, b, c], LEAST_VOLUME);
     const d = around(slots[atom]).find((other) => other !== a && other !== b && other !== c);
+    if (d === undefined) continue;
     // Each face is held, or the fourth neighbour could fold in among the others.
-    for (const face of d === undefined
-      ? [[a, b, c]]
-      : [
-          [a, b, c],
-          [b, a, d],
-          [a, c, d],
-          [c, b, d],
-        ])
-      volumes.add(
-        [slots[atom], ...face],
-        ...(sign > 0
-          ? [face.includes(d ?? -1) ? 1 : LEAST_VOLUME, 100]
-          : [-100, face.includes(d ?? -1) ? -1 : -LEAST_VOLUME]),
-      );
+    hold([b, a, d], 1);
+    hold([a, c, d], 1);
+    hold([c, b, d], 1);
   }
   const sided = [
     ...stereo.doubles.map(([bond, sign]) => ({
@@ -120,7 +123,7 @@ export function fieldOf(skeleton: Skeleton, stereo: Stereo): Field {
       sign: sign || -1,
       weight: sign === 0 ? 1 : 5,
     })),
-    ...acylTorsions(graph).map((path) => ({ path, sign: 1, weight: 2 })),
+    ...acylTorsions(graph).map((path) => ({ path, sign: 1, weight: acylWeight })),
   ];
   for (const { path, sign, weight } of sided) {
     // The distance across a flat zigzag or cup, whose angles are 120°.

@@ -2,6 +2,7 @@
 // which give the same answer on every machine, as a limit on time would not.
 import { BoundedCache } from "../../../../core/collections.js";
 import { Rng } from "../../../../core/random.js";
+import { dihedral } from "../../../../geometry/frames.js";
 import { minimize } from "../../../../geometry/minimize.js";
 import type { Coordinates } from "../../../../geometry/motion.js";
 import { centroid, distance, gatherPoints, relativeTo } from "../../../../geometry/points.js";
@@ -11,7 +12,7 @@ import { ringSizes, type Skeleton } from "../../../skeleton.js";
 import { centreSign, doubleSign, type Stereo } from "../../../stereo.js";
 import { followLabels } from "../../handedness.js";
 import { energyOf, type Field } from "./energy.js";
-import { fieldOf } from "./field.js";
+import { fieldOf, substitutedAcyls } from "./field.js";
 
 export const MOST_HEAVY_ATOMS = 400;
 const MOST_TRIES = 12;
@@ -19,7 +20,10 @@ const MOST_TRIES = 12;
 const CANDIDATES = 4;
 /** Å from a covalent bond's ideal length. More means that rings are caught in each other. */
 const MOST_STRAIN = 0.15;
-const STAGES: readonly (readonly [squeeze: number, hasTorsions: boolean, steps: number])[] = [
+const FORCING_WEIGHT = 80;
+
+type Stage = readonly [squeeze: number, hasTorsions: boolean, steps: number];
+const STAGES: readonly Stage[] = [
   [0.01, false, 120],
   [1, false, 50],
   [30, true, 200],
@@ -59,20 +63,45 @@ function isSound(skeleton: Skeleton, stereo: Stereo, { lengths }: Field, coord: 
   );
 }
 
+interface Candidate {
+  readonly coord: Coordinates;
+  readonly energy: number;
+}
+
+/** Takes the four-dimensional points `x` through the stages. */
+function relax(field: Field, x: Float64Array, stages: readonly Stage[]): Candidate {
+  let energy = 0;
+  for (const [squeeze, hasTorsions, steps] of stages)
+    energy = minimize((at, gradient) => energyOf(field, squeeze, hasTorsions, at, gradient), x, steps, 1e-4);
+  return { coord: new Float32Array(x.filter((_, at) => at % 4 !== 3)), energy };
+}
+
+function hasCisAcyl(skeleton: Skeleton, coord: Coordinates): boolean {
+  return substitutedAcyls(skeleton).some(([a, b, c, d]) => Math.abs(dihedral(coord, a, b, c, d)) > Math.PI / 2);
+}
+
+/** Null if this start gives no sound conformer. */
+function fromStart(skeleton: Skeleton, stereo: Stereo, field: Field, x: Float64Array): Candidate | null {
+  const found = relax(field, x, STAGES);
+  if (!isSound(skeleton, stereo, field, found.coord)) return null;
+  if (!hasCisAcyl(skeleton, found.coord)) return found;
+  // An amide that lands cis is held there by its own barrier, and no draw turns it. A ring may leave it no choice.
+  const lastStage = STAGES.slice(-1);
+  relax(fieldOf(skeleton, stereo, FORCING_WEIGHT), x, lastStage);
+  const turned = relax(field, x, lastStage);
+  return isSound(skeleton, stereo, field, turned.coord) ? turned : found;
+}
+
 function generate(skeleton: Skeleton, stereo: Stereo): Coordinates | null {
   const field = fieldOf(skeleton, stereo);
   const rng = Rng.fromSeed(0);
   const isPuckered = ringSizes(skeleton).some(
     (size, bond) => size > 5 && skeleton.bonds.types[bond] === BondType.SINGLE,
   );
-  const found: { coord: Coordinates; energy: number }[] = [];
+  const found: Candidate[] = [];
   for (let attempt = 0; attempt < MOST_TRIES && found.length < (isPuckered ? CANDIDATES : 1); attempt++) {
-    const x = randomWalk(topologyOf(skeleton.component).adjacency, rng);
-    const [, , energy] = STAGES.map(([squeeze, hasTorsions, steps]) =>
-      minimize((at, gradient) => energyOf(field, squeeze, hasTorsions, at, gradient), x, steps, 1e-4),
-    );
-    const coord = new Float32Array(x.filter((_, at) => at % 4 !== 3));
-    if (isSound(skeleton, stereo, field, coord)) found.push({ coord, energy });
+    const candidate = fromStart(skeleton, stereo, field, randomWalk(topologyOf(skeleton.component).adjacency, rng));
+    if (candidate) found.push(candidate);
   }
   const [best] = found.sort((a, b) => a.energy - b.energy);
   return best ? relativeTo(best.coord, centroid(best.coord)) : null;
