@@ -58,6 +58,8 @@ export interface ExampleConfig extends Processing {
   readonly seed: number;
   readonly layout: Layout;
   readonly device: Exclude<Device, "auto">;
+  /** `ccd` holds every step to that recipe, for a build that release 0.1.0 began. A manifest of that release lacks the key. */
+  readonly forced_conformers?: "ccd" | null;
 }
 
 export interface BuildConfig extends ExampleConfig {

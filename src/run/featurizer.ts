@@ -61,6 +61,7 @@ export function parsedExample(
   return {
     ...exampleFromEntry(entry, { ...item, metadata, folder: dirname(origin.path) }),
     ...(origin.inputs && { inputs: origin.inputs }),
+    ...(config.forced_conformers && { forcedConformers: config.forced_conformers }),
   };
 }
 

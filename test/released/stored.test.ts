@@ -95,6 +95,21 @@ describe.runIf(existsSync(HERE)).each(releases())("what %s stored", (version) =>
     expect(await product.result(["verify", "unfinished", "--inputs"])).toMatchObject({ faults: [] });
   });
 
+  test("a build that names no recipe for conformers keeps ccd, and refuses another", async () => {
+    const buildWith = (...overrides) => loom.build(`${HERE}/af3.yaml`, "kept", { workers: 1, overrides });
+    cpSync("builds/af3", "kept", { recursive: true });
+    await expect(buildWith("conformers=uff")).rejects.toThrow("conformers was ccd");
+    // The later rounds start from the manifest that the first wrote.
+    for (const overrides of [[], [], ["conformers=ccd"]]) {
+      rmSync(join("kept", shardNames("kept")[0]));
+      expect((await buildWith(...overrides)).config.pipeline.conformers).toBe("ccd");
+      expect(shardHashes("kept")).toEqual(shardHashes("builds/af3"));
+    }
+    expect((await loom.replay("kept", 0)).isSameAsShard).toBe(true);
+    const afresh = await loom.build(`${HERE}/af3.yaml`, "kept", { workers: 1, overwrite: true });
+    expect(afresh.config).toMatchObject({ forced_conformers: null, pipeline: { conformers: "uff" } });
+  });
+
   test("a finished build that has lost a shard gets it back", async () => {
     cpSync("builds/af3", "damaged", { recursive: true });
     rmSync(join("damaged", shardNames("damaged")[1]));

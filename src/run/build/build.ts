@@ -15,6 +15,7 @@ import { FAILURES_FILE, type Failure, stoppedBy } from "../failure.js";
 import type { IndexEvent } from "../index/index-folder.js";
 import { activeParts, type DividedRun, type RunPart, runPart, WHOLE } from "../parts/parts.js";
 import { driveInOrder, type Inputs, type PoolOptions } from "../pool.js";
+import { keepingRecipe } from "./earlier-recipe.js";
 import { job } from "./example-job.js";
 import { FailureBudget, unsoundFolder } from "./failure-budget.js";
 import { BuildFolder, identityOfShards } from "./folder.js";
@@ -126,7 +127,7 @@ export function identify({ config, origin, omitsAtoms, draws: { parts } }: Opene
   const { hash, date } = openCcd(config.parse.ccd_mirror_path);
   return {
     format_version: BUILD_FORMAT_VERSION,
-    config,
+    config: { ...config, forced_conformers: config.forced_conformers ?? null },
     origin,
     ccd: { hash, date },
     ...(asksForAtoms(config) && !omitsAtoms && { stores_atoms: true }),
@@ -140,6 +141,7 @@ export function exampleConfigs(config: BuildConfig, omitsAtoms = false): Example
     seed: config.seed,
     layout: config.layout,
     device: config.device,
+    forced_conformers: config.forced_conformers,
     parse,
     pipeline: omitsAtoms ? withoutAtoms(pipeline) : pipeline,
   }));
@@ -238,7 +240,8 @@ async function prepare(
   const { overrides, dataset, workers, onEvent } = options;
   const asStated = await openConfig(source, { overrides, dataset, workers }, onEvent);
   makeFolder(out);
-  const opened = continuing(asStated, options.overwrite ? undefined : identityOfShards(out));
+  const earlier = options.overwrite ? undefined : identityOfShards(out);
+  const opened = keepingRecipe(continuing(asStated, earlier), earlier);
   const identity = identify(opened);
   return { opened, identity, folder: new BuildFolder(out, identity, unindexedFiles(opened)) };
 }

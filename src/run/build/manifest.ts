@@ -51,9 +51,14 @@ export function shardName(index: number): string {
   return `shard-${String(index).padStart(6, "0")}.tar`;
 }
 
+/** Whether release 0.1.0 began it, so that all its conformers are of the recipe `ccd`. */
+export function isHeldToCcd({ config }: BuildIdentity): boolean {
+  return config.forced_conformers !== null;
+}
+
 /** Why the two would give different shards; empty if they would not. The source may have moved. */
 export function identityDifferences(earlier: BuildIdentity, now: BuildIdentity): string[] {
-  const { source, max_failure_share, ...config } = earlier.config;
+  const { source, max_failure_share, forced_conformers, ...config } = earlier.config;
   const found = differences(config, now.config, "");
   if (found.length === 0) {
     // The dataset is the user's own text, with no defaults filled in, so a key that is new to it counts.
@@ -61,6 +66,7 @@ export function identityDifferences(earlier: BuildIdentity, now: BuildIdentity):
     found.push(...added.map((text) => `${text.split(" ")[0]} is new`));
   }
   if (found.length === 0 && earlier.stores_atoms !== now.stores_atoms) found.push("return_atom_array differs");
+  if (isHeldToCcd(earlier) && !isHeldToCcd(now)) found.push("conformers was ccd");
   if (earlier.ccd.hash !== now.ccd.hash) found.push("the CCD differs");
   if (earlier.listing.sha256 !== now.listing.sha256)
     found.push(`the dataset had other rows (${earlier.listing.count}, now ${now.listing.count})`);

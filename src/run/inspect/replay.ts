@@ -11,6 +11,7 @@ import { Dataset, type Item } from "../../datasets/dataset.js";
 import { readSafetensors, writeSafetensors } from "../../formats/safetensors.js";
 import { readTarMember } from "../../formats/tar.js";
 import { exampleConfigs, identify } from "../build/build.js";
+import { keepingRecipe } from "../build/earlier-recipe.js";
 import { exampleInput } from "../build/example-job.js";
 import {
   BUILD_FORMAT_VERSION,
@@ -98,7 +99,8 @@ export async function replay(
   if (!(Number.isInteger(position) && position >= 0 && position < manifest.config.examples))
     throw refuse(folder, `there is no position ${position}`, `Give one from 0 to ${manifest.config.examples - 1}.`);
   const { config: tree, dataset: key, words, paths } = manifest.origin;
-  const opened = continuing(await openConfig(tree, { dataset: key, overrides: words, paths }), manifest);
+  const asStated = await openConfig(tree, { dataset: key, overrides: words, paths });
+  const opened = keepingRecipe(continuing(asStated, manifest), manifest);
   const differences = identityDifferences(manifest, identify(opened));
   if (differences.length > 0)
     throw refuse(

@@ -1,5 +1,5 @@
 // The free molecules of a dataset's entries, for a program that makes their conformers.
-import type { ReferenceMolecule } from "../../chemistry/conformers/reference.js";
+import { conformersOf, type ReferenceMolecule } from "../../chemistry/conformers/reference.js";
 import { type Fault, faultOf } from "../../core/errors.js";
 import { Rng } from "../../core/random.js";
 import type { Item } from "../../datasets/dataset.js";
@@ -26,7 +26,9 @@ export interface ComponentsTask extends Pick<Item, "path" | "frame" | "peptide">
   readonly processingIndex: number;
 }
 
-function describe({ skeleton, chirality, sampler }: ReferenceMolecule): FreeMolecule {
+function describe(reference: ReferenceMolecule): FreeMolecule {
+  const { skeleton, chirality } = reference;
+  const { coord, source } = conformersOf(reference, Rng.fromSeed(0)).next().value;
   return {
     code: skeleton.component.id,
     atomic_numbers: [...skeleton.elements],
@@ -34,7 +36,7 @@ function describe({ skeleton, chirality, sampler }: ReferenceMolecule): FreeMole
     hydrogens: [...skeleton.hydrogenCounts],
     bonds: [...skeleton.bonds],
     chirality,
-    coord: sampler && [...sampler.sample(Rng.fromSeed(0))],
+    coord: source === "none" ? null : [...coord],
   };
 }
 
@@ -46,7 +48,7 @@ export const job: Job<readonly ParseSettings[], ComponentsTask, { molecules: Fre
     return (task) => {
       try {
         const { asymUnit, components } = originOf(task).entry(settings[task.processingIndex]);
-        const fresh = [...new Set(referencesOf(asymUnit.atoms, components, "ccd"))].filter(
+        const fresh = [...new Set(referencesOf(asymUnit.atoms, components, "uff"))].filter(
           (found) => !given.has(found),
         );
         const molecules = fresh.map(describe);

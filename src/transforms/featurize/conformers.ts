@@ -74,7 +74,7 @@ function describeSources(sources: ReadonlyMap<string, ReadonlySet<ConformerSourc
 
 export const recipeArgument = z
   .enum(RECIPES)
-  .default("ccd")
+  .default("uff")
   .describe("uff is ETKDGv3 and then UFF, as in AtomWorks; etkdg is ETKDGv3 alone; ccd turns the CCD's coordinates");
 
 /** A build that was begun before there were recipes holds every step to `ccd`, those of the user's own modules too. */

@@ -215,7 +215,7 @@ describe("a conformer library", () => {
         ) / span,
     );
     expect(new Set(scales.map((scale) => scale.toFixed(3)))).toEqual(new Set(["1.000", "1.100"]));
-    expect(JSON.parse(example.metadata.conformer_sources)).toEqual({ ALA: "ideal", THR: "library" });
+    expect(JSON.parse(example.metadata.conformer_sources)).toEqual({ ALA: "uff-pool", THR: "library" });
   });
 
   test("is refused if it holds another molecule or stereoisomer", () => {

@@ -154,11 +154,12 @@ describe("reference conformers", () => {
     range(atoms.residueStarts[residue + 1]).slice(atoms.residueStarts[residue]),
   );
 
-  test("have the dictionary's bond lengths", () => {
+  test("have the dictionary's bond lengths with the recipe ccd", () => {
+    const stored = whole(sample("4cup"), { conformers: "ccd" })["feats.ref_pos"].data;
     const inner = [...atoms.bonds].filter(([a, b]) => atoms.residueIndex[a] === atoms.residueIndex[b]);
     for (const [a, b] of inner) {
       const { atomNames, ideal } = openCcd().get(atoms.at("res_name", a));
-      expect(between(positions, a, b)).toBeCloseTo(
+      expect(between(stored, a, b)).toBeCloseTo(
         between(ideal, ...[a, b].map((atom) => atomNames.indexOf(atoms.at("atom_name", atom)))),
         atoms.at("res_name", a) === "PRO" ? 1.5 : 3,
       );
@@ -185,7 +186,7 @@ describe("reference conformers", () => {
 
   test("are embedded for a component that nothing defines, and masked for one too large to embed", () => {
     const unknown = whole(Buffer.from(sampleText("4cup").replaceAll("ZYB", "MINE1")));
-    expect(JSON.parse(unknown.metadata.conformer_sources)).toMatchObject({ MINE1: "embedded", ALA: "ideal" });
+    expect(JSON.parse(unknown.metadata.conformer_sources)).toMatchObject({ MINE1: "uff", ALA: "uff-pool" });
     expect(unknown["feats.ref_mask"].data.includes(0)).toBe(false);
     const zigzag = range(401).map(
       (at) => `HETATM C C${at} . MINE2 A 1 . 1 ${(1.26 * at).toFixed(2)} ${0.88 * (at % 2)} 0 1 10 1`,

@@ -48,6 +48,8 @@ function casesOf(loom, folder) {
   ];
   return {
     "af3 defaults": ["4cup", loom.af3Pipeline()],
+    "af3 with the recipe ccd": ["4cup", loom.af3Pipeline({ conformers: "ccd" })],
+    "af3 with the recipe etkdg": ["4cup", af3({ conformers: "etkdg", crop_size: null })],
     "af3 spatial crop of a large assembly": ["3jqh", af3(SPATIAL)],
     "af3 with MSAs and templates": ["4zhl", af3({ ...CONTIGUOUS, ...msas, ...templates, dense_msa: false })],
     "af3 inference with a confidence head": [
