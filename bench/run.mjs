@@ -8,6 +8,7 @@ import { parse } from "../lib/index.js";
 import { measureDeepExample } from "./alignments.mjs";
 import { compareCache, scaleIndex } from "./cache.mjs";
 import { compareComplexes } from "./complexes.mjs";
+import { compareConformers, compareRecipes } from "./conformers.mjs";
 import { compareFilters, compareIndex, scaleClustering } from "./datasets.mjs";
 import { COMPARISONS, compareEntries, compareSlowest } from "./entries.mjs";
 import { cores, installPeers } from "./harness.mjs";
@@ -22,6 +23,8 @@ const SECTIONS = {
   msa: () => measureDeepExample(),
   training: () => compareTraining(peers(), chooseFiles(), Number(flags.streamed)),
   python: () => comparePythonParse(peers(), chooseFiles(), repeated),
+  conformers: () => compareConformers(peers(), repeated),
+  recipes: () => compareRecipes(chooseFiles(), repeated),
   slowest: () => compareSlowest(folder),
   capsid: () => compareCapsid(folder, repeated),
   start: () => compareStartUp(folder),

@@ -1,59 +1,132 @@
-"""Interatomic distances of our conformers and AtomWorks', as the table of docs/features.md: conformers.py CORPUS.
+"""Puts the reference conformers of drug-like components to PoseBusters' checks of a lone molecule.
 
-It needs the packages of bench/, and takes a few minutes.
+Each component is given by its code and by its SMILES. It exits 1 if under 99% pass, or if one changes stereoisomer.
+With --list it only prints the components, for bench/conformers.mjs.
 """
 
+import argparse
 import json
-import logging
+import random
 import subprocess
 import sys
 import warnings
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from atomworks.ml.transforms.af3_reference_molecule import GetAF3ReferenceMoleculeFeatures
-from biotite.structure import concatenate
-from biotite.structure.info import residue
-from scipy.sparse.csgraph import shortest_path
+from biotite.interface.rdkit import to_mol
+from biotite.structure import info
+from rdkit import Chem, RDLogger
+from rdkit.Chem import QED
 
-DRAWS = 48
-
-
-def theirs(code, names):
-    """[draws, atoms, 3], by the step of the AF3 pipeline, and the bonds among those atoms."""
-    one = residue(code)
-    one = one[[list(one.atom_name).index(name) for name in names]]
-    copies = [one.copy() for _ in range(DRAWS)]
-    for number, copy in enumerate(copies):
-        copy.res_id[:] = number
-    atoms = concatenate(copies)
-    for name, value in {"chain_id": "A", "chain_iid": "A_1", "transformation_id": "1", "atomize": True}.items():
-        atoms.set_annotation(name, np.full(len(atoms), value))
-    atoms.set_annotation("atomic_number", np.full(len(atoms), 6))
-    step = GetAF3ReferenceMoleculeFeatures(conformer_generation_timeout=600)
-    return step.forward({"atom_array": atoms})["feats"]["ref_pos"].reshape(DRAWS, -1, 3), one.bonds.adjacency_matrix()
+ELEMENTS = {"C", "N", "O", "S", "F", "Cl", "Br"}
+LEAST_SHARE = 0.99
 
 
-def distances(points):
-    return np.linalg.norm(points[:, :, None] - points[:, None], axis=-1)
+def molecule_of(code):
+    atoms = info.residue(code)
+    molecule = to_mol(atoms, kekulize=True)
+    Chem.SanitizeMol(molecule)
+    Chem.AssignStereochemistryFrom3D(molecule)
+    for atom, name in zip(molecule.GetAtoms(), atoms.atom_name, strict=True):
+        atom.SetProp("name", str(name))
+    # An imine's hydrogen goes too, since ref_pos has none.
+    return Chem.RemoveAllHs(molecule)
 
 
-warnings.simplefilter("ignore")
-logging.disable(logging.CRITICAL)
-np.random.seed(0)
-script = Path(__file__).with_suffix(".mjs")
-drawn = json.loads(subprocess.run(["node", script, sys.argv[1], str(DRAWS)], capture_output=True, check=True).stdout)
-print("| Components | Bonds apart | Mean, ours | Mean, AtomWorks | Spread, ours | Spread, AtomWorks | Gap of means |")
-print("|---|---|---|---|---|---|---|")
-for group, components in drawn.items():
-    pairs = []
-    for code, (names, coord) in components.items():
-        points, bonded = theirs(code, names)
-        both, upper = (distances(np.reshape(coord, points.shape)), distances(points)), np.triu_indices(len(names), 1)
-        facts = [shortest_path(bonded), *(own.mean(0) for own in both), *(own.std(0) for own in both)]
-        pairs.append(np.array([own[upper] for own in facts]))
-    apart, *facts = np.concatenate(pairs, axis=1)
-    for title, least, most in (("1", 1, 1), ("2", 2, 2), ("3", 3, 3), ("4 or more", 4, 1000)):
-        chosen = (apart >= least) & (apart <= most)
-        cells = " | ".join(f"{own[chosen].mean():.2f}" for own in (*facts, np.abs(facts[0] - facts[1])))
-        print(f"| {len(components)} {group} | {title} | {cells} |", flush=True)
+def drug_like(count, seed):
+    """By code: non-polymers of 280 to 620 Da and the usual elements, with a QED above 0.45."""
+    table = info.get_ccd()["chem_comp"]
+    weights, kinds = table["formula_weight"].as_array(float, 0), np.char.upper(table["type"].as_array())
+    codes = table["id"].as_array()[(weights > 280) & (weights < 620) & (kinds == "NON-POLYMER")].tolist()
+    random.Random(seed).shuffle(codes)
+    found = {}
+    for code in codes:
+        try:
+            molecule = molecule_of(code)
+        except (ValueError, KeyError):  # no coordinates, or a valence that RDKit refuses
+            continue
+        if {atom.GetSymbol() for atom in molecule.GetAtoms()} <= ELEMENTS and QED.qed(molecule) > 0.45:
+            found[code] = molecule
+        if len(found) == count:
+            break
+    return found
+
+
+def ours(components, recipe):
+    script = Path(__file__).with_suffix(".mjs")
+    given = json.dumps({"components": components, "recipe": recipe})
+    done = subprocess.run(["node", script], input=given, stdout=subprocess.PIPE, text=True, check=True)
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def placed(molecule, points):
+    """A copy at these points, with the stereochemistry that they have."""
+    copy, conformer = Chem.Mol(molecule), Chem.Conformer(molecule.GetNumAtoms())
+    conformer.SetPositions(np.array(points, float))
+    copy.RemoveAllConformers()
+    copy.AddConformer(conformer)
+    Chem.RemoveStereochemistry(copy)
+    Chem.AssignStereochemistryFrom3D(copy)
+    return copy
+
+
+def posed(molecule, component, made):
+    points = np.reshape(made["coord"], (-1, 3))
+    if "smiles" in component:
+        return placed(Chem.MolFromSmiles(component["smiles"]), points)
+    return placed(molecule, points[[made["names"].index(atom.GetProp("name")) for atom in molecule.GetAtoms()]])
+
+
+def main():
+    cli = argparse.ArgumentParser(description=__doc__)
+    cli.add_argument("--count", type=int, default=500)
+    cli.add_argument("--seed", type=int, default=0)
+    cli.add_argument("--recipe", default="uff")
+    cli.add_argument("--ensemble", type=int, default=50, help="RDKit's conformers to which the energy is compared")
+    cli.add_argument("--list", action="store_true")
+    args = cli.parse_args()
+    RDLogger.DisableLog("rdApp.*")
+    warnings.simplefilter("ignore")
+    molecules = drug_like(args.count, args.seed)
+    isomers = {
+        code: Chem.MolToSmiles(placed(molecule, molecule.GetConformer().GetPositions()))
+        for code, molecule in molecules.items()
+    }
+    if args.list:
+        print(json.dumps(isomers))
+        return
+
+    from posebusters import PoseBusters  # the benchmarks, which only list, do not install it
+
+    config = PoseBusters("mol").config
+    for module in config["modules"]:
+        if module["function"] == "energy_ratio":
+            module["parameters"]["ensemble_number_conformations"] = args.ensemble
+    buster = PoseBusters(config, max_workers=0)
+    ways = {
+        "code": [{"ccd_code": code} for code in molecules],
+        "SMILES": [{"smiles": isomers[code]} for code in molecules],
+    }
+    is_sound = True
+    for way, components in ways.items():
+        failed, changed, sources = {}, [], Counter()
+        for (code, molecule), component, made in zip(
+            molecules.items(), components, ours(components, args.recipe), strict=True
+        ):
+            pose = posed(molecule, component, made)
+            sources[made["source"]] += 1
+            if Chem.MolToSmiles(pose) != isomers[code]:
+                changed.append(code)
+            checks = buster.bust(pose).iloc[0]
+            if not checks.eq(True).all():
+                failed[code] = list(checks.index[~checks.eq(True)])
+        share = 1 - len(failed) / len(molecules)
+        print(f"by {way}: {share:.1%} of {len(molecules)} pass; other stereoisomers: {changed or 'none'}")
+        print(f"  sources {dict(sources)}; failures {failed or 'none'}", flush=True)
+        is_sound = is_sound and share >= LEAST_SHARE and not changed
+    sys.exit(0 if is_sound else 1)
+
+
+if __name__ == "__main__":
+    main()
