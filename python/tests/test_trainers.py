@@ -75,9 +75,9 @@ def test_two_ranks_read_those_epochs_and_a_resumed_run_reads_the_rest(results, e
     for rank, runs in enumerate(result[name] for result in results):
         whole = [[epoch, example] for epoch, read in enumerate(epochs[CASES[name][1]]) for example in read[rank::2]]
         assert len(whole) == EPOCHS * STEPS
-        expected = {"whole": whole, "middle": whole[MIDDLE:], "last": whole[LAST:], "end": whole[LAST:]}
+        expected = {"middle": whole[MIDDLE:], "last": whole[LAST:], "end": whole[LAST:]}
         assert isinstance(runs, dict), runs
-        assert runs == {run: expected[run] for run in runs}
+        assert runs == {run: expected.get(run, whole) for run in runs}
 
 
 @pytest.mark.parametrize("name", SHUFFLED)

@@ -81,18 +81,28 @@ def lightning_case(new_loader, folder, resumes=True, **limits):
             if trainer.global_step == LAST:
                 trainer.save_checkpoint(folder / "end.ckpt")
 
-    def fit(checkpoint):
+    def fit(checkpoint, **stop):
         quiet = dict.fromkeys(("logger", "enable_checkpointing", "enable_progress_bar", "enable_model_summary"), False)
-        callbacks = [] if checkpoint else [Saver()]
+        callbacks = [] if checkpoint or stop else [Saver()]
         trainer = lightning.Trainer(
-            accelerator="cpu", devices=2, strategy="ddp", callbacks=callbacks, **quiet, **limits
+            accelerator="cpu", devices=2, strategy="ddp", callbacks=callbacks, **quiet, **(limits | stop)
         )
         trainer.fit(model := Model(), new_loader()[0], ckpt_path=checkpoint and folder / f"{checkpoint}.ckpt")
+        if stop:
+            trainer.save_checkpoint(folder / "stopped.ckpt")
         return model.seen
+
+    def stop_and_resume(steps):
+        """Lightning counts a stop as an epoch's end, so the steps are labelled here."""
+        seen = fit(None, max_steps=steps) + fit("stopped")
+        return [[step // STEPS, example] for step, (_, example) in enumerate(seen)]
 
     if not resumes:
         return {"whole": fit(None)}
-    return {"whole": fit(None), "middle": fit(MIDDLE), "last": fit(LAST), "end": fit("end")}
+    runs = {"whole": fit(None), "middle": fit(MIDDLE), "last": fit(LAST), "end": fit("end")}
+    if "max_steps" in limits:
+        runs |= {"stopped in the middle": stop_and_resume(MIDDLE), "stopped at the end": stop_and_resume(LAST)}
+    return runs
 
 
 def loop(loader, first_epoch, begin_epoch=None, save=None):
@@ -177,6 +187,7 @@ CASES = {
     "lightning, ours, by steps": (by_steps, "shards", "ours", 0),
     "lightning, ours, rows": (by_epochs, "rows", "ours", 0),
     "lightning, stateful": (by_epochs, "shards", "stateful", 0),
+    "lightning, stateful, by steps": (by_steps, "shards", "stateful", 0),
     "lightning, stateful, workers": (by_epochs, "shards", "stateful", 2),
     "lightning, stateful, rows": (by_epochs, "rows", "stateful", 0),
     "fabric": (fabric_case, "shards", "torch", 0),

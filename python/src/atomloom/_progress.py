@@ -78,6 +78,7 @@ class Progress:
         self._examples, self._fingerprint, self._block, self._drop_last = examples, fingerprint, block, drop_last
         self._stated_place = None if rank is None or world_size is None else (rank, world_size)
         self._group_place: tuple[int, int] | None = None
+        self._first_epoch = epoch
         self._shared = SharedCounters(Counters(epoch=epoch, offset=epoch))
         self._is_tracked = False
         #: For a spawned worker, which has neither its parent's stack nor its process group.
@@ -157,10 +158,19 @@ class Progress:
             epoch = shared.epoch + 1 if self._steps_from(shared.position) == 0 else shared.epoch
         self._move_to(epoch, offset=epoch - count, user_did=NOTHING)
 
+    def _align(self, trainer: Trainer | None) -> None:
+        """Makes the count of a resumed Lightning stand for the epoch that an unbroken run would be in."""
+        if trainer is None or trainer.count is None or trainer.epochs_done is None:
+            return
+        shared = self._shared.read()
+        if shared.start == 0 and not shared.is_led and shared.restored_count < 0:
+            self._shared.write(offset=self._first_epoch + trainer.epochs_done - trainer.count)
+
     def _begin(self, trainer: Trainer | None) -> int:
         """Settles the epoch of a pass, and gives its first position."""
         if trainer is None or trainer.count is None:
             return self._shared.read().start
+        self._align(trainer)
         if trainer.is_spent:
             return self._examples
         # Accelerate has called set_epoch.
@@ -206,6 +216,7 @@ class Progress:
             fix = "Add examples, or set drop_last=False."
             raise AtomloomError(f"{self._examples} examples do not fill one step of {self._step_size}. {fix}")
         self._next_step = None
+        self._align(find_trainer() if self._passes_in_worker == 0 else None)
         # Lightning starts a loader before its hooks set the epoch, so the share waits for the first item if it can.
         is_due = get_worker_info() is not None or self._restored_step is not None
         return self._steps(read, self._share() if is_due else None)
@@ -299,7 +310,7 @@ class Progress:
         state: State = {"version": STATE_VERSION, "fingerprint": self._fingerprint}
         if is_under_stateful_loader():
             # It keeps a state for each worker, as of the last batch that it has handed over.
-            epoch, position = self._next_step or (shared.epoch, shared.start)
+            epoch, position = self._next_step or (shared.epoch, shared.position)
             return {**state, "epoch": epoch, "position": position, "step_size": self._step_size}
         if shared.reads_ahead == ACCELERATE:
             problem = "Accelerate's loader reads ahead, so the dataset does not know how far you are"

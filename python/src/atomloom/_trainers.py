@@ -10,7 +10,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from types import FrameType
-from typing import Literal
+from typing import Any, Literal
 
 import torch
 from torch.utils.data import DataLoader, IterableDataset
@@ -33,6 +33,8 @@ class Trainer:
     #: Its number for this pass. Lightning's outlasts a resume, and the others count from 0 in each process. It is None
     #: for a validation pass, which keeps its examples.
     count: int | None
+    #: The epochs before a resumed pass. Lightning's `count` has one more for each stop by `max_steps`.
+    epochs_done: int | None = None
     #: The batches of this pass that Lightning trained on before it was resumed.
     batches_done: int = 0
     #: How many of the dataset's items make one of those batches; None if that does not say which items they were.
@@ -49,24 +51,42 @@ def _frames() -> Iterator[tuple[str, FrameType]]:
         frame = frame.f_back
 
 
-def _lightning(loop_frame: FrameType) -> Trainer:
-    trainer = loop_frame.f_locals["self"].trainer
-    epochs, batches = trainer.fit_loop.epoch_progress.current, trainer.fit_loop.epoch_loop.batch_progress
-    if batches.is_last_batch and trainer.fit_loop.restarting and epochs.processed == epochs.started:
-        return Trainer("Lightning", trainer.current_epoch, is_spent=True)
-    if batches.is_last_batch:
-        # The checkpoint is of an epoch's last batch, and Lightning starts the loader before it closes that epoch.
-        return Trainer("Lightning", epochs.started)
-    if not trainer.fit_loop.restarting:
-        # Until the first epoch begins, current_epoch may lack one that a checkpoint's hook had not yet closed.
-        has_begun = loop_frame.f_globals["__name__"].endswith(".training_epoch_loop")
-        return Trainer("Lightning", trainer.current_epoch if has_begun else epochs.processed)
-    loader, batch_size = trainer.train_dataloader, None
-    if isinstance(loader, DataLoader):
-        batch_size = 1 if loader.batch_sampler is None else getattr(loader.batch_sampler, "batch_size", None)
-        if isinstance(loader.dataset, IterableDataset) and loader.num_workers > 1 and batch_size != 1:
-            batch_size = None
-    return Trainer("Lightning", epochs.processed, batches.current.processed, batch_size)
+def _items_in_batch(loader: object) -> int | None:
+    if not isinstance(loader, DataLoader):
+        return None
+    size = 1 if loader.batch_sampler is None else getattr(loader.batch_sampler, "batch_size", None)
+    are_mixed = isinstance(loader.dataset, IterableDataset) and loader.num_workers > 1 and size != 1
+    return None if are_mixed else size
+
+
+def _whole_epochs(trainer: Any, batches: int) -> int | None:
+    """How many epochs this many batches are; None unless they are a whole number of full ones."""
+    loader, limit = trainer.train_dataloader, trainer.limit_train_batches
+    if not isinstance(loader, DataLoader) or not (isinstance(limit, float) and limit == 1) or len(loader) == 0:
+        return None
+    epochs, rest = divmod(batches, len(loader))
+    return epochs if rest == 0 else None
+
+
+def _lightning(trainer: Any, is_in_epoch: bool) -> Trainer:
+    """Lightning starts a loader once before its first epoch, when it has not yet settled a checkpoint's counts."""
+    loop = trainer.fit_loop
+    epochs, batches = loop.epoch_progress.current, loop.epoch_loop.batch_progress
+    if not loop.restarting:
+        if is_in_epoch:
+            return Trainer("Lightning", trainer.current_epoch)
+        return Trainer("Lightning", epochs.started if batches.is_last_batch else epochs.processed)
+    if batches.is_last_batch and not is_in_epoch and epochs.processed < epochs.started:
+        # The checkpoint is of an epoch's last batch, and Lightning is about to close that epoch.
+        return Trainer("Lightning", epochs.started, epochs_done=_whole_epochs(trainer, batches.total.processed))
+    return Trainer(
+        "Lightning",
+        trainer.current_epoch,
+        epochs_done=_whole_epochs(trainer, batches.total.processed - batches.current.processed),
+        batches_done=batches.current.processed,
+        batch_size=_items_in_batch(trainer.train_dataloader),
+        is_spent=batches.is_last_batch,
+    )
 
 
 def find_trainer() -> Trainer | None:
@@ -87,7 +107,7 @@ def find_trainer() -> Trainer | None:
             # A hook of the user's is reading a dataset of its own.
             return None
         elif module.endswith((".fit_loop", ".training_epoch_loop")):
-            return _lightning(frame)
+            return _lightning(frame.f_locals["self"].trainer, module.endswith(".training_epoch_loop"))
         else:
             return Trainer("Lightning", None)
     return None
