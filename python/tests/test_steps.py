@@ -268,6 +268,8 @@ def test_a_config_names_steps_by_module_or_file_and_commands_refuse_them(tmp_pat
     example = Dataset(path)[0]
     torch.testing.assert_close(truth(example), truth(plain) + 100, equal_nan=True)
     assert example["feats"]["mark"].tolist() == [3]
+    with pytest.raises(UsageError, match="atomloom.Dataset"):
+        atomloom.build(SAMPLES, tmp_path / "out", steps=[Step(nothing)])
     refused = subprocess.run(["node", CLI, "build", path, "--out", tmp_path / "out"], capture_output=True, text=True)
     assert refused.returncode == 2 and "atomloom.Dataset" in refused.stderr and not (tmp_path / "out").exists()
 

@@ -3,6 +3,8 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+from ._errors import usage_error
+
 Overrides: TypeAlias = Sequence[str] | Mapping[str, object]
 
 
@@ -10,6 +12,9 @@ def plain(value: Any) -> object:
     """What JSON has no form for: paths, NumPy's numbers and arrays, and other kinds of dictionary and list."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if callable(value) or type(value).__name__ == "Step":
+        problem = "a Python step cannot be an override, and builds, streams and views run none"
+        raise usage_error("step/place", problem, "Give it in the steps of atomloom.Dataset or atomloom.featurize.")
     if hasattr(value, "tolist"):
         return value.tolist()
     return dict(value) if isinstance(value, Mapping) else list(value)
