@@ -9,7 +9,7 @@ const FIFTHS = [1, 2, 3, 4, 5];
 /** @param {string} python @param {string[]} files @param {<T>(measure: () => T) => T[]} repeated */
 export function comparePythonParse(python, files, repeated) {
   const sample = (/** @type {string} */ id) => packagePath(`data/samples/${id}.cif.gz`);
-  writePlan(files, { first: sample("4cup"), small: ["1a8o", "3jqh", "1a7g"].map(sample), calls: CALLS });
+  writePlan(files, { first: sample("4cup"), small: ["1a8o", "1a7g"].map(sample), calls: CALLS });
   // An installed package has its bytecode, so this one may write its own.
   const variables = ["-u", "PYTHONDONTWRITEBYTECODE", `PYTHONPATH=${packagePath("python/src")}`, `ATOMLOOM_CLI=${CLI}`];
   const pass = (/** @type {string} */ work) =>

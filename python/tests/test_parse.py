@@ -29,6 +29,7 @@ def assert_same_atoms(ours, theirs):
     np.testing.assert_allclose(ours.coord, theirs.coord, atol=1e-4, strict=True)
     np.testing.assert_allclose(ours.box, theirs.box, atol=1e-4, strict=True)
     assert ours.bonds == theirs.bonds
+    assert ours.bonds.get_all_bonds()[0].shape == theirs.bonds.get_all_bonds()[0].shape
 
 
 @pytest.mark.parametrize(

@@ -95,6 +95,18 @@ def column_to_numpy(name: str, column: PackedColumn) -> Array:
     return data.copy()
 
 
+def _bond_list(atom_count: int, pairs: Array, types: Array) -> BondList:
+    """Biotite's constructor is slow, since it sorts each pair and looks for repeats. Our bonds need neither."""
+    table = np.empty((len(types), 3), np.uint32)
+    table[:, 0], table[:, 1], table[:, 2] = pairs[:, 0], pairs[:, 1], types
+    bonds = BondList(atom_count)
+    # The fields are private, so a Biotite that has others gets its constructor.
+    if len(table) == 0 or getattr(bonds, "__dict__", {}).keys() != {"_atom_count", "_bonds", "_max_bonds_per_atom"}:
+        return BondList(atom_count, table)
+    bonds._bonds, bonds._max_bonds_per_atom = table, int(np.bincount(pairs.ravel()).max())
+    return bonds
+
+
 def to_biotite(packed: PackedAtoms) -> AtomArray | AtomArrayStack:
     """A stack if the coordinates have an axis of models. It shares no memory with `packed`."""
     coord = packed["coord"]
@@ -103,9 +115,7 @@ def to_biotite(packed: PackedAtoms) -> AtomArray | AtomArrayStack:
     atoms.coord = coord.copy()
     for name, column in packed["columns"].items():
         atoms.set_annotation(name, column_to_numpy(name, column))
-    bonds = np.empty((len(packed["bond_types"]), 3), np.uint32)
-    bonds[:, :2], bonds[:, 2] = packed["bond_pairs"], packed["bond_types"]
-    atoms.bonds = BondList(count, bonds)
+    atoms.bonds = _bond_list(count, packed["bond_pairs"], packed["bond_types"])
     return atoms
 
 

@@ -86,7 +86,7 @@ class _Converter:
         columns = asym_unit["columns"]
         sent = {**asym_unit, "columns": {name: columns[name] for name in _NEEDED_TO_EXPAND if name in columns}}
         assembly = call("expand_assembly", {"asym_unit": sent, "recipe": recipe})
-        rows = assembly["columns"].pop("source_row")["data"]
+        rows = assembly["columns"].pop("source_row")["data"].astype(np.intp)
         copied = {name: {**column, "data": column["data"].take(rows)} for name, column in columns.items()}
         assembly["columns"] = copied | assembly["columns"]
         return self.convert(assembly)

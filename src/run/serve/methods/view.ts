@@ -28,7 +28,7 @@ export async function view(
 
 /** A page of atoms as `write` would write them, with no tensors. */
 export function viewAtoms(request: AtomsRequest): string {
-  const chunks = modelChunks(modelOf(request), "cif", {}, () => {});
+  const chunks = modelChunks(modelOf(request), "cif", { chain_disambiguation: "transformation_id" }, () => {});
   const bytes = Buffer.from([...chunks].join(""));
   const parsed = exampleFromEntry(
     parse({ name: request.id, bytes }, { preset: "annotations_only", remove_waters: false, remove_ccds: [], model: 1 }),
