@@ -64,15 +64,15 @@ def test_an_example_depends_on_seed_epoch_and_index_alone(config):
         dataset[3]
 
 
-@pytest.mark.parametrize("start", ["fork", "spawn"])
-def test_persistent_workers_see_each_epoch_under_torchs_distributed_sampler(config, start, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("start", "tells"), [("fork", "sampler"), ("fork", "dataset"), ("spawn", "both")])
+def test_persistent_workers_see_each_epoch_under_torchs_sampler(config, start, tells, tmp_path, monkeypatch):
     dataset, plain = Dataset(config, TINY), Dataset(config, TINY)
     monkeypatch.chdir(tmp_path)
     sampler = DistributedSampler(dataset, num_replicas=2, rank=1)
     options = {"num_workers": 1, "persistent_workers": True, "multiprocessing_context": start}
     loader = DataLoader(dataset, batch_size=None, sampler=sampler, **options)
-    for epoch in range(2):
-        for told in (dataset, plain, sampler):
+    for epoch in range(3):
+        for told in {"sampler": [sampler], "dataset": [dataset], "both": [dataset, sampler]}[tells] + [plain]:
             told.set_epoch(epoch)
         assert list(map(contents, loader)) == read(plain, sampler)
 
@@ -94,9 +94,9 @@ def test_a_second_pass_with_no_epoch_set_is_not_silent(config):
     dataset = Dataset(config, TINY)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        read(dataset, range(3))
+        read(dataset, DistributedSampler(dataset, num_replicas=1, rank=0))
     with pytest.warns(AtomloomWarning, match=r"dataset.set_epoch\(epoch\)"):
-        dataset[0]
+        read(dataset, DistributedSampler(dataset, num_replicas=1, rank=0))
 
 
 def test_weights_and_mixtures_reach_the_sampler_and_ranks_share_it():

@@ -48,6 +48,8 @@ def open_loader(folder, kind, loader, workers):
         return (ours := atomloom.DataLoader(dataset, collate_fn=torch.stack, **options)), ours
     if loader == "torch's sampler":
         return DataLoader(dataset, shuffle=True, **options), dataset
+    if loader == "a list":
+        return DataLoader(dataset, sampler=list(range(EXAMPLES)), **options), dataset
     if kind == "rows":
         options["sampler"] = dataset.sampler
     if loader == "stateful":
@@ -209,11 +211,12 @@ CASES = {
 }
 #: The framework orders the rows, and the dataset follows only its epoch.
 SHUFFLED = {
-    "lightning shuffles": (partial(by_epochs, resumes=False), "rows", "torch's sampler", 0),
+    "lightning shuffles": (partial(by_epochs, resumes=False), "rows", "torch's sampler", -1),
+    "lightning shuffles a list": (partial(by_epochs, resumes=False), "rows", "a list", 0),
 }
 #: What a framework cannot do with torch's DataLoader. Every rank raises.
 REFUSED = {
-    "lightning shuffles for persistent workers": (by_epochs, "rows", "torch's sampler", -1),
+    "lightning shuffles a list for persistent workers": (by_epochs, "rows", "a list", -1),
     "fabric saves with workers": (fabric_case, "shards", "torch", 1),
     "accelerate saves": (partial(accelerate_case, resumes="registered", dispatch_batches=False), "shards", "torch", 0),
 }

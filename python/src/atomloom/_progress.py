@@ -248,6 +248,17 @@ class Progress:
         reads_ahead = ACCELERATE if is_accelerate else WORKERS if is_worker else NOBODY
         self._shared.write(reads_ahead=reads_ahead, unsteered_reads=-1)
 
+    def follow_sampler(self, sampler: object) -> None:
+        """Begins a pass that a sampler of torch's draws: in the framework's epoch, or else in the sampler's."""
+        trainer = find_trainer()
+        count = getattr(sampler, "epoch", None) if trainer is None else trainer.count
+        if count is None or (trainer is not None and trainer.name == "Accelerate"):
+            return
+        self.follow(count)
+        # A sampler that is still at 0 may never be told an epoch.
+        if trainer is not None or count > 0:
+            self._shared.write(unsteered_reads=-1)
+
     def note_read(self) -> int:
         """Notes that a map-style dataset is asked for an example, and follows the framework if nothing sets epochs.
 

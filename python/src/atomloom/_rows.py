@@ -15,7 +15,7 @@ from ._errors import AtomloomError
 from ._events import call_and_tell, warn
 from ._example import Example
 from ._progress import Progress, Share
-from ._trainers import USE_OUR_LOADER, is_in_persistent_worker
+from ._trainers import USE_OUR_LOADER, is_in_persistent_worker, sampler_beginning_pass
 from ._words import Overrides, words_of
 from .steps._steps import Step, Steps, Transform
 
@@ -108,6 +108,9 @@ class Dataset(torch.utils.data.Dataset[Example]):
         self._progress.set_epoch(epoch)
 
     def __len__(self) -> int:
+        # This is all that torch's samplers ask of a dataset, and so its one chance to learn their epoch.
+        if (sampler := sampler_beginning_pass()) is not None:
+            self._progress.follow_sampler(sampler)
         return self._rows
 
     def __getitem__(self, index: SupportsIndex) -> Example:
@@ -122,7 +125,7 @@ class Dataset(torch.utils.data.Dataset[Example]):
         return self._transform(example) if self._transform else example
 
     def _check_epochs_are_set(self) -> None:
-        """Another sampler does not tell the dataset the epoch, which would leave every crop as it was."""
+        """Most samplers do not tell the dataset the epoch, which would leave every crop as it was."""
         rows_of_rank = -(-self._rows // self._progress.rank_and_world()[1])
         if self._progress.note_read() != rows_of_rank + 1:
             return

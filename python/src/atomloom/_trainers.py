@@ -10,7 +10,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from types import FrameType
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import torch
 from torch.utils.data import DataLoader, IterableDataset
@@ -20,6 +20,7 @@ from ._command import core_count
 _ACCELERATE = "accelerate.data_loader"
 _FABRIC = ("lightning.fabric.wrappers", "lightning_fabric.wrappers")
 _LIGHTNING_LOOPS = ("lightning.pytorch.loops.", "pytorch_lightning.loops.")
+_SAMPLERS = ("torch.utils.data.sampler", "torch.utils.data.distributed")
 _STATEFUL_LOADER = "torchdata.stateful_dataloader."
 
 USE_OUR_LOADER = "Write loader = atomloom.DataLoader(dataset, ...) in place of torch's DataLoader."
@@ -130,6 +131,16 @@ def is_in_persistent_worker() -> bool:
     return any(
         frame.f_code.co_name == "_worker_loop" and frame.f_locals["persistent_workers"] for _, frame in _frames()
     )
+
+
+def sampler_beginning_pass() -> object | None:
+    """The sampler of torch's that is asking for a dataset's length in order to draw a pass, if one is."""
+    for module, frame in _frames():
+        if module in _SAMPLERS and frame.f_code.co_name == "__iter__":
+            return cast(object, frame.f_locals["self"])
+        if module not in _SAMPLERS and not module.startswith(f"{__package__}."):
+            break
+    return None
 
 
 def is_lightning_setting_epoch() -> bool:
