@@ -1,7 +1,7 @@
 // Distance geometry and force fields, for the conformers of one small molecule.
 import { once } from "../core/lazy.js";
 import type { Rng } from "../core/random.js";
-import { Kernel } from "./wasm.js";
+import { HEAP_START, Kernel } from "./wasm.js";
 
 interface Exports {
   smoothBounds(lower: number, upper: number, count: number): number;
@@ -104,47 +104,94 @@ export class PairTable {
 }
 
 const TERM_WORDS = 12;
+const TERM_BYTES = 4 * TERM_WORDS;
 const POINT_BYTES = 16;
 
-/** Terms of one kind. Each is stored as the offsets of up to four points, then up to eight floats. */
+/** cos nφ as a polynomial in cos φ, for n from 0 to 6: seven coefficients each. */
+const CHEBYSHEV = Int8Array.from(
+  [
+    [1, 0, 0, 0, 0, 0, 0],
+    [0, 1, 0, 0, 0, 0, 0],
+    [-1, 0, 2, 0, 0, 0, 0],
+    [0, -3, 0, 4, 0, 0, 0],
+    [1, 0, -8, 0, 8, 0, 0],
+    [0, 5, 0, -20, 0, 16, 0],
+    [-1, 0, 18, 0, -48, 0, 32],
+  ].flat(),
+);
+
+/**
+ * Terms of one kind. Each is stored as the offsets of up to four points, then up to eight floats. The methods take plain numbers,
+ * because arrays of mixed kinds make V8 compile their callers again and again.
+ */
 export class Terms {
   count = 0;
-  #floats = new Float32Array(64 * TERM_WORDS);
-  #words = new Int32Array(this.#floats.buffer);
+  readonly words: Int32Array;
+  readonly #floats: Float32Array;
 
-  add(atoms: readonly number[], values: readonly number[]): void {
-    const start = TERM_WORDS * this.count++;
-    if (start === this.#words.length) {
-      const grown = new Int32Array(2 * start);
-      grown.set(this.#words);
-      this.#words = grown;
-      this.#floats = new Float32Array(grown.buffer);
-    }
-    for (let at = 0; at < atoms.length; at++) this.#words[start + at] = POINT_BYTES * atoms[at];
-    for (let at = 0; at < values.length; at++) this.#floats[start + 4 + at] = values[at];
+  constructor(capacity: number) {
+    this.words = new Int32Array(TERM_WORDS * capacity);
+    this.#floats = new Float32Array(this.words.buffer);
   }
 
-  get words(): Int32Array {
-    return this.#words.subarray(0, TERM_WORDS * this.count);
+  /** Atoms that a kind of term does not have are 0. */
+  add(a: number, b: number, c: number, d: number, first: number, second = 0, third = 0, fourth = 0): void {
+    const start = TERM_WORDS * this.count++;
+    this.words[start] = POINT_BYTES * a;
+    this.words[start + 1] = POINT_BYTES * b;
+    this.words[start + 2] = POINT_BYTES * c;
+    this.words[start + 3] = POINT_BYTES * d;
+    this.#floats[start + 4] = first;
+    this.#floats[start + 5] = second;
+    this.#floats[start + 6] = third;
+    this.#floats[start + 7] = fourth;
+  }
+
+  /** The sum of `weights[n]` cos nφ for n from 0 to 6, stored as the seven coefficients of a polynomial in cos φ and its degree. */
+  addTorsion(a: number, b: number, c: number, d: number, weights: Readonly<Float64Array>): void {
+    const values = TERM_WORDS * this.count + 4;
+    this.add(a, b, c, d, 0);
+    for (let power = 0; power < 7; power++) {
+      let coefficient = 0;
+      for (let n = power; n < 7; n++) coefficient += weights[n] * CHEBYSHEV[7 * n + power];
+      this.#floats[values + power] = coefficient;
+      if (weights[power] !== 0) this.#floats[values + 7] = power;
+    }
   }
 }
+
+const NO_TERMS = new Terms(0);
 
 export interface ForceField {
   readonly pairs: PairTable;
   /** Two atoms, with r and k: k (d − r)² / 2. */
-  readonly bonds?: Terms;
+  readonly bonds: Terms;
   /** Three atoms, the vertex second, with c, k₁, k₂ and k₃: the sum of kₙ (cos θ − c)ⁿ. */
-  readonly angles?: Terms;
-  /** Four atoms in a chain, with the values of `torsionValues`. */
-  readonly torsions?: Terms;
+  readonly angles: Terms;
+  /** Four atoms in a chain, added by `addTorsion`. */
+  readonly torsions: Terms;
   /** A centre and three neighbours, with e, k₁ and k₂: e, and k₁ (1 − cos w) + k₂ sin² w for each bond's angle w out of the others' plane. */
-  readonly inversions?: Terms;
+  readonly inversions: Terms;
   /** An apex and three more atoms, with v and k: k (v − V)² if the triple product V of the three edges is below v. */
-  readonly volumes?: Terms;
+  readonly volumes: Terms;
   /** The weight of the square of each fourth coordinate. */
-  readonly flattening?: number;
+  readonly flattening: number;
   /** For three dimensions only. It changes how fast a minimum is reached, and not where the minima are. */
-  readonly stiffness?: Stiffness;
+  readonly stiffness: Stiffness | null;
+}
+
+/** Every field has all its keys in one order, so that the code that reads them sees one shape. */
+export function forceField(pairs: PairTable, parts: Partial<Omit<ForceField, "pairs">>): ForceField {
+  return {
+    pairs,
+    bonds: parts.bonds ?? NO_TERMS,
+    angles: parts.angles ?? NO_TERMS,
+    torsions: parts.torsions ?? NO_TERMS,
+    inversions: parts.inversions ?? NO_TERMS,
+    volumes: parts.volumes ?? NO_TERMS,
+    flattening: parts.flattening ?? 0,
+    stiffness: parts.stiffness ?? null,
+  };
 }
 
 /** Roughly the field's second derivatives. */
@@ -157,26 +204,13 @@ export interface Stiffness {
   readonly floor: number;
 }
 
-/** cos nφ as a polynomial in cos φ, for n from 0 to 6. */
-const CHEBYSHEV = [
-  [1],
-  [0, 1],
-  [-1, 0, 2],
-  [0, -3, 0, 4],
-  [1, 0, -8, 0, 8],
-  [0, 5, 0, -20, 0, 16],
-  [-1, 0, 18, 0, -48, 0, 32],
-];
-
-/** A torsion's energy, the sum of `weights[n]` cos nφ, as the seven coefficients of a polynomial in cos φ and its degree. */
-export function torsionValues(weights: readonly number[]): number[] {
-  const values = [0, 0, 0, 0, 0, 0, 0, 0];
-  for (let n = 0; n < weights.length; n++) {
-    if (weights[n] === 0) continue;
-    for (let power = 0; power <= n; power++) values[power] += weights[n] * CHEBYSHEV[n][power];
-    values[7] = n;
+function copyTerms(lists: readonly Terms[], target: Int32Array): void {
+  let filled = 0;
+  for (const { words, count } of lists) {
+    if (count === 0) continue;
+    target.set(words.subarray(0, TERM_WORDS * count), filled);
+    filled += TERM_WORDS * count;
   }
-  return values;
 }
 
 /** The arrays of points that the kernel's L-BFGS works in. */
@@ -195,30 +229,35 @@ export function minimize(
   gradient?: Points,
 ): number {
   const { pairs, bonds, angles, torsions, inversions, volumes, stiffness } = field;
-  const lists = [stiffness?.springs, stiffness?.twists, bonds, angles, torsions, inversions, volumes];
-  const counts = lists.map((terms) => terms?.count ?? 0);
-  const [pairsAt, termsAt, pointsAt, workAt, modelAt, end] = kernel().lay(
-    pairs.values.byteLength,
-    4 * TERM_WORDS * counts.reduce((sum, count) => sum + count),
-    points.byteLength,
-    WORK_ARRAYS * points.byteLength,
-    stiffness ? pairs.count * (53 * pairs.count + 16) : 0,
-  );
-  const memory = kernel().reserve(end);
+  const springs = stiffness?.springs ?? NO_TERMS;
+  const twists = stiffness?.twists ?? NO_TERMS;
+  const lists = [springs, twists, bonds, angles, torsions, inversions, volumes];
+  let termCount = 0;
+  for (const terms of lists) termCount += terms.count;
+  const pairsAt = HEAP_START;
+  const termsAt = pairsAt + pairs.values.byteLength;
+  const pointsAt = termsAt + TERM_BYTES * termCount;
+  const workAt = pointsAt + points.byteLength;
+  const modelAt = workAt + WORK_ARRAYS * points.byteLength;
+  const memory = kernel().reserve(modelAt + (stiffness ? pairs.count * (53 * pairs.count + 16) : 0));
   new Float32Array(memory, pairsAt).set(pairs.values);
-  const words = new Int32Array(memory, termsAt);
-  let filled = 0;
-  for (const terms of lists) {
-    if (!terms) continue;
-    words.set(terms.words, filled);
-    filled += TERM_WORDS * terms.count;
-  }
+  copyTerms(lists, new Int32Array(memory, termsAt));
   const moved = new Float32Array(memory, pointsAt, points.length);
   moved.set(points);
-  const [springCount, twistCount, ...termCounts] = counts;
-  kernel().exports.useStiffness(pairs.count, termsAt, springCount, twistCount, stiffness?.floor ?? 0, modelAt);
-  const fieldAt = termsAt + 4 * TERM_WORDS * (springCount + twistCount);
-  kernel().exports.useField(pairs.count, pairs.kind, pairsAt, fieldAt, ...termCounts, field.flattening ?? 0);
+  kernel().exports.useStiffness(pairs.count, termsAt, springs.count, twists.count, stiffness?.floor ?? 0, modelAt);
+  const fieldAt = termsAt + TERM_BYTES * (springs.count + twists.count);
+  kernel().exports.useField(
+    pairs.count,
+    pairs.kind,
+    pairsAt,
+    fieldAt,
+    bonds.count,
+    angles.count,
+    torsions.count,
+    inversions.count,
+    volumes.count,
+    field.flattening,
+  );
   const energy = kernel().exports.minimize(pointsAt, workAt, steps, tolerance);
   points.set(moved);
   gradient?.set(new Float32Array(memory, workAt, points.length));

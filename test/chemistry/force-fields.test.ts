@@ -10,7 +10,7 @@ import { moleculeFrom } from "../../src/chemistry/from-molecule.js";
 import { skeletonOf } from "../../src/chemistry/skeleton.js";
 import { readSmiles } from "../../src/formats/molecules/smiles.js";
 import { openCcd, Rng } from "../../src/index.js";
-import { Bounds, minimize, PairKind, PairTable, Terms } from "../../src/kernels/conformer.js";
+import { Bounds, forceField, minimize, PairKind, PairTable, Terms } from "../../src/kernels/conformer.js";
 import { pointAt, range } from "../helpers.js";
 
 const NO_STEREO = { centres: [], doubles: [] };
@@ -69,7 +69,7 @@ describe("UFF", () => {
 
   test("is brought to the same minimum in far fewer steps when it is preconditioned", () => {
     const { field, points } = atIdealPoints("BTN");
-    const plain = { ...field, stiffness: undefined };
+    const plain = { ...field, stiffness: null };
     const lowest = minimize(plain, points.slice(), 3000, 1e-3);
     expect(minimize(field, points.slice(), 60, 1e-3)).toBeCloseTo(lowest, 2);
     expect(minimize(plain, points.slice(), 60, 1e-3)).toBeGreaterThan(lowest + 0.05);
@@ -82,11 +82,11 @@ test.each([
 ])("pairs of kind %d, with a volume, have the gradient of their energy", (kind, values, dimensions) => {
   const pairs = new PairTable(kind, 7);
   for (const a of range(7)) for (const b of range(a)) pairs.set(a, b, ...values);
-  const volumes = new Terms();
-  volumes.add([0, 1, 2, 3], [12, 0.5]);
+  const volumes = new Terms(1);
+  volumes.add(0, 1, 2, 3, 12, 0.5);
   const rng = Rng.fromSeed(1);
   const points = Float32Array.from(range(32), (at) => (at < 28 && at % 4 < dimensions ? rng.normal() : 0));
-  expectTrueGradient({ pairs, volumes, flattening: 0.5 }, points, dimensions);
+  expectTrueGradient(forceField(pairs, { volumes, flattening: 0.5 }), points, dimensions);
 });
 
 describe("bounds", () => {
@@ -124,7 +124,7 @@ test("lidocaine has RDKit's torsion preferences, and a flat ring", () => {
   const byBond = Object.fromEntries(
     torsions.map(({ bond, weights }) => [bond.ends.map(({ index }) => index).join("-"), weights.slice(1).join(" ")]),
   );
-  const ring = ["9-10", "10-12", "12-13", "13-14", "14-15", "9-15"].map((bond) => [bond, "0 -100"]);
+  const ring = ["9-10", "10-12", "12-13", "13-14", "14-15", "9-15"].map((bond) => [bond, "0 -100 0 0 0 0"]);
   expect(byBond).toEqual({
     "1-2": "4 3.1 3.9 0.8 0 0.7",
     "2-3": "4 3.1 3.9 0.8 0 0.7",

@@ -91,8 +91,8 @@ class BoundsBuilder {
   readonly bounds: Bounds;
   readonly #atoms: readonly Atom[];
   readonly #hops: Uint8Array;
-  readonly #lengths: readonly number[];
-  readonly #slacks: readonly number[];
+  readonly #lengths: Readonly<Float64Array>;
+  readonly #slacks: Readonly<Float64Array>;
   /** [atoms, 4, 4, 3]: the cosine of the angle between two of an atom's links, at its narrowest, as it is, and at its widest. */
   readonly #cosines: Float64Array;
   /** For each bond, the shapes of its chains. */
@@ -103,8 +103,8 @@ class BoundsBuilder {
     this.bounds = new Bounds(molecule.atoms.length);
     this.#hops = countHops(molecule.atoms);
     this.#lengths = naturalLengths(molecule);
-    this.#slacks = molecule.bonds.map(slackOf);
-    this.#shapes = molecule.bonds.map(({ chains }) => chains.map(shapeOf));
+    this.#slacks = Float64Array.from(molecule.bonds, slackOf);
+    this.#shapes = Array.from(molecule.bonds, ({ chains }) => Array.from(chains, shapeOf));
     this.#cosines = new Float64Array(48 * molecule.atoms.length);
   }
 
@@ -208,7 +208,10 @@ class BoundsBuilder {
     const bonds = [first, middle, last, next];
     const vertices = [b, c, d];
     const turns = [1, side, side * nextSide];
-    let [x, y, headingX, headingY] = [this.#lengths[first.index], 0, 1, 0];
+    let x = this.#lengths[first.index];
+    let y = 0;
+    let headingX = 1;
+    let headingY = 0;
     for (let corner = 0; corner < 3; corner++) {
       const cosine = -this.#cosine(vertices[corner], bonds[corner], bonds[corner + 1]);
       const sine = turns[corner] * sineFromCosine(cosine);
@@ -242,9 +245,9 @@ class BoundsBuilder {
         continue;
       }
       const side = TORSION_COSINES[shape][0];
-      const [nearSide, farSide] = TORSION_COSINES[isFlatShape(nextShape) ? nextShape : "free"];
-      const one = this.#longSpan(chain, next, side, nearSide);
-      const other = this.#longSpan(chain, next, side, farSide);
+      const nextSides = TORSION_COSINES[isFlatShape(nextShape) ? nextShape : "free"];
+      const one = this.#longSpan(chain, next, side, nextSides[0]);
+      const other = this.#longSpan(chain, next, side, nextSides[1]);
       this.#allow(chain.a, end, Math.min(one, other) - SLACK.longChain, Math.max(one, other) + SLACK.longChain);
     }
   }

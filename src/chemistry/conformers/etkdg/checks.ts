@@ -60,26 +60,34 @@ export function hasSoundJunctions({ atoms }: TypedMolecule, points: Points): boo
   });
 }
 
-/** Whether each stereocentre lies among its four neighbours, and all of those atoms keep their bounds to within a tenth. */
-export function hasSoundCentres({ centres }: TypedMolecule, bounds: Bounds, points: Points): boolean {
-  const whole = centres.map(({ atom }) => atom).filter(({ links }) => links.length === 4);
-  if (!whole.every((atom) => isEnclosed(atom, points, 0.1))) return false;
-  const near = [...new Set(whole.flatMap(({ index, links }) => [index, ...links.map(({ atom }) => atom.index)]))];
-  for (let second = 1; second < near.length; second++) {
+function keepsBounds(atoms: Int32Array, { stride, lower, upper }: Bounds, points: Points): boolean {
+  for (let second = 1; second < atoms.length; second++) {
     for (let first = 0; first < second; first++) {
-      const cell = near[first] * bounds.stride + near[second];
-      const distance = lengthOf(edge(points, near[first], near[second]));
-      if (Math.max(bounds.lower[cell] - distance, distance - bounds.upper[cell]) > 0.1 * bounds.upper[cell])
-        return false;
+      const cell = atoms[first] * stride + atoms[second];
+      const distance = distanceBetween(points, atoms[first], atoms[second]);
+      if (Math.max(lower[cell] - distance, distance - upper[cell]) > 0.1 * upper[cell]) return false;
     }
   }
   return true;
 }
 
+/** Whether each stereocentre lies among its four neighbours, and all of those atoms keep their bounds to within a tenth. */
+export function hasSoundCentres({ centres }: TypedMolecule, bounds: Bounds, points: Points): boolean {
+  const near = new Set<number>();
+  for (const { atom } of centres) {
+    if (atom.links.length < 4) continue;
+    if (!isEnclosed(atom, points, 0.1)) return false;
+    near.add(atom.index);
+    for (const link of atom.links) near.add(link.atom.index);
+  }
+  return keepsBounds(Int32Array.from(near), bounds, points);
+}
+
 /** Whether each double bond is nearer its stated side than the other. */
 export function hasStatedDoubleBonds({ bonds }: TypedMolecule, points: Points): boolean {
-  return bonds.every(({ ends: [b, c], stereo }) => {
+  return bonds.every(({ ends, stereo }) => {
     if (!stereo) return true;
+    const [b, c] = ends;
     const axis = edge(points, b.index, c.index);
     const before = cross(axis, edge(points, b.index, stereo.marks[0].index));
     const after = cross(axis, edge(points, c.index, stereo.marks[1].index));
@@ -88,5 +96,8 @@ export function hasStatedDoubleBonds({ bonds }: TypedMolecule, points: Points): 
 }
 
 export function distanceBetween(points: Points, a: number, b: number): number {
-  return lengthOf(edge(points, a, b));
+  const x = points[4 * a] - points[4 * b];
+  const y = points[4 * a + 1] - points[4 * b + 1];
+  const z = points[4 * a + 2] - points[4 * b + 2];
+  return Math.sqrt(x * x + y * y + z * z);
 }

@@ -6,12 +6,12 @@ import type { Coordinates } from "../../../geometry/motion.js";
 import {
   type Bounds,
   type ForceField,
+  forceField,
   minimize,
   PairKind,
   PairTable,
   type Points,
   Terms,
-  torsionValues,
 } from "../../../kernels/conformer.js";
 import type { Skeleton } from "../../skeleton.js";
 import type { Stereo } from "../../stereo.js";
@@ -28,7 +28,7 @@ import {
 } from "./checks.js";
 import { stiffnessOf } from "./stiffness.js";
 import { preferredTorsions } from "./torsion-preferences.js";
-import { type Bond, type TypedMolecule, typedMolecule } from "./typed-molecule.js";
+import { type TypedMolecule, typedMolecule } from "./typed-molecule.js";
 import { flatnessTerms, isFlatCentre, uffField } from "./uff.js";
 
 export const MOST_GENERATED_ATOMS = 200;
@@ -70,8 +70,8 @@ const SCHEDULES: Readonly<Record<EmbeddingRecipe, Schedule>> = {
 const TORSION_STAGE_STIFFNESS = { bond: 100, angle: 60, plane: 60, floor: 0.5 } as const;
 
 function volumeTerms(volumes: readonly ChiralVolume[], weight: number): Terms {
-  const terms = new Terms();
-  for (const { corners, least } of volumes) terms.add(corners, [least, weight]);
+  const terms = new Terms(volumes.length);
+  for (const { corners, least } of volumes) terms.add(corners[0], corners[1], corners[2], corners[3], least, weight);
   return terms;
 }
 
@@ -94,39 +94,56 @@ function springTable({ count, stride, lower, upper }: Bounds): PairTable {
   return table;
 }
 
-/** The field that turns torsions to their preferred angles, and the pairs of atoms that each try holds at the distances that it finds. */
-function torsionStage(molecule: TypedMolecule, bounds: Bounds): { field: ForceField; held: [number, number][] } {
-  const pairs = springTable(bounds);
-  const torsions = new Terms();
-  const curvatures = new Map<Bond, number>();
+/** The preferred torsions, and each bond's curvature from them. The ends of those torsions are freed in `pairs`. */
+function torsionTerms(molecule: TypedMolecule, pairs: PairTable): { torsions: Terms; curvatures: Float64Array } {
+  const torsions = new Terms(molecule.bonds.length);
+  const curvatures = new Float64Array(molecule.bonds.length).fill(1);
   for (const { bond, atoms, weights } of preferredTorsions(molecule)) {
-    curvatures.set(
-      bond,
-      weights.reduce((sum, weight, n) => sum + Math.abs(weight) * n * n, 0),
-    );
-    const chain = atoms.map(({ index }) => index);
-    torsions.add(chain, torsionValues(weights));
-    pairs.set(chain[0], chain[3], 0, 0, 0);
+    for (let n = 1; n < weights.length; n++) curvatures[bond.index] += Math.abs(weights[n]) * n * n;
+    torsions.addTorsion(atoms[0].index, atoms[1].index, atoms[2].index, atoms[3].index, weights);
+    pairs.set(atoms[0].index, atoms[3].index, 0, 0, 0);
   }
-  const angles = new Terms();
-  const held = molecule.bonds.map(({ ends }): [number, number] => [ends[0].index, ends[1].index]);
-  for (const vertex of molecule.atoms) {
-    const { links } = vertex;
-    for (let to = 1; to < links.length; to++) {
-      for (let from = 0; from < to; from++) {
-        const [a, c] = [links[from].atom.index, links[to].atom.index];
-        const cell = a * bounds.stride + c;
-        if (vertex.hybridization === 1) angles.add([a, vertex.index, c], [-1, STRAIGHTNESS_WEIGHT, 0, 0]);
-        else if (isFlatCentre(vertex)) pairs.set(a, c, bounds.lower[cell], bounds.upper[cell], HELD_WEIGHT);
-        else held.push([a, c]);
-      }
-    }
+  return { torsions, curvatures };
+}
+
+/** The terms that keep sp atoms straight. The angles at sp² atoms are held to their bounds in `pairs`. */
+function angleTerms({ angles }: TypedMolecule, { stride, lower, upper }: Bounds, pairs: PairTable): Terms {
+  const terms = new Terms(angles.length);
+  for (const { vertex, from, to } of angles) {
+    const a = from.atom.index;
+    const c = to.atom.index;
+    if (vertex.hybridization === 1) terms.add(a, vertex.index, c, 0, -1, STRAIGHTNESS_WEIGHT);
+    else if (isFlatCentre(vertex)) pairs.set(a, c, lower[a * stride + c], upper[a * stride + c], HELD_WEIGHT);
   }
-  const stiffness = stiffnessOf(molecule, {
-    ...TORSION_STAGE_STIFFNESS,
-    torsionAbout: (bond) => (curvatures.get(bond) ?? 0) + 1,
+  return terms;
+}
+
+/** The field that turns torsions to their preferred angles. */
+function torsionField(molecule: TypedMolecule, bounds: Bounds): ForceField {
+  const pairs = springTable(bounds);
+  const { torsions, curvatures } = torsionTerms(molecule, pairs);
+  return forceField(pairs, {
+    torsions,
+    angles: angleTerms(molecule, bounds, pairs),
+    inversions: flatnessTerms(molecule, FLATNESS_WEIGHT),
+    stiffness: stiffnessOf(molecule, TORSION_STAGE_STIFFNESS, curvatures),
   });
-  return { field: { pairs, torsions, angles, inversions: flatnessTerms(molecule, FLATNESS_WEIGHT), stiffness }, held };
+}
+
+/** [pairs, 2]: the ends of each bond and of each other angle, which a try holds at the distances that its fit gave them. */
+function heldPairs({ bonds, angles }: TypedMolecule): Int32Array {
+  const held: number[] = [];
+  for (const { ends } of bonds) held.push(ends[0].index, ends[1].index);
+  for (const { vertex, from, to } of angles)
+    if (vertex.hybridization !== 1 && !isFlatCentre(vertex)) held.push(from.atom.index, to.atom.index);
+  return Int32Array.from(held);
+}
+
+function hold(held: Int32Array, points: Points, slack: number, pairs: PairTable): void {
+  for (let at = 0; at < held.length; at += 2) {
+    const distance = distanceBetween(points, held[at], held[at + 1]);
+    pairs.set(held[at], held[at + 1], distance - slack, distance + slack, HELD_WEIGHT);
+  }
 }
 
 export class ConformerGenerator {
@@ -134,7 +151,7 @@ export class ConformerGenerator {
   readonly #fit: ForceField;
   readonly #flatten: ForceField;
   readonly #torsions: ForceField;
-  readonly #held: readonly (readonly [number, number])[];
+  readonly #held: Int32Array;
   readonly #bending: ForceField;
   readonly #uff: () => ForceField;
 
@@ -144,12 +161,13 @@ export class ConformerGenerator {
   ) {
     this.#volumes = chiralVolumes(molecule);
     const pairs = fitTable(bounds);
-    this.#fit = { pairs, volumes: volumeTerms(this.#volumes, 0.5), flattening: 0.05 };
-    this.#flatten = { pairs, volumes: volumeTerms(this.#volumes, 0.1), flattening: 0.5 };
-    const { field, held } = torsionStage(molecule, bounds);
-    this.#torsions = field;
-    this.#held = held;
-    this.#bending = { pairs: new PairTable(PairKind.SPRINGS, bounds.count), inversions: field.inversions };
+    this.#fit = forceField(pairs, { volumes: volumeTerms(this.#volumes, 0.5), flattening: 0.05 });
+    this.#flatten = forceField(pairs, { volumes: volumeTerms(this.#volumes, 0.1), flattening: 0.5 });
+    this.#torsions = torsionField(molecule, bounds);
+    this.#held = heldPairs(molecule);
+    this.#bending = forceField(new PairTable(PairKind.SPRINGS, bounds.count), {
+      inversions: this.#torsions.inversions,
+    });
     this.#uff = once(() => uffField(molecule));
   }
 
@@ -174,14 +192,10 @@ export class ConformerGenerator {
   /** Moves the points to the preferred torsions, and says whether they are then sound. */
   #turn({ torsions, uff }: Schedule, points: Points): boolean {
     // Preconditioned steps push bonds to the long end of their slack, so they serve only where UFF follows.
-    const field = uff ? this.#torsions : { ...this.#torsions, stiffness: undefined };
-    const slack = uff ? 0 : HELD_SLACK;
-    for (const [a, b] of this.#held) {
-      const distance = distanceBetween(points, a, b);
-      field.pairs.set(a, b, distance - slack, distance + slack, HELD_WEIGHT);
-    }
+    const field = uff ? this.#torsions : { ...this.#torsions, stiffness: null };
+    hold(this.#held, points, uff ? 0 : HELD_SLACK, field.pairs);
     minimize(field, points, ...torsions);
-    const flatCentres = this.#bending.inversions?.count ?? 0;
+    const flatCentres = this.#bending.inversions.count;
     if (!(minimize(this.#bending, points, 0, 0) <= MOST_BENDING_PER_CENTRE * flatCentres)) return false;
     return this.#keepsIsomer(points, 0.8) && hasSoundCentres(this.molecule, this.bounds, points);
   }

@@ -1,6 +1,6 @@
 // Rough second derivatives of a force field, which steer its minimization.
 import { type Stiffness, Terms } from "../../../kernels/conformer.js";
-import type { Bond, TypedMolecule } from "./typed-molecule.js";
+import type { TypedMolecule } from "./typed-molecule.js";
 
 /** In the field's units of energy, for each Å² or square radian. */
 export interface TypicalStiffness {
@@ -9,25 +9,39 @@ export interface TypicalStiffness {
   readonly angle: number;
   /** Of an sp² atom's neighbour, out of the plane. */
   readonly plane: number;
-  readonly torsionAbout: (bond: Bond) => number;
   readonly floor: number;
 }
 
-export function stiffnessOf({ atoms, bonds }: TypedMolecule, typical: TypicalStiffness): Stiffness {
-  const springs = new Terms();
-  const twists = new Terms();
-  for (const bond of bonds) {
-    const [b, c] = bond.ends;
-    springs.add([b.index, c.index], [typical.bond]);
-    const chain = b.hybridization > 1 && c.hybridization > 1 ? bond.chains[0] : undefined;
-    if (chain) twists.add([chain.a.index, b.index, c.index, chain.d.index], [typical.torsionAbout(bond)]);
+function springsOf({ bonds, angles }: TypedMolecule, typical: TypicalStiffness): Terms {
+  const springs = new Terms(bonds.length + angles.length);
+  for (const { ends } of bonds) springs.add(ends[0].index, ends[1].index, 0, 0, typical.bond);
+  for (const { from, to } of angles) springs.add(from.atom.index, to.atom.index, 0, 0, typical.angle);
+  return springs;
+}
+
+function twistsOf({ atoms, bonds }: TypedMolecule, plane: number, torsions: Readonly<Float64Array>): Terms {
+  const twists = new Terms(bonds.length + atoms.length);
+  for (const { index, chains } of bonds) {
+    if (chains.length === 0) continue;
+    const { a, b, c, d } = chains[0];
+    if (b.hybridization > 1 && c.hybridization > 1) twists.add(a.index, b.index, c.index, d.index, torsions[index]);
   }
   for (const { index, links, hybridization } of atoms) {
-    const around = links.map(({ atom }) => atom.index);
-    for (let to = 1; to < around.length; to++)
-      for (let from = 0; from < to; from++) springs.add([around[from], around[to]], [typical.angle]);
-    if (hybridization === 2 && around.length === 3)
-      twists.add([around[0], around[1], index, around[2]], [typical.plane]);
+    if (hybridization === 2 && links.length === 3)
+      twists.add(links[0].atom.index, links[1].atom.index, index, links[2].atom.index, plane);
   }
-  return { springs, twists, floor: typical.floor };
+  return twists;
+}
+
+/** @param torsions that of the torsion about each bond */
+export function stiffnessOf(
+  molecule: TypedMolecule,
+  typical: TypicalStiffness,
+  torsions: Readonly<Float64Array>,
+): Stiffness {
+  return {
+    springs: springsOf(molecule, typical),
+    twists: twistsOf(molecule, typical.plane, torsions),
+    floor: typical.floor,
+  };
 }

@@ -10,7 +10,7 @@ export interface PreferredTorsion {
   readonly bond: Bond;
   readonly atoms: readonly Atom[];
   /** Of cos nφ, for n from 0 to 6. */
-  readonly weights: readonly number[];
+  readonly weights: Readonly<Float64Array>;
 }
 
 interface Rule {
@@ -20,7 +20,7 @@ interface Rule {
   /** Which of the table's `tests` its second and third atoms have. */
   readonly secondTest: number;
   readonly thirdTest: number;
-  readonly weights: readonly number[];
+  readonly weights: Readonly<Float64Array>;
 }
 
 interface RuleTable {
@@ -30,7 +30,7 @@ interface RuleTable {
   readonly tests: readonly PatternAtom["accepts"][];
 }
 
-const FLAT_RING_WEIGHTS = [0, 0, -100];
+const FLAT_RING_WEIGHTS = Float64Array.of(0, 0, -100, 0, 0, 0, 0);
 
 const tableLines = once(() => readFileSync(packagePath("data/torsion-preferences.tsv"), "utf8").split("\n"));
 
@@ -41,10 +41,10 @@ function tableFor(kindOfBond: string): RuleTable {
     .map((line): Rule => {
       const [, smarts, ...weights] = line.split("\t");
       const pattern = readSmarts(smarts);
-      const places = [1, 2, 3, 4].map((label) => pattern.findIndex((atom) => atom.label === label));
+      const places = Array.from([1, 2, 3, 4], (label) => pattern.findIndex((atom) => atom.label === label));
       const secondTest = getOrCreate(numbers, pattern[places[1]].accepts, () => numbers.size);
       const thirdTest = getOrCreate(numbers, pattern[places[2]].accepts, () => numbers.size);
-      return { pattern, places, secondTest, thirdTest, weights: [0, ...weights.map(Number)] };
+      return { pattern, places, secondTest, thirdTest, weights: Float64Array.from([0, ...weights], Number) };
     });
   return { rules, tests: [...numbers.keys()] };
 }
@@ -58,17 +58,23 @@ function matchAbout(bond: Bond, { pattern, places, weights }: Rule, starts: read
     bond.ends.includes(match[places[1]]) && bond.ends.includes(match[places[2]]);
   for (const start of starts) {
     const match = firstMatch(pattern, start, isAboutBond);
-    if (match) return { bond, atoms: places.map((place) => match[place]), weights };
+    if (match) return { bond, atoms: Array.from(places, (place) => match[place]), weights };
   }
   return null;
 }
 
-function byRules({ rules, tests }: RuleTable, { atoms }: TypedMolecule, bond: Bond): PreferredTorsion | null {
-  const [b, c] = bond.ends;
-  // For each test, bit 0 says that the first end passes, and bit 1 the second.
+/** For each test, bit 0 says that the bond's first end passes, and bit 1 its second. */
+function testEnds(tests: RuleTable["tests"], { ends }: Bond): Uint8Array {
   const passes = new Uint8Array(tests.length);
-  for (let test = 0; test < tests.length; test++) passes[test] = (tests[test](b) ? 1 : 0) | (tests[test](c) ? 2 : 0);
-  const neighbors = [...b.links, ...c.links].map(({ atom }) => atom).sort((one, other) => one.index - other.index);
+  for (let test = 0; test < tests.length; test++)
+    passes[test] = (tests[test](ends[0]) ? 1 : 0) | (tests[test](ends[1]) ? 2 : 0);
+  return passes;
+}
+
+function byRules({ rules, tests }: RuleTable, { atoms }: TypedMolecule, bond: Bond): PreferredTorsion | null {
+  const passes = testEnds(tests, bond);
+  const neighbors = Array.from(bond.ends[0].links.concat(bond.ends[1].links), ({ atom }) => atom);
+  neighbors.sort((one, other) => one.index - other.index);
   for (const rule of rules) {
     const second = passes[rule.secondTest];
     const third = passes[rule.thirdTest];

@@ -3,7 +3,7 @@ import { BOND_ORDER, Bonds, BondType } from "../../../structure/bonds.js";
 import { Element } from "../../../structure/elements.js";
 import { markAromatic } from "../../aromaticity.js";
 import { reachable } from "../../component.js";
-import { graphOf, type Skeleton, smallestRings } from "../../skeleton.js";
+import { type Graph, type Skeleton, smallestRings } from "../../skeleton.js";
 import { type Stereo, torsionOf } from "../../stereo.js";
 import { hydrogensToFill } from "../../valence.js";
 import { ELEMENT_FACTS } from "./parameters.js";
@@ -56,6 +56,7 @@ export interface TypedMolecule {
   readonly atoms: readonly Atom[];
   readonly bonds: readonly Bond[];
   readonly rings: readonly Ring[];
+  readonly angles: readonly Angle[];
   readonly heavyCount: number;
   /** Stereocentres, each with the handedness of its first three neighbours. */
   readonly centres: readonly { readonly atom: Atom; readonly sign: number }[];
@@ -98,47 +99,73 @@ function join(bonds: Bond[], a: Atom, b: Atom, order: number, kekuleOrder: numbe
   bonds.push(bond);
   a.links.push({ atom: b, bond });
   b.links.push({ atom: a, bond });
-  for (const end of bond.ends) {
-    end.valence += kekuleOrder;
-    end.isAromatic ||= isAromatic;
-  }
+  a.valence += kekuleOrder;
+  b.valence += kekuleOrder;
+  a.isAromatic ||= isAromatic;
+  b.isAromatic ||= isAromatic;
 }
 
 /** The CCD's aromatic bonds are not RDKit's, which has pyridones and uracil too, so they are found afresh from the orders. */
-function heavyBonds(skeleton: Skeleton, atoms: readonly Atom[]): { bonds: Bond[]; rings: Ring[] } {
-  const { pairs, types } = skeleton.bonds;
-  const kekule = types.map((type) => (type === BondType.AROMATIC ? type : BOND_ORDER[type]));
-  const graph = graphOf(skeleton.elements, new Bonds(pairs, kekule));
-  const marked = markAromatic(graph, skeleton.charges).types;
+function kekuleGraph({ elements, bonds, adjacency }: Skeleton): Graph {
+  const types = bonds.types.map((type) => (type === BondType.AROMATIC ? type : BOND_ORDER[type]));
+  return { elements, adjacency, bonds: new Bonds(bonds.pairs, types) };
+}
+
+function heavyBonds(graph: Graph, charges: ArrayLike<number>, atoms: readonly Atom[]): Bond[] {
+  const { pairs, types } = graph.bonds;
+  const marked = markAromatic(graph, charges).types;
   const bonds: Bond[] = [];
   for (let bond = 0; bond < types.length; bond++) {
     const order = marked[bond] >= BondType.AROMATIC_SINGLE ? AROMATIC_ORDER : marked[bond];
     join(bonds, atoms[pairs[2 * bond]], atoms[pairs[2 * bond + 1]], order, BOND_ORDER[types[bond]]);
   }
-  for (const atom of atoms) {
-    atom.links.sort((a, b) => a.atom.index - b.atom.index);
-    // A carbon whose aromatic bonds have no orders has one double bond among them.
-    const hasNoOrders = atom.links.some(({ bond }) => types[bond.index] === BondType.AROMATIC);
-    if (hasNoOrders && atom.valence === atom.links.length && (atom.element === Element.C || atom.links.length === 2))
-      atom.valence += Number(atom.element <= Element.N && skeleton.hydrogenCounts[atom.index] + atom.valence < 4);
-  }
+  for (const atom of atoms) atom.links.sort((a, b) => a.atom.index - b.atom.index);
+  return bonds;
+}
 
-  const distinct = new Map<string, Ring>();
-  for (const members of smallestRings(graph)) {
-    if (members.length === 0) continue;
-    distinct.set(members.toSorted((a, b) => a - b).join(), {
-      bonds: members.map((bond) => bonds[bond]),
-      size: members.length,
-    });
+/** A carbon or a bare nitrogen whose aromatic bonds have no orders has one double bond among them. */
+function addUnstatedDoubleBond(atom: Atom, { bonds, hydrogenCounts }: Skeleton): void {
+  if (atom.valence > atom.links.length || atom.element > Element.N) return;
+  if (!atom.links.some(({ bond }) => bonds.types[bond.index] === BondType.AROMATIC)) return;
+  const canHaveOne = atom.element === Element.C || atom.links.length === 2;
+  if (canHaveOne && hydrogenCounts[atom.index] + atom.valence < 4) atom.valence++;
+}
+
+function joinRing(ring: Ring): void {
+  for (const bond of ring.bonds) {
+    bond.rings.push(ring);
+    for (const end of bond.ends) if (end.rings.at(-1) !== ring) end.rings.push(ring);
   }
-  const rings = [...distinct.values()].sort((a, b) => a.size - b.size);
-  for (const ring of rings) {
-    for (const bond of ring.bonds) {
-      bond.rings.push(ring);
-      for (const end of bond.ends) if (end.rings.at(-1) !== ring) end.rings.push(ring);
+}
+
+/** The smallest ring through each bond. It also lists them with their atoms and bonds. */
+function findRings(graph: Graph, bonds: readonly Bond[]): Ring[] {
+  const distinct = new Map<string, readonly number[]>();
+  for (const members of smallestRings(graph))
+    if (members.length > 0) distinct.set(Int32Array.from(members).sort().join(), members);
+  const rings = Array.from(distinct.values(), (members) => ({
+    bonds: Array.from(members, (bond) => bonds[bond]),
+    size: members.length,
+  }));
+  rings.sort((a, b) => a.size - b.size);
+  for (const ring of rings) joinRing(ring);
+  return rings;
+}
+
+/** A molecule that lists no hydrogen, or only those that were observed, gets those that its valences imply. */
+function addHydrogens({ component, hydrogenCounts }: Skeleton, atoms: Atom[], bonds: Bond[]): void {
+  const mayLackHydrogens = component.isObserved || hydrogenCounts.every((count) => count === 0);
+  for (let index = 0; index < hydrogenCounts.length; index++) {
+    const atom = atoms[index];
+    atom.hydrogens = hydrogenCounts[index];
+    if (mayLackHydrogens)
+      atom.hydrogens += Math.max(0, hydrogensToFill(atom.element, atom.charge, atom.valence + atom.hydrogens));
+    for (let added = 0; added < atom.hydrogens; added++) {
+      const hydrogen = newAtom(atoms.length, Element.H, 0);
+      atoms.push(hydrogen);
+      join(bonds, atom, hydrogen, 1, 1);
     }
   }
-  return { bonds, rings };
 }
 
 function outerElectrons({ element }: Atom): number {
@@ -177,24 +204,16 @@ function hybridizationOf(atom: Atom): number {
 
 /** Null if it is in pieces, or has an element without parameters here, a bond to a metal, or an atom with over four neighbours. */
 export function typedMolecule(skeleton: Skeleton, stereo: Stereo): TypedMolecule | null {
-  const { elements, charges, hydrogenCounts, component } = skeleton;
+  const { elements, charges } = skeleton;
   if (elements.some((element) => !(element in ELEMENT_FACTS))) return null;
   if (skeleton.bonds.types.some((type) => BOND_ORDER[type] === 0 || BOND_ORDER[type] > 3)) return null;
   if (reachable(skeleton.adjacency, 0, -1).length < elements.length) return null;
   const atoms = Array.from(elements, (element, index) => newAtom(index, element, charges[index]));
-  const { bonds, rings } = heavyBonds(skeleton, atoms);
-
-  const mayLackHydrogens = component.isObserved || hydrogenCounts.every((count) => count === 0);
-  for (const atom of atoms.slice()) {
-    atom.hydrogens = hydrogenCounts[atom.index];
-    if (mayLackHydrogens)
-      atom.hydrogens += Math.max(0, hydrogensToFill(atom.element, atom.charge, atom.valence + atom.hydrogens));
-    for (let added = 0; added < atom.hydrogens; added++) {
-      const hydrogen = newAtom(atoms.length, Element.H, 0);
-      atoms.push(hydrogen);
-      join(bonds, atom, hydrogen, 1, 1);
-    }
-  }
+  const graph = kekuleGraph(skeleton);
+  const bonds = heavyBonds(graph, charges, atoms);
+  if (skeleton.bonds.types.includes(BondType.AROMATIC)) for (const atom of atoms) addUnstatedDoubleBond(atom, skeleton);
+  const rings = findRings(graph, bonds);
+  addHydrogens(skeleton, atoms, bonds);
   if (atoms.some(({ links }) => links.length > 4)) return null;
   for (const bond of bonds) listChains(bond);
   for (const atom of atoms) markConjugated(atom);
@@ -208,7 +227,24 @@ export function typedMolecule(skeleton: Skeleton, stereo: Stereo): TypedMolecule
   const centres = stereo.centres
     .map(([atom, sign]) => ({ atom: atoms[atom], sign }))
     .filter(({ atom, sign }) => sign !== 0 && atom.hybridization === 3);
-  return { atoms, bonds, rings, heavyCount: elements.length, centres };
+  return { atoms, bonds, rings, angles: listAngles(atoms), heavyCount: elements.length, centres };
+}
+
+/** Two links of one atom. */
+export interface Angle {
+  readonly vertex: Atom;
+  readonly from: Link;
+  readonly to: Link;
+}
+
+function listAngles(atoms: readonly Atom[]): Angle[] {
+  const angles: Angle[] = [];
+  for (const vertex of atoms) {
+    const { links } = vertex;
+    for (let to = 1; to < links.length; to++)
+      for (let from = 0; from < to; from++) angles.push({ vertex, from: links[from], to: links[to] });
+  }
+  return angles;
 }
 
 /** Four atoms in a chain a–b–c–d, and the three bonds between them. */
@@ -223,7 +259,8 @@ export interface Chain {
 }
 
 function listChains(middle: Bond): void {
-  const [b, c] = middle.ends;
+  const b = middle.ends[0];
+  const c = middle.ends[1];
   for (const { atom: a, bond: first } of b.links) {
     if (first === middle) continue;
     for (const { atom: d, bond: last } of c.links)

@@ -1,17 +1,18 @@
 // The Universal Force Field (Rappé and others, 1992) as RDKit applies it: no charges, and natural angles for the smallest rings.
 // Energies are in kcal/mol. Equation numbers are the paper's.
-import { type ForceField, PairKind, PairTable, Terms, torsionValues } from "../../../kernels/conformer.js";
+import { memoize } from "../../../core/collections.js";
+import { type ForceField, forceField, PairKind, PairTable, Terms } from "../../../kernels/conformer.js";
 import { Element } from "../../../structure/elements.js";
 import { ELEMENT_FACTS, PYRAMID_DEGREES, UFF_TYPES, type UffType } from "./parameters.js";
 import { stiffnessOf, type TypicalStiffness } from "./stiffness.js";
 import { cosDegrees, thirdSide } from "./trigonometry.js";
 import {
+  type Angle,
   AROMATIC_ORDER,
   type Atom,
   type Bond,
   type Chain,
   isInRingOf,
-  type Link,
   type TypedMolecule,
 } from "./typed-molecule.js";
 
@@ -33,30 +34,32 @@ function logOfOrder({ order }: Bond): number {
   return LOG_OF_ORDER.get(order) ?? 0;
 }
 
-/** Each bond's natural length in Å: equations 2 to 4. */
-export function naturalLengths({ atoms, bonds }: TypedMolecule): number[] {
-  const radii = atoms.map((atom) => uffTypeOf(atom)[0]);
-  return bonds.map((bond) => {
-    const [a, b] = bond.ends;
-    const [radiusA, radiusB] = [radii[a.index], radii[b.index]];
-    const pullA = ELEMENT_FACTS[a.element].electronegativity;
-    const pullB = ELEMENT_FACTS[b.element].electronegativity;
-    const gap = Math.sqrt(pullA) - Math.sqrt(pullB);
-    const polarity = (radiusA * radiusB * gap * gap) / (radiusA * pullA + radiusB * pullB);
-    return (radiusA + radiusB) * (1 - 0.1332 * logOfOrder(bond)) - polarity;
-  });
+/** In Å: equations 2 to 4. */
+function naturalLength(bond: Bond): number {
+  const radiusA = uffTypeOf(bond.ends[0])[0];
+  const radiusB = uffTypeOf(bond.ends[1])[0];
+  const pullA = ELEMENT_FACTS[bond.ends[0].element].electronegativity;
+  const pullB = ELEMENT_FACTS[bond.ends[1].element].electronegativity;
+  const gap = Math.sqrt(pullA) - Math.sqrt(pullB);
+  const polarity = (radiusA * radiusB * gap * gap) / (radiusA * pullA + radiusB * pullB);
+  return (radiusA + radiusB) * (1 - 0.1332 * logOfOrder(bond)) - polarity;
 }
+
+/** For each bond. */
+export const naturalLengths: (molecule: TypedMolecule) => Readonly<Float64Array> = memoize(({ bonds }) =>
+  Float64Array.from(bonds, naturalLength),
+);
 
 function chargeProduct(a: Atom, b: Atom): number {
   return ELEMENT_FACTS[a.element].effectiveCharge * ELEMENT_FACTS[b.element].effectiveCharge;
 }
 
-function bondTerms({ bonds }: TypedMolecule, lengths: readonly number[]): Terms {
-  const terms = new Terms();
+function bondTerms({ bonds }: TypedMolecule, lengths: Readonly<Float64Array>): Terms {
+  const terms = new Terms(bonds.length);
   for (const { index, ends } of bonds) {
     const length = lengths[index];
     const stiffness = (FORCE_SCALE * chargeProduct(ends[0], ends[1])) / (length * length * length);
-    terms.add([ends[0].index, ends[1].index], [length, stiffness]);
+    terms.add(ends[0].index, ends[1].index, 0, 0, length, stiffness);
   }
   return terms;
 }
@@ -70,35 +73,34 @@ function strainedDegrees(vertex: Atom, a: Atom, c: Atom): number | null {
   return [null, 180 - inside / 2, inside][endsInRing];
 }
 
-/** Equations 10 to 13, as the values of `ForceField.angles`. */
-function angleValues(vertex: Atom, from: Link, to: Link, lengths: readonly number[]): number[] {
+/** Equations 10 to 13. */
+function addAngle(terms: Terms, { vertex, from, to }: Angle, lengths: Readonly<Float64Array>): void {
   const strained = strainedDegrees(vertex, from.atom, to.atom);
   const cosine = cosDegrees(strained ?? uffTypeOf(vertex)[1]);
   const sineSquared = 1 - cosine * cosine;
-  const [first, second] = [lengths[from.bond.index], lengths[to.bond.index]];
+  const first = lengths[from.bond.index];
+  const second = lengths[to.bond.index];
   const span = thirdSide(first, second, cosine);
   const squared = span * span;
   const stiffness =
     (FORCE_SCALE * chargeProduct(from.atom, to.atom) * (3 * first * second * sineSquared - squared * cosine)) /
     (squared * squared * span);
-  // K (1 + cos θ)
-  if (vertex.hybridization === 1 || sineSquared < 1e-6) return [-1, stiffness, 0, 0];
-  // K (1 − cos 3θ) / 9
-  if (vertex.hybridization === 2 && strained === null) return [-0.5, 0, (6 * stiffness) / 9, (-4 * stiffness) / 9];
-  return [cosine, 0, stiffness / (2 * sineSquared), 0];
+  const a = from.atom.index;
+  const c = to.atom.index;
+  if (vertex.hybridization === 1 || sineSquared < 1e-6) {
+    // K (1 + cos θ)
+    terms.add(a, vertex.index, c, 0, -1, stiffness);
+  } else if (vertex.hybridization === 2 && strained === null) {
+    // K (1 − cos 3θ) / 9
+    terms.add(a, vertex.index, c, 0, -0.5, 0, (6 * stiffness) / 9, (-4 * stiffness) / 9);
+  } else {
+    terms.add(a, vertex.index, c, 0, cosine, 0, stiffness / (2 * sineSquared));
+  }
 }
 
-function angleTerms({ atoms }: TypedMolecule, lengths: readonly number[]): Terms {
-  const terms = new Terms();
-  for (const vertex of atoms) {
-    const { links } = vertex;
-    for (let to = 1; to < links.length; to++) {
-      for (let from = 0; from < to; from++) {
-        const values = angleValues(vertex, links[from], links[to], lengths);
-        terms.add([links[from].atom.index, vertex.index, links[to].atom.index], values);
-      }
-    }
-  }
+function angleTerms({ angles }: TypedMolecule, lengths: Readonly<Float64Array>): Terms {
+  const terms = new Terms(angles.length);
+  for (const angle of angles) addAngle(terms, angle, lengths);
   return terms;
 }
 
@@ -106,39 +108,54 @@ function isChalcogen({ element }: Atom): boolean {
   return ELEMENT_FACTS[element].outerElectrons === 6;
 }
 
-/** Equations 15 to 17: the energy is V (1 + sign · cos nφ) / 2. */
-function barrierOf({ a, b, c, d, middle }: Chain): [height: number, n: number, sign: number] {
-  const [factsB, factsC] = [ELEMENT_FACTS[b.element], ELEMENT_FACTS[c.element]];
+/** The energy of a torsion is `height` (1 + `sign` · cos nφ) / 2. */
+interface Barrier {
+  readonly height: number;
+  readonly n: number;
+  readonly sign: number;
+}
+
+/** Equations 15 to 17. */
+function barrierOf({ a, b, c, d, middle }: Chain): Barrier {
+  const factsB = ELEMENT_FACTS[b.element];
+  const factsC = ELEMENT_FACTS[c.element];
   const isSingle = middle.order === 1;
   if (b.hybridization === 3 && c.hybridization === 3) {
     if (!(isSingle && isChalcogen(b) && isChalcogen(c)))
-      return [Math.sqrt(factsB.saturatedBarrier * factsC.saturatedBarrier), 3, 1];
-    return [Math.sqrt((b.element === Element.O ? 2 : 6.8) * (c.element === Element.O ? 2 : 6.8)), 2, 1];
+      return { height: Math.sqrt(factsB.saturatedBarrier * factsC.saturatedBarrier), n: 3, sign: 1 };
+    const product = (b.element === Element.O ? 2 : 6.8) * (c.element === Element.O ? 2 : 6.8);
+    return { height: Math.sqrt(product), n: 2, sign: 1 };
   }
-  const flat = 5 * Math.sqrt(factsB.flatBarrier * factsC.flatBarrier) * (1 + 4.18 * logOfOrder(middle));
-  if (b.hybridization === c.hybridization) return [flat, 2, -1];
-  const [saturated, unsaturated] = b.hybridization === 3 ? [b, c] : [c, b];
-  if (isSingle && isChalcogen(saturated) && !isChalcogen(unsaturated)) return [flat, 2, 1];
-  return isSingle && (a.hybridization === 2 || d.hybridization === 2) ? [2, 3, 1] : [1, 6, -1];
+  const height = 5 * Math.sqrt(factsB.flatBarrier * factsC.flatBarrier) * (1 + 4.18 * logOfOrder(middle));
+  if (b.hybridization === c.hybridization) return { height, n: 2, sign: -1 };
+  const saturated = b.hybridization === 3 ? b : c;
+  const unsaturated = saturated === b ? c : b;
+  if (isSingle && isChalcogen(saturated) && !isChalcogen(unsaturated)) return { height, n: 2, sign: 1 };
+  const isLikePropene = isSingle && (a.hybridization === 2 || d.hybridization === 2);
+  return isLikePropene ? { height: 2, n: 3, sign: 1 } : { height: 1, n: 6, sign: -1 };
+}
+
+/** A bond's chains share its barrier. */
+function addTorsions(terms: Terms, chains: readonly Chain[], weights: Float64Array): void {
+  for (const chain of chains) {
+    const { height, n, sign } = barrierOf(chain);
+    weights[0] = height / (2 * chains.length);
+    weights[n] = sign * weights[0];
+    terms.addTorsion(chain.a.index, chain.b.index, chain.c.index, chain.d.index, weights);
+    weights[n] = 0;
+  }
 }
 
 function torsionTerms({ bonds }: TypedMolecule): Terms {
-  const terms = new Terms();
-  for (const bond of bonds) {
-    if (bond.ends[0].hybridization < 2 || bond.ends[1].hybridization < 2) continue;
-    const { chains } = bond;
-    for (const chain of chains) {
-      const [height, n, sign] = barrierOf(chain);
-      const weights = [height / (2 * chains.length), 0, 0, 0, 0, 0, 0];
-      weights[n] = sign * weights[0];
-      terms.add([chain.a.index, chain.b.index, chain.c.index, chain.d.index], torsionValues(weights));
-    }
-  }
+  const terms = new Terms(bonds.reduce((sum, { chains }) => sum + chains.length, 0));
+  const weights = new Float64Array(7);
+  for (const { ends, chains } of bonds)
+    if (ends[0].hybridization > 1 && ends[1].hybridization > 1) addTorsions(terms, chains, weights);
   return terms;
 }
 
-function centreAndNeighbors({ index, links }: Atom): number[] {
-  return [index, links[0].atom.index, links[1].atom.index, links[2].atom.index];
+function addInversion(terms: Terms, { index, links }: Atom, flat: number, first: number, second: number): void {
+  terms.add(index, links[0].atom.index, links[1].atom.index, links[2].atom.index, flat, first, second);
 }
 
 export function isFlatCentre({ element, hybridization, links }: Atom): boolean {
@@ -146,13 +163,13 @@ export function isFlatCentre({ element, hybridization, links }: Atom): boolean {
 }
 
 /** The terms that hold sp² carbon, nitrogen and oxygen flat, times `weight`. */
-export function flatnessTerms({ atoms }: TypedMolecule, weight: number): Terms {
-  const terms = new Terms();
+export function flatnessTerms({ atoms, heavyCount }: TypedMolecule, weight: number): Terms {
+  const terms = new Terms(heavyCount);
   for (const centre of atoms) {
     if (!isFlatCentre(centre)) continue;
     const isOnFlatOxygen = centre.links.some(({ atom }) => atom.element === Element.O && atom.hybridization === 2);
     const stiffness = centre.element === Element.C && isOnFlatOxygen ? 50 : 6;
-    terms.add(centreAndNeighbors(centre), [0, (weight * stiffness) / 3, 0]);
+    addInversion(terms, centre, 0, (weight * stiffness) / 3, 0);
   }
   return terms;
 }
@@ -164,46 +181,42 @@ function inversionTerms(molecule: TypedMolecule): Terms {
     if (centre.links.length !== 3 || !(centre.element in PYRAMID_DEGREES)) continue;
     const cosine = cosDegrees(PYRAMID_DEGREES[centre.element]);
     const stiffness = 22 / (3 * (1 - cosine) * (1 - cosine));
-    terms.add(centreAndNeighbors(centre), [22, 2 * stiffness * cosine, -stiffness]);
+    addInversion(terms, centre, 22, 2 * stiffness * cosine, -stiffness);
   }
   return terms;
 }
 
 /** Equation 20, for atoms three or more bonds apart. */
-function contactTable({ atoms }: TypedMolecule): PairTable {
-  const table = new PairTable(PairKind.LENNARD_JONES, atoms.length);
-  const distances = atoms.map(({ element }) => ELEMENT_FACTS[element].wellDistance);
-  const rootDepths = atoms.map(({ element }) => Math.sqrt(ELEMENT_FACTS[element].wellDepth));
-  for (let a = 1; a < atoms.length; a++)
-    for (let b = 0; b < a; b++) table.set(a, b, distances[a] * distances[b], rootDepths[a] * rootDepths[b], 0);
-  for (const { index, links } of atoms) {
-    for (let to = 0; to < links.length; to++) {
-      table.set(index, links[to].atom.index, 0, 0, 0);
-      for (let from = 0; from < to; from++) table.set(links[from].atom.index, links[to].atom.index, 0, 0, 0);
-    }
-  }
+function contactTable({ atoms, bonds, angles }: TypedMolecule): PairTable {
+  const distances = Float64Array.from(atoms, ({ element }) => ELEMENT_FACTS[element].wellDistance);
+  const rootDepths = Float64Array.from(atoms, ({ element }) => Math.sqrt(ELEMENT_FACTS[element].wellDepth));
+  const table = productTable(distances, rootDepths);
+  for (const { ends } of bonds) table.set(ends[0].index, ends[1].index, 0, 0, 0);
+  for (const { from, to } of angles) table.set(from.atom.index, to.atom.index, 0, 0, 0);
   return table;
 }
 
-const UFF_STIFFNESS: TypicalStiffness = {
-  bond: 700,
-  angle: 200,
-  plane: 25,
-  floor: 1,
-  torsionAbout: ({ order, isConjugated }) => {
-    if (order > 1) return 70;
-    return isConjugated ? 20 : 5;
-  },
-};
+function productTable(distances: Float64Array, rootDepths: Float64Array): PairTable {
+  const table = new PairTable(PairKind.LENNARD_JONES, distances.length);
+  for (let a = 1; a < distances.length; a++)
+    for (let b = 0; b < a; b++) table.set(a, b, distances[a] * distances[b], rootDepths[a] * rootDepths[b], 0);
+  return table;
+}
+
+const UFF_STIFFNESS: TypicalStiffness = { bond: 700, angle: 200, plane: 25, floor: 1 };
+
+function torsionStiffness({ order, isConjugated }: Bond): number {
+  if (order > 1) return 70;
+  return isConjugated ? 20 : 5;
+}
 
 export function uffField(molecule: TypedMolecule): ForceField {
   const lengths = naturalLengths(molecule);
-  return {
-    pairs: contactTable(molecule),
+  return forceField(contactTable(molecule), {
     bonds: bondTerms(molecule, lengths),
     angles: angleTerms(molecule, lengths),
     torsions: torsionTerms(molecule),
     inversions: inversionTerms(molecule),
-    stiffness: stiffnessOf(molecule, UFF_STIFFNESS),
-  };
+    stiffness: stiffnessOf(molecule, UFF_STIFFNESS, Float64Array.from(molecule.bonds, torsionStiffness)),
+  });
 }
