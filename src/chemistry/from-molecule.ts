@@ -9,7 +9,7 @@ import { type Component, componentFromAtoms, distinctNames, valencesOf } from ".
 import { embedComponent, MOST_HEAVY_ATOMS } from "./conformers/ccd/embed/index.js";
 import { Demand, pairAtoms } from "./kekulize.js";
 import { graphOf, neighborsOf, ringSizes, type Skeleton, skeletonOf } from "./skeleton.js";
-import { labelsOf, type Stereo, stereoOf, torsionOf } from "./stereo.js";
+import { flagsWith, labelsOf, type Stereo, stereoOf, torsionOf, withHiddenCentres } from "./stereo.js";
 import { isOxyacid } from "./stereocentres.js";
 import { hydrogensToFill } from "./valence.js";
 
@@ -202,22 +202,22 @@ export function moleculeFrom(record: MoleculeRecord): Molecule {
   const labels = isLarge
     ? { atoms: [], bonds: [], identity: JSON.stringify([record.atoms, record.bonds, record.centres, record.doubles]) }
     : labelsOf(skeleton, stereo);
-  const flags = plain.flags.slice();
-  skeleton.slots.forEach((slot, atom) => {
-    flags[slot] |= labels.atoms[atom];
-  });
+  const flags = flagsWith(skeleton, labels.atoms);
+  const labelled = withHiddenCentres(skeleton, stereo);
+  const whole = labelled ? stereoOfRecord(record, labelled, given) : stereo;
+  const { identity } = labelled ? labelsOf(skeleton, whole) : labels;
   const doubles = new Map(
     [...skeleton.bonds].map(([a, b], bond) => [`${skeleton.slots[a]} ${skeleton.slots[b]}`, labels.bonds[bond]]),
   );
   const bondStereo = Uint8Array.from(plain.bonds, ([a, b]) => doubles.get(`${a} ${b}`) ?? 0);
 
   const isPoseFree = !record.coord || record.isFlat;
-  const conformer = isPoseFree ? embedComponent(skeleton, stereo) : given;
+  const conformer = isPoseFree ? embedComponent(skeleton, whole) : given;
   return {
     component: { ...plain, flags, bondStereo, ideal: conformer ?? plain.ideal, isPoseFree },
     coord: record.coord ? given : (conformer ?? given),
     listed: record.atoms.length,
-    identity: `${labels.identity} ${plain.elements.toSorted().join("")}`,
+    identity: `${identity} ${plain.elements.toSorted().join("")}`,
     warnings: [
       ...(record.isFlat ? ["its coordinates are a flat drawing"] : []),
       ...(isLarge ? [`it has over ${MOST_HEAVY_ATOMS} heavy atoms, so its stereocentres are not labelled`] : []),

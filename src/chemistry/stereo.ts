@@ -7,7 +7,7 @@ import { handedness } from "../geometry/points.js";
 import { BOND_ORDER, BondType } from "../structure/bonds.js";
 import { AtomFlag } from "./component.js";
 import { degreeOf, neighborsOf, ringSizes, type Skeleton } from "./skeleton.js";
-import { FLAT, stereocentres } from "./stereocentres.js";
+import { FLAT, stereocentres, symmetryClasses } from "./stereocentres.js";
 
 const openchemlib = lazyPackage<typeof Ocl>("openchemlib");
 
@@ -113,4 +113,23 @@ export function labelsOf(skeleton: Skeleton, stereo: Stereo): Labels {
     ),
     identity: molecule.getIDCode(),
   };
+}
+
+/** The component's flags, with these labels of its skeleton's atoms. */
+export function flagsWith({ component, slots }: Skeleton, labels: readonly number[]): Uint8Array {
+  const flags = component.flags.slice();
+  for (const [atom, label] of labels.entries()) flags[slots[atom]] |= label;
+  return flags;
+}
+
+/**
+ * A centre between two branches that differ only in their hands, as in tropine, shows once those have R and S labels.
+ * This gives the skeleton with the labels if they show more centres, and else null.
+ */
+export function withHiddenCentres(skeleton: Skeleton, stereo: Stereo): Skeleton | null {
+  const classes = stereo.centres.filter(([, sign]) => sign !== 0).map(([atom]) => symmetryClasses(skeleton)[atom]);
+  if (new Set(classes).size === classes.length) return null;
+  const flags = flagsWith(skeleton, labelsOf(skeleton, stereo).atoms);
+  const labelled = { ...skeleton, component: { ...skeleton.component, flags } };
+  return stereocentres(labelled).length > stereo.centres.length ? labelled : null;
 }

@@ -36,3 +36,10 @@ export function perceive({ component, slots, bonds }, coord) {
   molecule.delete();
   return found;
 }
+
+export function canonical(smiles) {
+  const molecule = rdkit.get_mol(smiles);
+  const text = molecule.get_smiles();
+  molecule.delete();
+  return text;
+}

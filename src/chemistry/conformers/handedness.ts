@@ -1,10 +1,11 @@
 // All that a conformer may take from a molecule's true pose: which stereoisomer it is.
 import type { Coordinates } from "../../geometry/motion.js";
 import { Element } from "../../structure/elements.js";
-import { AtomFlag } from "../component.js";
+import { AtomFlag, valencesOf } from "../component.js";
 import { degreeOf, neighborsOf, ringSizes, type Skeleton } from "../skeleton.js";
-import { labelsOf, type Stereo, stereoOf } from "../stereo.js";
+import { labelsOf, type Stereo, stereoOf, withHiddenCentres } from "../stereo.js";
 import { isOxyacid, stereocentres, symmetryClasses } from "../stereocentres.js";
+import { hydrogensToFill } from "../valence.js";
 
 /** A phosphate, say, with two oxygens that end a chain. Its hand tells only which of the two has which name. */
 export function hasLikeOxygens(skeleton: Skeleton, centre: number): boolean {
@@ -23,9 +24,26 @@ function hasLikeBranches(skeleton: Skeleton, bond: number): boolean {
   });
 }
 
+/** A file's rows may list heavy atoms alone, and a carbon with three of them would then not pass for a centre. */
+function withImpliedHydrogens(skeleton: Skeleton): Skeleton {
+  const { elements, charges, bonds, hydrogenCounts } = skeleton;
+  if (hydrogenCounts.some((count) => count > 0)) return skeleton;
+  const implied = valencesOf(bonds, hydrogenCounts).map((valence, atom) =>
+    Math.max(0, hydrogensToFill(elements[atom], charges[atom], valence)),
+  );
+  return { ...skeleton, hydrogenCounts: implied };
+}
+
 /** The stereoisomer of a pose, which may have gaps. Every pose of one stereoisomer gives the same signs. */
-export function stereoOfPose(skeleton: Skeleton, pose: Coordinates): Stereo {
-  const { centres, doubles } = stereoOf(skeleton, pose);
+export function stereoOfPose(given: Skeleton, pose: Coordinates): Stereo {
+  const skeleton = withImpliedHydrogens(given);
+  const seen = stereoOf(skeleton, pose);
+  const hasLabels = skeleton.component.flags.some((flags) => flags & (AtomFlag.R | AtomFlag.S));
+  const labelled = hasLabels ? null : withHiddenCentres(skeleton, withoutNaming(skeleton, seen));
+  return withoutNaming(skeleton, labelled ? stereoOf(labelled, pose) : seen);
+}
+
+function withoutNaming(skeleton: Skeleton, { centres, doubles }: Stereo): Stereo {
   return {
     centres: centres.map(([atom, sign]) => [atom, hasLikeOxygens(skeleton, atom) ? 0 : sign]),
     doubles: doubles.map(([bond, sign]) => [bond, hasLikeBranches(skeleton, bond) ? 0 : sign]),

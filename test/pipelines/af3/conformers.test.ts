@@ -12,23 +12,27 @@ import { dihedral } from "../../../src/geometry/frames.js";
 import { gatherPoints } from "../../../src/geometry/points.js";
 import { fromComponents, parse, Rng } from "../../../src/index.js";
 import { BOND_ORDER } from "../../../src/structure/bonds.js";
+import { canonical, perceive } from "../../chemistry/perceive.js";
 import { featurize, loop, pointAt, range, scratch } from "../../helpers.js";
 
 const RECIPES = ["uff", "etkdg", "ccd"];
 const INFERENCE = { is_inference: true, undesired_res_names: [] };
 const sourcesOf = (example) => JSON.parse(example.metadata.conformer_sources);
 
-/** A macrocycle with stereocentres and a double bond; and a phosphate and an alkene whose like ends a pose could tell apart. */
-const MOLECULES = ["C[C@H]1CC/C=C/CC[C@@H](O)CCC(=O)O1", "CC(C)=CCOP(=O)(O)OC[C@H](C)O"].map((smiles) => {
+function moleculeOf(smiles) {
   const skeleton = skeletonOf(moleculeFrom(readSmiles(smiles)).component);
   const stereo = stereoOfPose(skeleton, gatherPoints(skeleton.component.ideal, skeleton.slots));
   return {
+    skeleton,
     generator: ConformerGenerator.of(skeleton, stereo),
     names: Array.from(skeleton.slots, (slot) => skeleton.component.atomNames[slot]),
     elements: Array.from(skeleton.slots, (slot) => skeleton.component.elements[slot]),
     bonds: Array.from(skeleton.bonds, ([a, b, type]) => [a, b, BOND_ORDER[type]]),
   };
-});
+}
+
+/** A macrocycle with stereocentres and a double bond; and a phosphate and an alkene whose like ends a pose could tell apart. */
+const MOLECULES = ["C[C@H]1CC/C=C/CC[C@@H](O)CCC(=O)O1", "CC(C)=CCOP(=O)(O)OC[C@H](C)O"].map(moleculeOf);
 
 /** Another shape of the same stereoisomer, somewhere else, with a little noise in its lengths and angles. */
 function poseOf({ generator, names }, seed) {
@@ -122,6 +126,11 @@ describe.each(RECIPES)("with the recipe %s", (recipe) => {
       const first = exampleOf(way, molecule, poseOf(molecule, 0), recipe);
       expect(Object.values(sourcesOf(first))).toEqual([recipe === "ccd" ? "embedded" : recipe]);
       expect(first["feats.ref_mask"].data).not.toContain(0);
+      // RDKit takes the phosphorus for a centre, which it is not.
+      const [meant, drawn] = [first.atoms.coord, first["feats.ref_pos"].data].map((coord) =>
+        perceive(molecule.skeleton, coord).smiles.replace(/\[P@+\]/, "P"),
+      );
+      expect(drawn).toBe(meant);
       const isUnchanged = fc.property(fc.integer({ min: 1, max: 1e6 }), (seed) => {
         const other = exampleOf(way, molecule, poseOf(molecule, seed), recipe);
         expect(other.atoms.coord).not.toEqual(first.atoms.coord);
@@ -164,6 +173,20 @@ describe.each(RECIPES)("with the recipe %s", (recipe) => {
     const drawn = range(6).map((seed) => featurize(entry, { ...INFERENCE, conformers: recipe }, seed));
     for (const coord of [entry.asymUnit.atoms.coord, ...drawn.map((example) => example["feats.ref_pos"].data)])
       for (const atoms of torsions) expect(Math.abs(dihedral(coord, ...atoms))).toBeLessThan(Math.PI / 4);
+  });
+
+  test("tropine and pseudotropine, which differ at a centre between mirrored branches, stay apart", () => {
+    const isomers = ["CN1[C@@H]2CC[C@H]1C[C@H](O)C2", "CN1[C@@H]2CC[C@H]1C[C@@H](O)C2"];
+    const entry = fromComponents({ components: isomers.map((smiles) => ({ smiles })) }, { hydrogen_policy: "remove" });
+    const both = featurize(entry, { ...INFERENCE, conformers: recipe })["feats.ref_pos"].data;
+    for (const [at, smiles] of isomers.entries()) {
+      const molecule = moleculeOf(smiles);
+      const coord = both.subarray(30 * at, 30 * at + 30);
+      const pose = range(10).map((atom) => pointAt(coord, atom).map((value) => value.toFixed(3)));
+      const again = ["an SDF file", "the file's rows"].map((way) => exampleOf(way, molecule, pose, recipe));
+      for (const drawn of [coord, ...again.map((example) => example["feats.ref_pos"].data)])
+        expect(perceive(molecule.skeleton, drawn).smiles).toBe(canonical(smiles));
+    }
   });
 
   test("a code that the library lacks falls back to the recipe", () => {
