@@ -71,17 +71,19 @@ test.each(blocks)("example $index of $page runs, and prints what it says", ({ la
     );
 });
 
+/** As GitHub makes it: without punctuation. */
+const anchorOf = (title) =>
+  title
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N} _-]/gu, "")
+    .replaceAll(" ", "-");
+
 test("links lead to files and headings", () => {
   const broken = pages.flatMap((page) =>
     [...textOf(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].filter(([, file, anchor]) => {
       const target = file ? join(dirname(page), file) : page;
       if (!existsSync(packagePath(target))) return true;
-      return (
-        anchor &&
-        ![...textOf(target).matchAll(/^#+ (.*)/gm)].some(
-          ([, title]) => title.toLowerCase().replaceAll(" ", "-") === anchor,
-        )
-      );
+      return anchor && ![...textOf(target).matchAll(/^#+ (.*)/gm)].some(([, title]) => anchorOf(title) === anchor);
     }),
   );
   expect(broken.map(([link]) => link)).toEqual([]);
