@@ -107,10 +107,7 @@ test("every option and key of the metadata is in its page", () => {
     "docs/building.md": Object.keys(componentSchema.shape),
     "docs/configs.md": Object.keys(buildSchema.shape),
     "docs/features.md": argumentsOf(af3Pipeline, rf2aaPipeline).filter((name) => !isAboutSources(name)),
-    "docs/proteins.md": [
-      ...argumentsOf(af2Pipeline, af3Pipeline, mpnnPipeline),
-      ...Object.keys(trajectoryArguments.shape),
-    ],
+    "docs/proteins.md": [...argumentsOf(af2Pipeline, mpnnPipeline), ...Object.keys(trajectoryArguments.shape)],
     "docs/alignments.md": Object.keys(sharedSchema.shape).filter(isAboutSources),
     "docs/formats.md": [...Object.keys(toRecord(example).metadata), ...settings],
   };

@@ -41,16 +41,10 @@ export const sharedSchema = z.strictObject({
   template_min_seq_similarity: z.number().default(10).describe("the least identity of a template, in percent"),
   template_max_seq_similarity: z.number().default(60).describe("the most identity of a template, in percent"),
   template_min_length: z.int().min(0).default(10).describe("the fewest residues of a template"),
-  // Any value is taken, as it was when this was ignored.
-  return_atom_array: z
-    .unknown()
-    .optional()
-    .describe("true stores the example's atoms, which Python gets as a Biotite array"),
 });
 
 export const cropSchema = sharedSchema
   .pick({
-    return_atom_array: true,
     crop_size: true,
     crop_contiguous_probability: true,
     crop_spatial_probability: true,
@@ -126,6 +120,12 @@ export function sharedArguments(settings: Resolved<Shared>) {
     },
   };
 }
+
+/** Any value is taken, as it was when this was ignored. Add it after a schema's other keys, which `_args_` fills in order. */
+export const returnAtomArray = z
+  .unknown()
+  .optional()
+  .describe("true stores the example's atoms, which Python gets as a Biotite array");
 
 /** A pipeline's last step. */
 export function storingAtoms({ return_atom_array }: { return_atom_array?: unknown }): ReturnType<typeof onlyIf> {

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import * as step from "../../transforms/catalogue.js";
 import { definePipeline } from "../define.js";
-import { argumentsFor, cropSchema, resolveCrops, sharedSchema, storingAtoms } from "../options.js";
+import { argumentsFor, cropSchema, resolveCrops, returnAtomArray, sharedSchema, storingAtoms } from "../options.js";
 import { croppedResidues, residueCropSize } from "../residues.js";
 import { FeaturizeLikeAF2, residueTensors } from "./features.js";
 import { FeaturizeMSALikeAF2, msaTensors } from "./msa.js";
@@ -17,6 +17,7 @@ const af2Schema = cropSchema.extend({
   crop_size: residueCropSize(256),
   ...msaSchema.shape,
   dense_msa: sharedSchema.shape.dense_msa,
+  return_atom_array: returnAtomArray,
 });
 
 /** The arguments of `af2Pipeline`. See docs/proteins.md. */

@@ -4,7 +4,7 @@ import { chance, convention } from "../../transforms/arguments.js";
 import { cropOptions } from "../../transforms/crop/select.js";
 import { conformerArguments, recipeArgument } from "../../transforms/featurize/conformers.js";
 import { templateChainTypes } from "../../transforms/templates/place.js";
-import { invalidOptions, type Resolved, resolveShared, sharedSchema } from "../options.js";
+import { invalidOptions, type Resolved, resolveShared, returnAtomArray, sharedSchema } from "../options.js";
 import { distogramEdges, restypeName } from "./templates.js";
 
 /** AlphaFold 3 supplement, sections 2.4 and 2.7. */
@@ -34,6 +34,7 @@ export const af3Schema = sharedSchema.extend({
     .default(false)
     .describe("the atomworks layout gets feats.relative_position_encoding"),
   run_confidence_head: z.boolean().default(false).describe("adds confidence_feats"),
+  return_atom_array: returnAtomArray,
   conformers: recipeArgument,
 });
 

@@ -1,11 +1,15 @@
 import type { z } from "zod";
 import { definePipeline } from "../define.js";
-import { argumentsFor, cropSchema, resolveCrops, storingAtoms } from "../options.js";
+import { argumentsFor, cropSchema, resolveCrops, returnAtomArray, storingAtoms } from "../options.js";
 import { croppedResidues, residueCropSize } from "../residues.js";
 import { decodingOrder, residueGraph, residueTensors } from "./expansions.js";
 import { FeaturizeLikeMPNN, mpnnArguments } from "./features.js";
 
-const mpnnSchema = cropSchema.extend({ crop_size: residueCropSize(null), ...mpnnArguments });
+const mpnnSchema = cropSchema.extend({
+  crop_size: residueCropSize(null),
+  ...mpnnArguments,
+  return_atom_array: returnAtomArray,
+});
 
 /** The arguments of `mpnnPipeline`. See docs/proteins.md. */
 export type MpnnOptions = z.input<typeof mpnnSchema>;

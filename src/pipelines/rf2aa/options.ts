@@ -2,7 +2,7 @@ import { z } from "zod";
 import { codeSchema } from "../../parse/options.js";
 import { AF3_EXCLUDED_LIGANDS } from "../../structure/residue-names.js";
 import { ignored } from "../../transforms/arguments.js";
-import { type Resolved, resolveShared, sharedSchema } from "../options.js";
+import { type Resolved, resolveShared, returnAtomArray, sharedSchema } from "../options.js";
 import { rf2aaLabelArguments } from "./aggregate.js";
 import { rf2aaMsaArguments as msa } from "./msa.js";
 
@@ -26,6 +26,7 @@ export const rf2aaSchema = sharedSchema.extend({
   assert_rf2aa_assumptions: z.boolean().default(true).describe("refuse an example that RF2AA cannot train on"),
   convert_feats_to_rf2aa_input_tuple: ignored("tensors are stored by name, seq_gt too"),
   unresolved_ligand_atom_limit: ignored("AtomWorks' pipeline does not use it either"),
+  return_atom_array: returnAtomArray,
 });
 
 /** The arguments of AtomWorks' `build_rf2aa_transform_pipeline`, under its names. */
