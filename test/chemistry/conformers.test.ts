@@ -80,6 +80,13 @@ describe("a pool", () => {
     expect(new Set(conformers.map(String)).size).toBe(512);
   });
 
+  test("of etkdg has flat bases, as RDKit made them before they were rounded", () => {
+    const { skeleton, conformers } = drawCode("DA", 21, "etkdg");
+    const ring = ["N1", "C2", "N3", "C4"].map((name) => skeleton.byName.get(name));
+    const twists = conformers.map((coord) => Math.abs(dihedral(coord, ...ring))).sort((a, b) => a - b);
+    expect(twists[10]).toBeLessThan(2e-5);
+  });
+
   test("is found by the molecule, whatever its code", () => {
     const named = (id, code) => draw({ ...openCcd().get(id), id: code }, 3).conformers;
     expect(named("ATP", "MINE")).toEqual(drawCode("ATP", 3).conformers);

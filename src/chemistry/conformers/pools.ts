@@ -9,6 +9,7 @@ import type { Tensor } from "../../core/tensor.js";
 import { readSafetensors } from "../../formats/safetensors.js";
 import type { Skeleton } from "../skeleton.js";
 import { centreSign, doubleSign, type Stereo } from "../stereo.js";
+import { aromaticSystems, flatten } from "./flatten.js";
 import { hasLikeOxygens } from "./handedness.js";
 import { type Conformer, type EmbeddingRecipe, type Sampler, type Series, samplerOf } from "./sampler.js";
 
@@ -55,14 +56,18 @@ export function pooledSampler(skeleton: Skeleton, stereo: Stereo, recipe: Embedd
   const found = candidates.find(({ hand }) => hand === 1) ?? candidates.find(({ hand }) => hand === -1);
   if (!found) return null;
   const coord = new Float32Array(3 * skeleton.elements.length);
-  return samplerOf((rng) => poolSeries(found.pool, found.hand, { coord, source: `${recipe}-pool` }, rng));
+  // UFF bends rings by more than the rounding does.
+  const flatSystems = recipe === "etkdg" ? aromaticSystems(skeleton) : [];
+  const conformerAt = (index: number): Conformer => {
+    unpack(found.pool, index, found.hand, coord);
+    for (const atoms of flatSystems) flatten(coord, atoms);
+    return { coord, source: `${recipe}-pool` };
+  };
+  return samplerOf((rng) => poolSeries(found.pool.shape[0], conformerAt, rng));
 }
 
-function* poolSeries(pool: Tensor, hand: number, reused: Conformer & { coord: Float32Array }, rng: Rng): Series {
+function* poolSeries(size: number, conformerAt: (index: number) => Conformer, rng: Rng): Series {
   for (;;) {
-    for (const conformer of rng.shuffled(pool.shape[0])) {
-      unpack(pool, conformer, hand, reused.coord);
-      yield reused;
-    }
+    for (const index of rng.shuffled(size)) yield conformerAt(index);
   }
 }
