@@ -71,8 +71,8 @@ def _read_manifest(folder: Path) -> tuple[int, list[_Shard]]:
         if manifest["format_version"] > BUILD_FORMAT_VERSION:
             raise ShardError(f"{path}: the build has the newer format {manifest['format_version']}. Upgrade atomloom.")
         shards = [
-            _Shard(folder / own["name"], own["first_position"], own["size"], own["sha256"])
-            for own in manifest["shards"]
+            _Shard(folder / shard["name"], shard["first_position"], shard["size"], shard["sha256"])
+            for shard in manifest["shards"]
         ]
         return manifest["config"]["examples"], shards
     except (ValueError, KeyError, TypeError) as cause:
