@@ -16,7 +16,10 @@ function copy(path) {
   cpSync(realpathSync(path), join(target, path), { recursive: true, filter });
 }
 
-for (const path of ["package.json", "LICENSE", "dist", "configs", "data/ccd.bin", "data/README.md"]) copy(path);
+for (const path of ["package.json", "LICENSE", "dist", "configs"]) copy(path);
+for (const name of readdirSync("data")) {
+  if (name !== "samples") copy(`data/${name}`);
+}
 
 /** @type {Record<string, {version: string, license?: string, dev?: boolean, optional?: boolean, devOptional?: boolean}>} */
 const locked = JSON.parse(readFileSync("package-lock.json", "utf8")).packages;

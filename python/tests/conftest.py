@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -38,6 +39,8 @@ def config_of(folder, *ids):
 
 @pytest.fixture(scope="session", autouse=True)
 def environment(tmp_path_factory):
+    # A shell's background job ignores Ctrl-C, and so would every Python that a test starts.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     os.environ.update(
         ATOMLOOM_CLI=str(CLI), ATOMLOOM_CACHE=str(tmp_path_factory.mktemp("cache")), ORT_DISABLE_TELEMETRY="1"
     )

@@ -1,7 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { packagePath } from "../../src/core/files.js";
 import { build, checkConfig, indexFolder, openDataset } from "../../src/index.js";
 import { cli, examplesOf, failuresOf, folderOf, SAMPLES, sample, scratch } from "../helpers.js";
@@ -266,12 +266,12 @@ test("every config in configs/ builds", async () => {
     "validation.yaml": [`tables=${tables}`, "cutoff=2010-01-01"],
   };
   expect(readdirSync(packagePath("configs")).filter((name) => name.endsWith(".yaml"))).toEqual(Object.keys(words));
-  for (const [name, own] of Object.entries(words)) {
-    const { status, stderr } = cli(
-      ["build", packagePath(`configs/${name}`), ...own, "--examples", "2", "--workers", "1", "--out", scratch()],
-      { PDB_MIRROR_PATH: mirror },
-    );
-    expect(status, stderr).toBe(0);
+  vi.stubEnv("PDB_MIRROR_PATH", mirror);
+  onTestFinished(() => vi.unstubAllEnvs());
+  for (const [name, stated] of Object.entries(words)) {
+    const overrides = [...stated, "examples=2"];
+    const { shards } = await build(packagePath(`configs/${name}`), scratch(), { overrides, workers: 1 });
+    expect(shards[0].examples, name).toBe(2);
   }
   expect(await checkConfig(SAMPLES)).toMatchObject({ faults: [] });
 });

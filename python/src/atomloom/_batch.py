@@ -28,7 +28,8 @@ def _stack(name: str, values: Sequence[object]) -> object:
 
 def _masks(flat: Mapping[str, object]) -> dict[str, Tensor]:
     """Ones along each masked axis that some tensor of the example has."""
-    metadata = cast(Metadata, flat.get("metadata", {}))
+    stated = flat.get("metadata")
+    metadata = cast(Metadata, stated if isinstance(stated, Mapping) else {})
     batching = json.loads(metadata["batching"]) if "batching" in metadata else pipeline_of(metadata)["batching"]
     masks: dict[str, Tensor] = {}
     for axis in _MASKED_AXES:

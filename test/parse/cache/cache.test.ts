@@ -2,6 +2,7 @@ import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { appendFileSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { tableFromIPC } from "apache-arrow";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
@@ -65,7 +66,9 @@ test.each([{}, TRAINING, { preset: "minimal", build_assembly: null }])(
       const [hit, fresh] = [parse(source, { ...options, cache_dir }), parse(source, options)];
       uneven += Number(fresh.laterModels.length > 0);
       expect(sha256(encodeStructure(hit, "cif"))).toBe(sha256(encodeStructure(fresh, "cif")));
-      expect(contentsOf({ ...hit, laterModels: [] })).toEqual(contentsOf({ ...fresh, laterModels: [] }));
+      const [found, wanted] = [hit, fresh].map((entry) => contentsOf({ ...entry, laterModels: [] }));
+      // Node's comparison is the stricter, and on typed arrays many times the faster.
+      if (!isDeepStrictEqual(found, wanted)) expect(found).toEqual(wanted);
     }
     // Entries whose models hold different atoms are not kept.
     expect(recordCount(cache_dir)).toBe(12 - uneven);

@@ -38,9 +38,10 @@ const contents = (folder) =>
   Object.fromEntries(
     readdirSync(folder).map((name) => [name, TIMED.includes(name) || sha256(readFileSync(join(folder, name)))]),
   );
+/** On one worker, which starts soonest, unless the arguments say otherwise. */
 function built(source, ...args) {
   const out = scratch();
-  const { status, stderr } = cli(["build", source, "--out", out, ...args]);
+  const { status, stderr } = cli(["build", source, "--out", out, "--workers", "1", ...args]);
   expect(status, stderr).toBe(0);
   return out;
 }
