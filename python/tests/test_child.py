@@ -82,7 +82,8 @@ def test_a_fault_is_typed_and_the_same_child_goes_on(tmp_path):
 def test_a_dead_child_is_replaced():
     pid = child_pid()
     os.kill(pid, signal.SIGKILL)
-    assert ends(pid)
+    # `ps` calls it a zombie while its other threads are still ending. This waits for all, and leaves it unreaped.
+    os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT)
     assert child_pid() != pid
 
 
