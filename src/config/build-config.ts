@@ -176,7 +176,7 @@ function adoptUnresolved({ root, unresolved }: LoadedConfig, isUsed: (path: read
 /** For `featurize`, which has overrides and no file. */
 export async function loadExampleConfig(
   overrides: Overrides,
-  { hasPython }: Pick<ReadOptions, "hasPython"> = {},
+  { hasPython }: { readonly hasPython?: boolean } = {},
 ): Promise<{ config: ExampleConfig; notes: readonly Fault[] }> {
   const config = loadConfig({}, overrides, Object.keys(exampleSchema.shape), { hasPython });
   adoptUnresolved(config, () => true);

@@ -34,7 +34,7 @@ def without_ligands(data):
 
 
 def is_small(path):
-    entry = atomloom.parse(path, build_assembly="first")
+    entry = atomloom.parse(path, model=1, build_assembly="first")
     operators = entry["extra_info"]["struct_oper_category"]
     if operators is not None and operators.row_count > MOST_OPERATORS:
         return False

@@ -1,5 +1,6 @@
 // A user's program. test/corpus/install compiles it strictly against the installed package, and runs it.
 import { AtomloomError, af3Pipeline, type Entry, exampleFromEntry, parse, Rng, type Tensor, toRecord } from "atomloom";
+import { steps, z } from "atomloom/extend";
 
 const entry: Entry = parse("node_modules/atomloom/data/samples/4cup.cif.gz", { preset: "rcsb" });
 const example = af3Pipeline({ crop_size: 64 }).apply(exampleFromEntry(entry), Rng.fromSeed(0));
@@ -13,3 +14,6 @@ try {
 } catch (error) {
   if (!(error instanceof AtomloomError)) throw error;
 }
+
+// The entries share one copy of the code, and the one for authors has all of zod.
+if (steps.af3Pipeline !== af3Pipeline || z.email().safeParse("a").success) throw new Error("atomloom/extend is broken");
