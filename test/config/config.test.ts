@@ -270,6 +270,20 @@ test("every config in configs/ builds", async () => {
   onTestFinished(() => vi.unstubAllEnvs());
   for (const [name, stated] of Object.entries(words)) {
     const overrides = [...stated, "examples=2"];
+    if (name === "af3-gpu.yaml") {
+      // It tries each ONNX provider, which is kept out of the process that the tests share.
+      const { status, stderr } = cli([
+        "build",
+        packagePath(`configs/${name}`),
+        ...overrides,
+        "--workers",
+        "1",
+        "--out",
+        scratch(),
+      ]);
+      expect(status, stderr).toBe(0);
+      continue;
+    }
     const { shards } = await build(packagePath(`configs/${name}`), scratch(), { overrides, workers: 1 });
     expect(shards[0].examples, name).toBe(2);
   }
